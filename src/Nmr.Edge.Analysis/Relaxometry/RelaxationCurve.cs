@@ -1,0 +1,144 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using Nmr.Edge.Numerics;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.Relaxometry;
+
+/// <summary>A decay or recovery ready to fit: one real value an echo, in time order and the right way up.</summary>
+public sealed record RelaxationCurve
+{
+    private RelaxationCurve()
+    {
+    }
+
+    /// <summary>Seconds, ascending.</summary>
+    public ReadOnlyMemory<double> Times { get; private init; }
+
+    public ReadOnlyMemory<double> Signal { get; private init; }
+
+    public string Unit { get; private init; } = Quantity.ArbitraryUnit;
+
+    /// <summary>The angle in degrees at which a complex signal lay, else null.</summary>
+    public double? PhaseDegrees { get; private init; }
+
+    /// <summary>Standard deviation of the later half of the quadrature channel, where there is one and it is long enough.</summary>
+    public double? QuadratureNoise { get; private init; }
+
+    internal IReadOnlyList<Flag> Flags { get; private init; } = [];
+
+    /// <summary>Averages the windows, corrects the phase and applies the options. Unusable data gives an empty curve and a flag.</summary>
+    internal static RelaxationCurve From(EchoTrain raw, FitOptions options)
+    {
+        if (!IsModerate(raw.Times.Span) || !IsModerate(raw.Real.Span) || !IsModerate(raw.Imaginary.Span))
+        {
+            return new RelaxationCurve { Flags = [.. raw.Flags, FitFlags.BadData] };
+        }
+
+        var train = InTimeOrder(EchoAveraging.Average(raw));
+        var times = train.Times[Math.Min(options.Skip, train.Times.Length)..];
+        if (times.Length <= Math.Max(2, options.SubtractTail) || times.Span[0] == times.Span[^1])
+        {
+            return new RelaxationCurve { Flags = [.. train.Flags, FitFlags.TooFewPoints] };
+        }
+
+        if (times.Span[0] < 0)
+        {
+            return new RelaxationCurve { Flags = [.. train.Flags, FitFlags.BadData] };
+        }
+
+        var signal = GC.AllocateUninitializedArray<double>(times.Length);
+        var real = train.Real.Span[options.Skip..];
+        double? angle = null, noise = null;
+        if (train.Imaginary.IsEmpty)
+        {
+            real.CopyTo(signal);
+        }
+        else
+        {
+            (angle, noise) = CorrectPhase(real, train.Imaginary.Span[options.Skip..], signal);
+        }
+
+        if (IsUpsideDown(signal, options.Model))
+        {
+            TensorPrimitives.Negate(signal, signal);
+            angle += angle > 0 ? -Math.PI : Math.PI;
+        }
+
+        if (options.SubtractTail > 0)
+        {
+            TensorPrimitives.Subtract(signal, TensorPrimitives.Average<double>(signal.AsSpan(^options.SubtractTail)), signal);
+        }
+
+        if (options.Normalize && Math.Abs(options.Model == RelaxationModel.Cpmg ? signal[0] : signal[^1]) is > 1e-100 and var reference)
+        {
+            TensorPrimitives.Divide(signal, reference, signal);
+            noise /= reference;
+        }
+
+        return new RelaxationCurve
+        {
+            Times = times,
+            Signal = signal,
+            Unit = options.Normalize ? Quantity.ArbitraryUnit : raw.Unit,
+            PhaseDegrees = angle * 180 / Math.PI,
+            QuadratureNoise = noise,
+            Flags = train.Flags,
+        };
+    }
+
+    /// <summary>False for NaN, infinities, and numbers whose squares would overflow.</summary>
+    private static bool IsModerate(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values) < 1e280;
+
+    /// <remarks>Unlike the magnitude, a rotation leaves the noise zero-mean, so the tail does not bias the time constant.</remarks>
+    private static (double Angle, double? Noise) CorrectPhase(ReadOnlySpan<double> real, ReadOnlySpan<double> imaginary, Span<double> signal)
+    {
+        var angle = ComplexRotation.PrincipalAngle(real, imaginary);
+        var half = real.Length / 2;
+        var quadrature = signal[half..];
+        ComplexRotation.Project(real[half..], imaginary[half..], angle + Math.PI / 2, quadrature);
+        var noise = TensorPrimitives.StdDev<double>(quadrature);
+        ComplexRotation.Project(real, imaginary, angle, signal);
+
+        // A column of zeros, or one that merely copies the other, measures no noise.
+        return (angle, quadrature.Length >= 25 && noise > 1e-7 * Math.Abs(signal[0]) ? noise : null);
+    }
+
+    /// <summary>A decay starts positive, and a recovery rises. That holds too for a recovery stopped before it crossed zero.</summary>
+    private static bool IsUpsideDown(ReadOnlySpan<double> signal, RelaxationModel model)
+    {
+        var few = Math.Clamp(signal.Length / 8, 1, 32);
+        var start = TensorPrimitives.Sum(signal[..few]);
+        return model == RelaxationModel.Cpmg ? start < 0 : TensorPrimitives.Sum(signal[^few..]) < start;
+    }
+
+    /// <summary>Recovery delays are often run in a shuffled order, so that drift does not look like relaxation.</summary>
+    private static EchoTrain InTimeOrder(EchoTrain train)
+    {
+        if (IsAscending(train.Times.Span))
+        {
+            return train;
+        }
+
+        var order = Enumerable.Range(0, train.Times.Length).OrderBy(i => train.Times.Span[i]).ToArray();
+        return new EchoTrain(Pick(train.Times), Pick(train.Real), Pick(train.Imaginary)) { Flags = train.Flags };
+
+        double[] Pick(ReadOnlyMemory<double> values) => values.IsEmpty ? [] : Array.ConvertAll(order, i => values.Span[i]);
+    }
+
+    private static bool IsAscending(ReadOnlySpan<double> times)
+    {
+        var i = 1;
+        while (i + Vector<double>.Count <= times.Length && Vector.GreaterThanOrEqualAll(new Vector<double>(times[i..]), new Vector<double>(times[(i - 1)..])))
+        {
+            i += Vector<double>.Count;
+        }
+
+        while (i < times.Length && times[i] >= times[i - 1])
+        {
+            i++;
+        }
+
+        return i >= times.Length;
+    }
+}

@@ -1,0 +1,133 @@
+namespace Nmr.Edge.Numerics.Exponentials;
+
+/// <summary>Least-squares fits of one to three exponentials to one curve, with no starting values.</summary>
+/// <remarks>
+/// A direct estimate usually leads to a sharp minimum that leaves only noise, and no other minimum can do usefully better
+/// than that. Otherwise the search starts again from the best fit with one term fewer: it tries a new term at every rate
+/// on a grid, and splits each old term in two.
+/// </remarks>
+public sealed class ExponentialFitter : IDisposable
+{
+    private const double GridStep = 0.6;
+    private const int GridStarts = 3;
+
+    /// <summary>With fewer points than this, residuals cannot be told from noise by their correlation.</summary>
+    private const int PointsToJudgeResiduals = 50;
+
+    private readonly ExponentialModel _model;
+    private readonly ExponentialSolution?[] _solutions = new ExponentialSolution?[ExponentialModel.MaxTerms + 1];
+    private SampledCurve? _curve;
+
+    /// <param name="times">Finite, ascending, not negative and not all equal.</param>
+    /// <param name="signal">Finite, one for each time.</param>
+    public ExponentialFitter(ReadOnlySpan<double> times, ReadOnlySpan<double> signal, ExponentialModel model)
+    {
+        if (times.Length != signal.Length || times.Length < 2 || !(times[0] >= 0 && times[^1] > times[0]))
+        {
+            throw new ArgumentException("A fit needs a point for each time, and times that rise from zero or more.", nameof(times));
+        }
+
+        _model = model;
+        _curve = new SampledCurve(times, signal);
+    }
+
+    /// <returns>The best fit, or null if the curve has too few distinct times to carry this many terms and an uncertainty.</returns>
+    public ExponentialSolution? Fit(int terms)
+    {
+        ObjectDisposedException.ThrowIf(_curve is null, this);
+        ArgumentOutOfRangeException.ThrowIfLessThan(terms, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(terms, ExponentialModel.MaxTerms);
+        return _curve.Count > _model.ParameterCount(terms) ? _solutions[terms] ??= Search(_curve, terms) : null;
+    }
+
+    public void Dispose()
+    {
+        _curve?.Dispose();
+        _curve = null;
+    }
+
+    private static bool LeavesOnlyNoise(ExponentialSolution solution, int points)
+    {
+        var sharp = solution.Converged;
+        for (var j = 0; j < solution.Terms.Count; j++)
+        {
+            sharp &= solution.Terms[j].TimeUncertainty < 0.2 * solution.Terms[j].Time;
+        }
+
+        return sharp && points >= PointsToJudgeResiduals && solution.ResidualCorrelation < 3 / Math.Sqrt(points);
+    }
+
+    private ExponentialSolution? Search(SampledCurve curve, int terms)
+    {
+        var best = IntegralStart.TryFind(curve, _model, terms, out var direct) ? Descend(curve, direct) : null;
+        return best is not null && LeavesOnlyNoise(best, curve.Count) ? best : SearchWidely(curve, terms, best);
+    }
+
+    private ExponentialSolution? SearchWidely(SampledCurve curve, int terms, ExponentialSolution? best)
+    {
+        var fewer = terms == 1 ? default(Parameters) : Fit(terms - 1)?.Scaled;
+        if (fewer is null)
+        {
+            return best;
+        }
+
+        foreach (var start in WithNewTerm(curve, fewer.Value).Concat(WithSplitTerm(curve, fewer.Value)))
+        {
+            if (Descend(curve, start) is { } found && !(best?.Rss <= found.Rss))
+            {
+                best = found;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>The deepest dips in the residual sum as one more term slides along the grid.</summary>
+    private IEnumerable<Parameters> WithNewTerm(SampledCurve curve, Parameters fewer)
+    {
+        var span = curve.MaxLogRate - SampledCurve.MinLogRate;
+        var grid = new (Parameters At, double Rss)[(int)(span / GridStep) + 2];
+        for (var i = 0; i < grid.Length; i++)
+        {
+            var probe = new Projection { At = Extend(fewer, SampledCurve.MinLogRate + span * i / (grid.Length - 1)) };
+            probe.Evaluate(curve, _model);
+            grid[i] = (probe.At, probe.Rss);
+        }
+
+        return grid
+            .Where((point, i) => (i == 0 || point.Rss < grid[i - 1].Rss) && (i == grid.Length - 1 || point.Rss <= grid[i + 1].Rss))
+            .OrderBy(point => point.Rss)
+            .Take(GridStarts)
+            .Select(point => point.At);
+    }
+
+    private static IEnumerable<Parameters> WithSplitTerm(SampledCurve curve, Parameters fewer)
+    {
+        for (var j = 0; j < fewer.Terms; j++)
+        {
+            var split = Extend(fewer, Math.Min(fewer.LogRates[j] + GridStep, curve.MaxLogRate));
+            split.LogRates[j] = Math.Max(fewer.LogRates[j] - GridStep, SampledCurve.MinLogRate);
+            yield return split;
+        }
+    }
+
+    private static Parameters Extend(Parameters fewer, double logRate)
+    {
+        var more = new Parameters { Terms = fewer.Terms + 1, LogRates = fewer.LogRates };
+        more.LogRates[fewer.Terms] = logRate;
+        return more;
+    }
+
+    private ExponentialSolution? Descend(SampledCurve curve, in Parameters start)
+    {
+        var projection = new Projection { At = start };
+        projection.Evaluate(curve, _model);
+        if (!double.IsFinite(projection.Rss))
+        {
+            return null;
+        }
+
+        var converged = DampedNewton.Minimise(curve, _model, ref projection);
+        return SolutionReport.Describe(curve, _model, projection, converged);
+    }
+}
