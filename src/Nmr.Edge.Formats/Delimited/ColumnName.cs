@@ -1,0 +1,49 @@
+using System.Text.RegularExpressions;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Formats.Delimited;
+
+internal enum ColumnRole
+{
+    Unknown,
+    Time,
+    Real,
+    Imaginary,
+    Signal,
+    Magnitude,
+
+    /// <summary>A count of rows or echoes.</summary>
+    Counter,
+
+    /// <summary>Derived from the signal: its error, a fit, a baseline.</summary>
+    Derived,
+}
+
+/// <summary>What a header's English or Portuguese words say about a column.</summary>
+internal sealed partial record ColumnName(ColumnRole Role, double? UnitsPerSecond)
+{
+    /// <summary>The first match wins, so "sigma amplitude" is derived and "echo amplitude" is the signal.</summary>
+    private static readonly (ColumnRole Role, string[] Words)[] Vocabulary =
+    [
+        (ColumnRole.Derived, ["sigma", "error", "err", "erro", "sd", "std", "uncertainty", "baseline", "phase", "fase", "fit", "fitted", "ajuste", "residual"]),
+        (ColumnRole.Imaginary, ["imag", "imaginary", "im", "imaginario", "imaginário", "imaginaria", "imaginária", "q", "quadrature"]),
+        (ColumnRole.Real, ["real", "re", "i"]),
+        (ColumnRole.Magnitude, ["magnitude", "mag", "magn", "abs", "modulus", "modulo", "módulo"]),
+        (ColumnRole.Signal, ["signal", "sinal", "amplitude", "amp", "ampl", "intensity", "intensidade", "magnetization", "magnetisation", "voltage", "volts"]),
+        (ColumnRole.Time, ["time", "times", "tempo", "t", "tau", "τ", "delay", "delays", "atraso", "te", "ti"]),
+        (ColumnRole.Counter, ["index", "idx", "indice", "índice", "echo", "eco", "n", "no", "nr", "number", "row", "point", "id"]),
+    ];
+
+    public static ColumnName Parse(string header)
+    {
+        var words = Words().Matches(header).Select(word => word.Value.ToLowerInvariant()).ToList();
+        var unit = words.Select(Duration.UnitsPerSecond).LastOrDefault(found => found is not null);
+        var role = Vocabulary.FirstOrDefault(entry => words.Any(entry.Words.Contains)).Role;
+        var onlyUnit = unit is not null && (role is ColumnRole.Unknown or ColumnRole.Counter) && !header.Any(char.IsDigit);
+        return new ColumnName(onlyUnit ? ColumnRole.Time : role, unit);
+    }
+
+    /// <summary>Runs of letters, also split where a capital starts a word, as in "TimeMs" but not "mS".</summary>
+    [GeneratedRegex(@"\p{L}(?:(?!(?<=\p{Ll})\p{Lu}\p{Ll})\p{L})*")]
+    private static partial Regex Words();
+}

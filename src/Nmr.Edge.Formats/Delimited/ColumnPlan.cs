@@ -1,0 +1,127 @@
+using System.Globalization;
+using Nmr.Edge.Formats.Tables;
+
+namespace Nmr.Edge.Formats.Delimited;
+
+/// <summary>Which column of a table is the time, and which the signal.</summary>
+internal sealed class ColumnPlan
+{
+    private readonly Table _table;
+    private readonly ColumnName[] _names;
+
+    /// <summary>The columns of numbers, less the time.</summary>
+    private readonly List<int> _others;
+
+    public ColumnPlan(Table table, ReadOptions options)
+    {
+        _table = table;
+        _names = [.. Enumerable.Range(0, table.Columns).Select(i => ColumnName.Parse(table.Header?[i] ?? ""))];
+
+        // A named signal column that holds only text stays in, so that the text is reported.
+        _others = [.. Enumerable.Range(0, table.Columns).Where(i => table.HoldsNumbers(i) || Role(i) is ColumnRole.Real or ColumnRole.Imaginary)];
+        Time = FindTime(options.Curves);
+        _others.Remove(Time ?? -1);
+    }
+
+    /// <summary>Null where the table holds signal alone.</summary>
+    public int? Time { get; }
+
+    public double? TimeUnitsPerSecond => Time is { } time ? _names[time].UnitsPerSecond : null;
+
+    /// <summary>Every column that can be a curve of its own.</summary>
+    public IReadOnlyList<int> Curves => _others.Count > 0 ? _others : throw NoSignal();
+
+    public string NameOf(int column) => _table.Header?[column] is { Length: > 0 } name ? name : $"column {column + 1}";
+
+    public bool IsMagnitude(int column) => Role(column) == ColumnRole.Magnitude;
+
+    /// <summary>The columns of the table's one curve.</summary>
+    /// <param name="asked">The user's choice, by name or number.</param>
+    public (int Real, int? Imaginary) Signal(string? asked)
+    {
+        if (asked is not null)
+        {
+            return (Find(asked), null);
+        }
+
+        if (Curves.Count == 1)
+        {
+            return (Curves[0], null);
+        }
+
+        if ((Called("x"), Called("y")) is ({ } x, { } y))
+        {
+            return (x, y);
+        }
+
+        foreach (var role in (ColumnRole[])[ColumnRole.Real, ColumnRole.Signal, ColumnRole.Magnitude])
+        {
+            switch (With(role), With(ColumnRole.Imaginary))
+            {
+                case ([var real], [var imaginary]) when role != ColumnRole.Magnitude:
+                    return (real, imaginary);
+                case ([var real], []):
+                    return (real, null);
+                case ([_, ..], _):
+                    throw Ambiguous();
+            }
+        }
+
+        return (With(ColumnRole.Unknown), _names.All(name => name.Role == ColumnRole.Unknown) && !HasSampleNames()) switch
+        {
+            ([var only], _) => (only, null),
+            ([var real, var imaginary], true) => (real, imaginary),
+            ([var real, var imaginary, var last], true) when IsMagnitudeOf(real, imaginary, last) => (real, imaginary),
+            _ => throw Ambiguous(),
+        };
+    }
+
+    private ColumnRole Role(int column) => _names[column].Role;
+
+    private int[] With(ColumnRole role) => [.. _others.Where(column => Role(column) == role)];
+
+    /// <summary>A header of unknown words over a third column does not make that column the imaginary part.</summary>
+    private bool HasSampleNames() => _table.Header is not null && !TableLayout.IsComment(_table.Preamble[^1]);
+
+    private int? FindTime(bool curves)
+    {
+        var named = With(ColumnRole.Time);
+        if (named.Length > 0)
+        {
+            return curves ? named[0] : named.FirstOrDefault(column => _names[column].UnitsPerSecond is not null, named[0]);
+        }
+
+        if (Called("x") is { } x)
+        {
+            return x;
+        }
+
+        var candidates = _others.Where(column => Role(column) == ColumnRole.Unknown && _table.Header?[column] != "").ToList();
+        var leads = candidates.Count > 0 && _others.Count > 1 && (candidates[0] == _others[0] || candidates[0] != _others[^1]);
+        return leads ? candidates[0] : _others is [var first, _] && _table.Header?[first] == "" ? first : null;
+    }
+
+    private int? Called(string name) =>
+        _others.FindIndex(column => string.Equals(NameOf(column), name, StringComparison.OrdinalIgnoreCase)) is >= 0 and var found ? _others[found] : null;
+
+    private int Find(string asked)
+    {
+        return Called(asked) is { } column ? column
+            : int.TryParse(asked, CultureInfo.InvariantCulture, out var number) && _others.Contains(number - 1) ? number - 1
+            : throw new InputException(_table.Source, $"--column {InputException.Quote(asked)} is none of the signal columns: {Listing()}.");
+    }
+
+    private bool IsMagnitudeOf(int real, int imaginary, int magnitude)
+    {
+        double[] x = _table.Numbers(real), y = _table.Numbers(imaginary), size = _table.Numbers(magnitude);
+        var tolerance = 0.01 * size.Max();
+        return Enumerable.Range(0, size.Length).All(i => Math.Abs(double.Hypot(x[i], y[i]) - size[i]) <= tolerance);
+    }
+
+    private string Listing() => string.Join(", ", _others.Take(6).Select(i => InputException.Quote(NameOf(i)))) + (_others.Count > 6 ? " and more" : "");
+
+    private InputException NoSignal() => new(_table.Source, "the table has times but no column of signal.");
+
+    private InputException Ambiguous() =>
+        new(_table.Source, $"I cannot tell which is the signal among {Listing()}. Pick one with --column, or fit them all with --curves.");
+}

@@ -1,0 +1,30 @@
+using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Formats.Delimited;
+
+/// <summary>Any table of time and signal. A header decides what the columns are; with none, their order does.</summary>
+internal static class DelimitedReader
+{
+    private static readonly Flag MagnitudeOnly = Flag.Warning(
+        "magnitude-data", "The signal is a magnitude, whose noise is not zero-mean, so long time constants read high. Try --offset.");
+
+    public static IReadOnlyList<EchoTrain> Read(Table table, ReadOptions options)
+    {
+        var plan = new ColumnPlan(table, options);
+        if (plan.Time is null && options.EchoTime is null)
+        {
+            throw new InputException(table.Source, "I find no column of times. Name one \"time\", or give --echo-time, such as --echo-time 200us.");
+        }
+
+        var timed = new TimedColumns(table, plan.Time, plan.TimeUnitsPerSecond, options);
+        if (options.Curves)
+        {
+            return [.. plan.Curves.Select(column => timed.Train(column, null) with { Name = plan.NameOf(column) })];
+        }
+
+        var (real, imaginary) = plan.Signal(options.Column);
+        var train = timed.Train(real, imaginary);
+        return [plan.IsMagnitude(real) ? train with { Flags = [.. train.Flags, MagnitudeOnly] } : train];
+    }
+}

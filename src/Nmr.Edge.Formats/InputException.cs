@@ -1,0 +1,22 @@
+namespace Nmr.Edge.Formats;
+
+/// <summary>A user's file cannot be used. The message names the file, the place, the cause and, where there is one, the mend.</summary>
+public sealed class InputException : Exception
+{
+    public InputException(string source, string problem)
+        : base($"{source}: {problem}")
+    {
+    }
+
+    public InputException(string source, int line, string problem)
+        : base($"{source}, line {line}: {problem}")
+    {
+    }
+
+    /// <summary>A piece of the file, made short and printable.</summary>
+    internal static string Quote(ReadOnlySpan<char> text)
+    {
+        var shown = text.Length > 40 ? $"{text[..40]}..." : text.ToString();
+        return $"\"{string.Concat(shown.Select(c => char.IsControl(c) ? ' ' : c))}\"";
+    }
+}

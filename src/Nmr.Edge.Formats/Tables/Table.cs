@@ -1,0 +1,94 @@
+namespace Nmr.Edge.Formats.Tables;
+
+/// <summary>Rows of cells. A column becomes numbers only when it is asked for, so a column of notes does no harm.</summary>
+internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IReadOnlyList<string>? header, int columns, bool? decimalComma)
+{
+    private readonly string _text = file.Text;
+    private readonly List<Range> _cells = [];
+    private readonly List<(int Line, int FirstCell, int Width)> _rows = [];
+    private bool? _decimalComma = decimalComma;
+
+    public string Source => file.Path;
+
+    /// <summary>The lines above the first row of numbers that are not blank, the header among them.</summary>
+    public IReadOnlyList<string> Preamble => preamble;
+
+    public IReadOnlyList<string>? Header => header;
+
+    public int Columns => columns;
+
+    public int Rows => _rows.Count;
+
+    public void AddRow(int line, List<Range> cells)
+    {
+        if (cells.Count > columns)
+        {
+            throw new InputException(Source, line, $"this row has {cells.Count} cells where the others have {columns}.");
+        }
+
+        _rows.Add((line, _cells.Count, cells.Count));
+        _cells.AddRange(cells);
+    }
+
+    public int LineOf(int row) => _rows[row].Line;
+
+    /// <summary>Whether any of a column's first cells is a number.</summary>
+    public bool HoldsNumbers(int column) => Enumerable.Range(0, Math.Min(Rows, 20)).Any(row => NumberText.IsNumber(Cell(row, column)));
+
+    /// <exception cref="InputException">A cell is missing or is no number.</exception>
+    public double[] Numbers(int column)
+    {
+        var comma = _decimalComma ??= FindDecimalMark();
+        var numbers = new double[Rows];
+        for (var row = 0; row < numbers.Length; row++)
+        {
+            if (!NumberText.TryParse(Cell(row, column), comma, out numbers[row]))
+            {
+                throw new InputException(Source, LineOf(row), Complaint(row, column, comma));
+            }
+        }
+
+        return numbers;
+    }
+
+    private ReadOnlySpan<char> Cell(int row, int column) => column < _rows[row].Width ? _text.AsSpan(_cells[_rows[row].FirstCell + column]) : [];
+
+    private string Complaint(int row, int column, bool comma)
+    {
+        var cell = Cell(row, column);
+        if (cell.IsEmpty)
+        {
+            return $"column {column + 1} is empty." + (row == Rows - 1 ? " The file may be cut short." : " Fill in the cell or remove the row.");
+        }
+
+        var style = NumberText.IsNumber(cell) ? $" with a decimal {(comma ? "comma" : "point")}, as the others are" : "";
+        return $"{InputException.Quote(cell)} in column {column + 1} is not a number{style}.";
+    }
+
+    /// <summary>Numbers that can be read in only one way vote. "1,234" can be read in both, and is never guessed at.</summary>
+    private bool FindDecimalMark()
+    {
+        const int decisive = 100;
+        int points = 0, commas = 0;
+        (int Row, int Column)? doubtful = null;
+        for (var row = 0; row < Rows && points + commas < decisive; row++)
+        {
+            for (var column = 0; column < _rows[row].Width; column++)
+            {
+                var cell = Cell(row, column);
+                var asPoint = NumberText.TryParse(cell, decimalComma: false, out _);
+                var asComma = NumberText.TryParse(cell, decimalComma: true, out _);
+                points += asPoint && !asComma ? 1 : 0;
+                commas += asComma && !asPoint ? 1 : 0;
+                doubtful ??= asPoint && asComma && cell.Contains(',') ? (row, column) : null;
+            }
+        }
+
+        return points + commas == 0 && doubtful is var (r, c)
+            ? throw new InputException(
+                Source,
+                LineOf(r),
+                $"{InputException.Quote(Cell(r, c))} may have a decimal comma or a thousands mark. Say which with --decimal comma or --decimal point.")
+            : commas > points;
+    }
+}

@@ -1,0 +1,124 @@
+using System.Text.RegularExpressions;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Formats.Tables;
+
+/// <summary>The one reader of delimited text. It finds the delimiter, the header and the first row of numbers by itself.</summary>
+internal static partial class TableReader
+{
+    public static Table Read(InputFile file, bool? decimalComma)
+    {
+        var text = file.Text;
+        List<Range> lines = [];
+        foreach (var line in text.AsSpan().Split('\n'))
+        {
+            lines.Add(line);
+        }
+
+        var layout = TableLayout.Detect(text, lines, decimalComma)
+            ?? throw new InputException(file.Path, "the file has no rows of numbers. I expect columns such as time and signal.");
+        if (layout.Width > InputLimits.TableColumns)
+        {
+            throw new InputException(file.Path, $"the table has {layout.Width} columns, over the limit of {InputLimits.TableColumns}.");
+        }
+
+        var first = FirstDataLine(text, lines, layout);
+        var preamble = lines.Take(first).Select(line => text[line]).Where(line => !line.AsSpan().Trim(" \t,;\"").IsEmpty).ToList();
+        var header = FindHeader(preamble, layout);
+        var table = new Table(file, preamble, header, Math.Max(layout.Width, header?.Length ?? 0), decimalComma);
+        List<Range> row = [];
+        for (var i = first; i < lines.Count; i++)
+        {
+            CellSplitter.Split(text, lines[i], layout.Delimiter, row);
+            if (row.Count > 0 && !TableLayout.IsComment(text.AsSpan(lines[i])))
+            {
+                table.AddRow(i + 1, row);
+            }
+        }
+
+        return table;
+    }
+
+    /// <summary>The first row of numbers, or the rows with a mistyped number just above it, which must be reported and not skipped as titles.</summary>
+    private static int FirstDataLine(string text, List<Range> lines, TableLayout layout)
+    {
+        List<Range> cells = [];
+        int? doubtful = null;
+        for (var i = 0; ; i++)
+        {
+            CellSplitter.Split(text, lines[i], layout.Delimiter, cells);
+            if (cells.Count == 0 || TableLayout.IsComment(text.AsSpan(lines[i])))
+            {
+                continue;
+            }
+
+            var numbers = cells.Count(cell => NumberText.IsNumber(text.AsSpan(cell)));
+            var key = cells.Count == layout.Width ? text.AsSpan(cells[layout.KeyColumn]) : [];
+            if (numbers >= Math.Min(2, layout.Width) && (NumberText.IsNumber(key) || numbers == cells.Count))
+            {
+                return doubtful ?? i;
+            }
+
+            doubtful = NumberText.IsNumber(key) || (key is [>= '0' and <= '9', ..] && numbers > 0) ? doubtful ?? i : null;
+        }
+    }
+
+    /// <summary>The last line above the data that has a name for each column. A line of units under it is joined to it.</summary>
+    private static string[]? FindHeader(List<string> preamble, TableLayout layout)
+    {
+        string[]? units = null;
+        foreach (var line in preamble.Where(line => line.Any(char.IsLetter)).Reverse().Take(4))
+        {
+            var names = SplitNames(line, layout);
+            var isComment = TableLayout.IsComment(line);
+            if (units is null && !isComment && IsUnits(names) && names.Length <= layout.Width)
+            {
+                units = names;
+            }
+            else if (names.Length == layout.Width || (names.Length > layout.Width && !isComment && layout.Delimiter != CellSplitter.Blanks))
+            {
+                return [.. names.Select((name, i) => units?.ElementAtOrDefault(i) is { Length: > 0 } unit ? $"{name} ({unit.Trim('(', ')', '[', ']')})" : name)];
+            }
+            else if (!isComment)
+            {
+                break;
+            }
+        }
+
+        return units?.Length == layout.Width ? units : null;
+
+        static bool IsUnits(string[] names) =>
+            names.Any(name => Duration.UnitsPerSecond(name.Trim('(', ')', '[', ']')) is not null)
+            && names.All(name => Duration.UnitsPerSecond(name) is not null || UnitLike().IsMatch(name));
+    }
+
+    private static string[] SplitNames(string line, TableLayout layout)
+    {
+        line = line.TrimStart('#', '%', '!', '/', ' ');
+        var names = Split(layout.Delimiter);
+        if (names.Length == layout.Width || (layout.Delimiter != CellSplitter.Blanks && names.Length > 1))
+        {
+            return names;
+        }
+
+        // A header may start with a label, hold names with single spaces, or be typed with another separator than its rows.
+        string[][] others = [names is [[.., ':'], .. var rest] ? rest : [], WideGap().Split(line.Trim()), GapBeforeName().Split(line.Trim()), Split(','), Split(';')];
+        return others.FirstOrDefault(other => other.Length == layout.Width) ?? names;
+
+        string[] Split(char delimiter)
+        {
+            List<Range> cells = [];
+            CellSplitter.Split(line, 0..line.Length, delimiter, cells);
+            return [.. cells.Select(cell => line[cell].Replace("\"\"", "\""))];
+        }
+    }
+
+    [GeneratedRegex(@"\s{2,}|\t")]
+    private static partial Regex WideGap();
+
+    [GeneratedRegex(@"(?<![\s/])\s+(?![\s(\[/])")]
+    private static partial Regex GapBeforeName();
+
+    [GeneratedRegex(@"^(?:[(\[].*[)\]]|[munµμ]?V|a\.?u\.?|u\.a\.|counts|%|-|)$", RegexOptions.IgnoreCase)]
+    private static partial Regex UnitLike();
+}
