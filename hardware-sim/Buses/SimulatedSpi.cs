@@ -1,0 +1,39 @@
+using System.Device.Spi;
+using Nmr.Edge.Hardware.Timing;
+
+namespace Nmr.Edge.Sim.Buses;
+
+/// <summary>A chip on a 10 MHz SPI bus. One call is one chip-select frame, and takes the time that it would on the wire.</summary>
+internal abstract class SimulatedSpi(VirtualClock clock, SpiMode mode) : SpiDevice
+{
+    private const long NanosecondsPerByte = 800;
+    private const long SystemCall = 15 * BoardClock.Microsecond;
+
+    public override SpiConnectionSettings ConnectionSettings { get; } = new(0) { Mode = mode, ClockFrequency = 10_000_000 };
+
+    /// <summary>False leaves the data line low, as an unpowered chip does.</summary>
+    public bool Connected { get; set; } = true;
+
+    protected VirtualClock Clock => clock;
+
+    public override void Read(Span<byte> buffer) => TransferFullDuplex(new byte[buffer.Length], buffer);
+
+    public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, new byte[buffer.Length]);
+
+    public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(readBuffer.Length, writeBuffer.Length);
+        clock.AdvanceTo(clock.Now + SystemCall);
+        var selected = clock.Now;
+        clock.AdvanceTo(selected + writeBuffer.Length * NanosecondsPerByte);
+        readBuffer.Clear();
+        if (Connected)
+        {
+            Exchange(writeBuffer, readBuffer, selected);
+        }
+    }
+
+    /// <summary>Called as the frame ends.</summary>
+    /// <param name="selected">When the frame began.</param>
+    protected abstract void Exchange(ReadOnlySpan<byte> received, Span<byte> reply, long selected);
+}

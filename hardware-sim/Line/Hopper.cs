@@ -1,0 +1,39 @@
+using Nmr.Edge.Sim.Physics;
+
+namespace Nmr.Edge.Sim.Line;
+
+/// <summary>Endless supplies of samples, numbered from a given serial.</summary>
+internal static class Hopper
+{
+    /// <summary>The 31 species in a shuffled order, again and again, each seed a little different.</summary>
+    public static IEnumerable<Specimen> Seeds(Random random, long serial)
+    {
+        var species = Oilseed.Published.ToArray();
+        while (true)
+        {
+            random.Shuffle(species);
+            foreach (var seed in species)
+            {
+                var fluidity = random.Between(0.95, 1.05);
+                yield return new Specimen(
+                    $"{seed.Name}-{serial++:D4}",
+                    Grams: random.Between(0.4, 1.0),
+                    OilPercent: seed.TypicalOil * random.Between(0.88, 1.12),
+                    seed.ShortShare,
+                    seed.ShortT2 * fluidity,
+                    seed.LongT2 * fluidity);
+            }
+        }
+    }
+
+    /// <summary>Sunflower oil weighed onto an inert carrier at 10, 20… 80 %. As in a laboratory, the label gives the content.</summary>
+    public static IEnumerable<Specimen> Standards(Random random, long serial)
+    {
+        var oil = Oilseed.Published.Single(seed => seed.Name == "sunflower");
+        for (; ; serial++)
+        {
+            var percent = 10 * (1 + (serial - 1) % 8);
+            yield return new Specimen($"standard-{percent}-{serial:D4}", random.Between(0.9, 1.0), percent, oil.ShortShare, oil.ShortT2, oil.LongT2);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using Nmr.Edge.Sim.Physics;
+
+namespace Nmr.Edge.Sim.Line;
+
+/// <summary>One sample as it truly is. Only its code, its weight and its spins ever reach the service.</summary>
+internal sealed record Specimen(string Code, double Grams, double OilPercent, double ShortShare, double ShortT2, double LongT2)
+{
+    private const double T1OverT2 = 1.4;
+
+    public SpinPool[] Pools => [Pool(ShortShare, ShortT2), Pool(1 - ShortShare, LongT2)];
+
+    /// <summary>The single exponential nearest to the true decay, over the published range: echoes 2 to 500, 1.2 ms apart.</summary>
+    public double MonoT2()
+    {
+        double low = ShortT2, high = LongT2;
+        while (high - low > 1e-7 * low)
+        {
+            var third = (high - low) / 3;
+            (low, high) = Explained(low + third) < Explained(high - third) ? (low + third, high) : (low, high - third);
+        }
+
+        return low;
+
+        double Explained(double t2) => Math.Pow(ShortShare * Overlap(t2, ShortT2) + (1 - ShortShare) * Overlap(t2, LongT2), 2) / Overlap(t2, t2);
+
+        // The sum over the echoes of two decays' product is a geometric series.
+        static double Overlap(double first, double second)
+        {
+            var ratio = Math.Exp(-1.2e-3 * (1 / first + 1 / second));
+            return (ratio * ratio - Math.Pow(ratio, 501)) / (1 - ratio);
+        }
+    }
+
+    private SpinPool Pool(double share, double t2) => new(Grams * OilPercent / 100 * share, T1OverT2 * t2, t2);
+}

@@ -1,0 +1,29 @@
+namespace Nmr.Edge.Sim.Physics;
+
+/// <summary>The magnet, probe and receiver. These are the simulator's own choices, typical of a benchtop instrument.</summary>
+internal sealed record Magnet
+{
+    public double LarmorHz { get; init; } = 20e6;
+
+    /// <summary>Standard deviation of the Gaussian spread of resonance frequencies across the sample.</summary>
+    public double InhomogeneityHz { get; init; } = 400;
+
+    /// <summary>Turns a second about the RF field at full drive: a 90° pulse takes 10 µs.</summary>
+    public double NutationHz { get; init; } = 25e3;
+
+    /// <summary>The RF field varies by up to this share, either way, across the sample.</summary>
+    public double RfSpread { get; init; } = 0.03;
+
+    public double VoltsPerGramOfOil { get; init; } = 2;
+
+    public double ReceiverPhaseDegrees { get; init; } = 37;
+
+    /// <summary>Standard deviation of one sample in each channel.</summary>
+    public double NoiseVolts { get; init; } = 0.004;
+
+    /// <summary>The in-phase channel's offset. The other channel's is half of it, negative.</summary>
+    public double OffsetVolts { get; init; } = 0.02;
+
+    /// <summary>The time constant with which the probe rings down from a pulse.</summary>
+    public double RingDownSeconds { get; init; } = 2.5e-6;
+}

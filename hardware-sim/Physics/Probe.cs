@@ -1,0 +1,55 @@
+using System.Numerics;
+
+namespace Nmr.Edge.Sim.Physics;
+
+/// <summary>The coil, and whatever is in it.</summary>
+internal sealed class Probe(VirtualClock clock, Magnet magnet)
+{
+    private const double RingVolts = 50;
+
+    private SpinEnsemble[] _spins = [];
+    private Drive _drive;
+    private long _evolvedTo;
+    private long? _pulseEnded;
+
+    /// <summary>Replaces the sample. No pools is an empty probe.</summary>
+    public void Hold(IEnumerable<SpinPool> pools)
+    {
+        _spins = [.. pools.Select(pool => new SpinEnsemble(magnet, pool))];
+        _evolvedTo = clock.Now;
+    }
+
+    public void Apply(Drive drive)
+    {
+        if (drive != _drive)
+        {
+            CatchUp();
+            _pulseEnded = _drive.NutationHz > 0 ? clock.Now : _pulseEnded;
+            _drive = drive;
+        }
+    }
+
+    /// <summary>The amplified voltage in the transmitter's frame: the spins, and the ringing of the last pulse.</summary>
+    public Complex Voltage()
+    {
+        CatchUp();
+        var ringing = _drive.NutationHz > 0 ? 1 : _pulseEnded is { } ended ? Math.Exp((ended - clock.Now) / 1e9 / magnet.RingDownSeconds) : 0;
+        Complex voltage = RingVolts * ringing;
+        foreach (var pool in _spins)
+        {
+            voltage += magnet.VoltsPerGramOfOil * pool.Transverse();
+        }
+
+        return voltage;
+    }
+
+    private void CatchUp()
+    {
+        for (var i = 0; i < _spins.Length && clock.Now > _evolvedTo; i++)
+        {
+            _spins[i].Evolve(_drive, clock.Now - _evolvedTo);
+        }
+
+        _evolvedTo = clock.Now;
+    }
+}

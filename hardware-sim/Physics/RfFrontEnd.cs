@@ -1,0 +1,52 @@
+using System.Numerics;
+using Nmr.Edge.Sim.Chips;
+
+namespace Nmr.Edge.Sim.Physics;
+
+/// <summary>The analogue parts between the chips and the probe: RF switch, amplifier, preamplifier and quadrature mixer.</summary>
+internal sealed class RfFrontEnd(VirtualClock clock, Magnet magnet, Probe probe, SimulatedAd9959 synthesiser, SimulatedAd7606C adc, Random random)
+{
+    private const int Gate = 0x01, Unblank = 0x02, Receive = 0x04, Profile = 0x08, ConvertStart = 0x10, FirstCounterBit = 8;
+    private const double LogicVolts = 3.3;
+
+    private ushort _word;
+
+    /// <summary>Whether RF power reaches the probe.</summary>
+    public bool Transmitting { get; private set; }
+
+    /// <summary>Follows the pulse programmer's outputs.</summary>
+    public void SetOutputs(ushort word)
+    {
+        var rising = word & ~_word;
+        _word = word;
+        FollowCarrier();
+        if ((rising & ConvertStart) != 0)
+        {
+            Span<double> inputs = stackalloc double[8];
+            var voltage = (word & Receive) != 0 ? probe.Voltage() : 0;
+            inputs[0] = Mix(voltage, oscillator: 2) + magnet.OffsetVolts;
+            inputs[1] = Mix(voltage, oscillator: 3) - magnet.OffsetVolts / 2;
+            for (var bit = 0; bit < 6; bit++)
+            {
+                inputs[2 + bit] = (word >> (FirstCounterBit + bit) & 1) * LogicVolts;
+            }
+
+            adc.StartConversion(inputs);
+        }
+    }
+
+    public void FollowCarrier()
+    {
+        var carrier = synthesiser.Output(0, (_word & Profile) != 0);
+        Transmitting = (_word & (Gate | Unblank)) == (Gate | Unblank) && carrier.Amplitude > 0;
+        probe.Apply(Transmitting ? new Drive(carrier.Hertz, magnet.NutationHz * carrier.Amplitude, carrier.Phase) : new Drive(carrier.Hertz, 0, 0));
+    }
+
+    private double Mix(Complex voltage, int oscillator)
+    {
+        var local = synthesiser.Output(oscillator, profile: false);
+        var beat = Math.Tau * (synthesiser.Output(0, profile: false).Hertz - local.Hertz) * (clock.Now - synthesiser.UpdatedAt) / 1e9;
+        var phase = beat + double.DegreesToRadians(magnet.ReceiverPhaseDegrees) - local.Phase;
+        return (voltage * Complex.FromPolarCoordinates(local.Amplitude, phase)).Real + magnet.NoiseVolts * random.Gaussian();
+    }
+}

@@ -1,0 +1,94 @@
+using System.Device.Gpio;
+using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Sim.Buses;
+using Nmr.Edge.Sim.Chips;
+using Nmr.Edge.Sim.Line;
+using Nmr.Edge.Sim.Physics;
+
+namespace Nmr.Edge.Sim;
+
+/// <summary>The reference board, its magnet and its feeder, wired together. It sees bytes and edges, and nothing else.</summary>
+public sealed class SimulatedInstrument
+{
+    private const int AdcResetPin = 5, ReadyPin = 6, DdsResetPin = 12, DdsUpdatePin = 13;
+    private const int StepPin = 22, AtBalancePin = 23, InMagnetPin = 24, RejectPin = 25;
+    private const int ReadyOutput = 0x20;
+
+    public SimulatedInstrument(SimulatorOptions options)
+        : this(options, new Magnet(), specimens: null)
+    {
+    }
+
+    internal SimulatedInstrument(SimulatorOptions options, Magnet magnet, IEnumerable<Specimen>? specimens)
+    {
+        // Each user of chance has its own stream, so the samples do not depend on how they are measured.
+        var seeds = new Random(options.Seed);
+        Random sampleChance = new(seeds.Next()), receiverChance = new(seeds.Next()), balanceChance = new(seeds.Next());
+        specimens ??= options.FeedStandards ? Hopper.Standards(sampleChance, options.FirstSerial) : Hopper.Seeds(sampleChance, options.FirstSerial);
+
+        Clock = new VirtualClock(options.Speed);
+        Gpio = new SimulatedGpio();
+        Programmer = new SimulatedPrawnDo(Clock);
+        Adc = new SimulatedAd7606C(Clock);
+        Synthesiser = new SimulatedAd9959(Clock);
+        Probe = new Probe(Clock, magnet);
+        FrontEnd = new RfFrontEnd(Clock, magnet, Probe, Synthesiser, Adc, receiverChance);
+        Feeder = new SimulatedFeeder(Clock, Probe, specimens.GetEnumerator(), () => Gpio.Level(RejectPin));
+        Balance = new SimulatedBalance(Clock, Feeder, balanceChance);
+        CodeReader = new SimulatedCodeReader(Clock, Feeder);
+
+        Programmer.OutputsChanged += FrontEnd.SetOutputs;
+        Synthesiser.Updated += FrontEnd.FollowCarrier;
+        Gpio.Listen(AdcResetPin, Adc.SetReset);
+        Gpio.Listen(DdsResetPin, OnRise(Synthesiser.Reset));
+        Gpio.Listen(DdsUpdatePin, OnRise(Synthesiser.Update));
+        Gpio.Listen(StepPin, OnRise(Feeder.Step));
+        Gpio.Drive(ReadyPin, () => (Programmer.Outputs & ReadyOutput) != 0);
+        Gpio.Drive(AtBalancePin, () => Feeder.OnBalance is not null);
+        Gpio.Drive(InMagnetPin, () => Feeder.InMagnet is not null);
+        if (options.Truth is { } truth)
+        {
+            Feeder.EnteredMagnet += specimen => TruthLog.Write(truth, specimen);
+        }
+    }
+
+    internal VirtualClock Clock { get; }
+
+    internal SimulatedGpio Gpio { get; }
+
+    internal SimulatedPrawnDo Programmer { get; }
+
+    internal SimulatedAd7606C Adc { get; }
+
+    internal SimulatedAd9959 Synthesiser { get; }
+
+    internal Probe Probe { get; }
+
+    internal RfFrontEnd FrontEnd { get; }
+
+    internal SimulatedFeeder Feeder { get; }
+
+    internal SimulatedBalance Balance { get; }
+
+    internal SimulatedCodeReader CodeReader { get; }
+
+    /// <summary>The host's end of the buses. As with real hardware, the instrument keeps its state from one connection to the next.</summary>
+    public BoardWires Connect() => new()
+    {
+        Clock = Clock,
+        Gpio = new GpioController(Gpio),
+        Adc = Adc,
+        Synthesiser = Synthesiser,
+        PulseProgrammer = Programmer,
+        Balance = Balance,
+        CodeReader = CodeReader,
+    };
+
+    private static Action<bool> OnRise(Action action) => high =>
+    {
+        if (high)
+        {
+            action();
+        }
+    };
+}

@@ -1,0 +1,87 @@
+using System.Device.Gpio;
+using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Hardware.Timing;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Acquisition.Line;
+
+/// <summary>What the line knows of a sample before it is measured. The code and the mass are null where they could not be read.</summary>
+public sealed record FedSample(string? Code, Quantity? Mass, IReadOnlyList<Flag> Flags);
+
+/// <summary>Moves one sample at a time from the hopper to the balance, into the magnet, and out through the reject gate.</summary>
+/// <remarks>The gate rests at reject, so a sample that leaves for any reason but a stored pass goes to the reject bin.</remarks>
+/// <param name="weighingUncertainty">The balance's standard uncertainty, in grams.</param>
+public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
+{
+    private const long StepPulse = 10 * BoardClock.Millisecond;
+    private const long PollInterval = 5 * BoardClock.Millisecond;
+    private const long LongestMove = 5 * BoardClock.Second;
+
+    /// <summary>The gate keeps its position this long after a step, for the sample to pass it.</summary>
+    private const long GateTime = 250 * BoardClock.Millisecond;
+
+    /// <summary>The weighing uncertainty is stated, not estimated from a few readings, so the normal factor applies.</summary>
+    private const double Coverage = 1.96;
+
+    private static readonly Flag NoCode = Flag.Warning("no-code", "The code reader gave no code for this sample.");
+    private static readonly Flag NoWeight = Flag.Warning("no-weight", "The balance gave no stable, positive weight.");
+    private static readonly Flag NotInMagnet = Flag.Invalid("no-sample", "The sample was not in the magnet throughout. Check the feeder and its sensor.");
+
+    private bool _moving;
+
+    /// <summary>Identifies and weighs the next sample, and moves it into the magnet.</summary>
+    /// <returns>Null if none reached the balance in time, as when the hopper is empty. Calling again tries again.</returns>
+    public FedSample? Load(CancellationToken cancellation)
+    {
+        if (!_moving && board.AtBalance.Read() == PinValue.Low)
+        {
+            Step();
+        }
+
+        _moving = false;
+        if (!Await(board.AtBalance, cancellation))
+        {
+            return null;
+        }
+
+        var code = board.CodeReader.Read();
+        Quantity? mass = board.Balance.Weigh() is > 0 and var grams ? new(grams, weighingUncertainty, Coverage * weighingUncertainty, "g") : null;
+        Step();
+        Flag?[] flags = [code is null ? NoCode : null, mass is null ? NoWeight : null, Await(board.InMagnet, cancellation) ? null : NotInMagnet];
+        return new FedSample(code, mass, [.. flags.OfType<Flag>()]);
+    }
+
+    /// <summary>The sample, flagged if it has left the magnet since it was loaded.</summary>
+    public FedSample Confirm(FedSample sample) =>
+        board.InMagnet.Read() == PinValue.High || sample.Flags.Contains(NotInMagnet) ? sample : sample with { Flags = [.. sample.Flags, NotInMagnet] };
+
+    /// <summary>Sends the sample out, which also starts the next one towards the balance.</summary>
+    public void Release(bool accept)
+    {
+        board.Reject.Write(!accept);
+        Step();
+        _moving = true;
+        board.Clock.Pause(GateTime);
+        board.Reject.Write(PinValue.High);
+    }
+
+    private void Step()
+    {
+        board.FeederStep.Write(PinValue.High);
+        board.Clock.Pause(StepPulse);
+        board.FeederStep.Write(PinValue.Low);
+    }
+
+    private bool Await(GpioPin sensor, CancellationToken cancellation)
+    {
+        for (var deadline = board.Clock.Now + LongestMove; sensor.Read() == PinValue.Low; board.Clock.WaitUntil(board.Clock.Now + PollInterval, cancellation))
+        {
+            if (board.Clock.Now > deadline)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

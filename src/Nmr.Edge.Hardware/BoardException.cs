@@ -1,0 +1,4 @@
+namespace Nmr.Edge.Hardware;
+
+/// <summary>A device is missing, silent or wrong. The message names it, and what to check.</summary>
+public sealed class BoardException(string message, Exception? cause = null) : Exception(message, cause);
