@@ -1,0 +1,12 @@
+namespace Nmr.Edge.Host.Cli;
+
+internal static class ExitStatus
+{
+    public const int Done = 0;
+
+    /// <summary>Some input failed and the rest were done, or a running line had to stop.</summary>
+    public const int Failed = 1;
+
+    /// <summary>Wrong usage or configuration.</summary>
+    public const int Usage = 2;
+}

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using System.Text;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Hardware;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Fitting;
+using Nmr.Edge.Host.Reporting;
+using Nmr.Edge.Host.Service;
+using Nmr.Edge.Station.Storage;
+
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+
+var root = new RootCommand("Runs a low-field NMR instrument unattended, and analyses its files. With no command it is `run`.")
+{
+    RunCommand.Create(),
+    FitCommand.Create(),
+    ResultsCommand.Create(),
+    WatchCommand.Create(),
+};
+
+string[] words = args is [] or [['-', ..] and not ("-h" or "-?" or "--help" or "--version"), ..] ? ["run", .. args] : args;
+
+// A file whose name starts with @ is a file, not a list of further arguments.
+var parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
+if (parsed.Errors.Count > 0)
+{
+    var help = parsed.CommandResult.Command == root ? "nmr-edge --help" : $"nmr-edge {parsed.CommandResult.Command.Name} --help";
+    Terminal.Error($"{parsed.Errors[^1].Message} See `{help}`.");
+    return ExitStatus.Usage;
+}
+
+try
+{
+    // Commands that run on handle their own signals, because stopping cleanly takes time.
+    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (Exception error) when (error is UsageException or InputException or BoardException or JournalException)
+{
+    Terminal.Error(error.Message);
+    return ExitStatus.Usage;
+}
+catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+{
+    Terminal.Error(error.Message);
+    return ExitStatus.Failed;
+}

@@ -1,0 +1,31 @@
+using System.CommandLine;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Service;
+using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Storage;
+
+namespace Nmr.Edge.Host.Reporting;
+
+/// <summary><c>nmr-edge results</c></summary>
+internal static class ResultsCommand
+{
+    private static readonly Setting Last = new("last", "N", "Print only the newest N.");
+
+    public static Command Create()
+    {
+        var command = Commands.Create(
+            "results", "Print the journal in order, also while the service runs.", "--data /var/lib/nmr-edge --last 20", [ServiceSettings.Data, ServiceSettings.Config, Last]);
+        command.SetAction(flags =>
+        {
+            var last = new SettingValues(flags) { UseEnvironment = false }.Count(Last, least: 0);
+            using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding) { NewLine = "\n" };
+            foreach (var json in Journal.Read(ServiceSettings.DataFolderOf(ServiceSettings.ValuesOf(flags)), last))
+            {
+                output.WriteLine(!flags.GetValue(Commands.Json) && Result.FromJson(json) is { } result ? ResultLine.Format(result) : json);
+            }
+
+            return ExitStatus.Done;
+        });
+        return command;
+    }
+}

@@ -1,0 +1,153 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Net;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Messaging;
+using Nmr.Edge.Sim;
+using Nmr.Edge.Station.Inbox;
+
+namespace Nmr.Edge.Host.Service;
+
+/// <summary>Everything that the service was told, checked before anything starts.</summary>
+internal sealed class ServiceSettings
+{
+    public static readonly Setting Config = new("config", "FILE", "A TOML file of settings. Flags and NMR_EDGE_* variables override it.");
+    public static readonly Setting Data = new("data", "DIR", "The folder for the journal, and for your methods and calibrations. Default: your data folder.");
+
+    private const int Format = 1;
+
+    private static readonly Setting MethodSetting = new("method", "NAME|FILE", "A method's name or TOML file. Default: oilseed, or relaxation with --inbox.");
+    private static readonly Setting InstrumentSetting = new("instrument", "ID", "This instrument's name in topics and results. Default: the host name.");
+    private static readonly Setting InboxSetting = new("inbox", "DIR", "Analyse the files that another instrument saves there, in place of acquiring.");
+    private static readonly Setting InboxSettle = new("inbox-settle", "DURATION", "How long a file must stay unchanged to count as complete. Default: 3s.");
+    private static readonly Setting MqttListen = new("mqtt-listen", "ADDRESS:PORT|off", "The embedded broker. Default: 127.0.0.1:1883, or off with --broker.");
+    private static readonly Setting BrokerSetting = new("broker", "mqtt[s]://HOST:PORT", "Publish to an outside broker.");
+    private static readonly Setting Http = new("http", "ADDRESS:PORT|off", "Accepted, but this version serves nothing over HTTP.");
+    private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
+    private static readonly Setting SimSpeed = new("sim-speed", "X|max", "Simulated seconds for each real one. Default: 1.");
+    private static readonly Setting SimSeed = new("sim-seed", "N", "Makes the simulator repeat itself. Default: random.");
+    private static readonly Setting SimFeed = new("sim-feed", "seeds|standards", "What the simulated hopper holds. Default: seeds.");
+    private static readonly Setting SimTruth = new("sim-truth", "FILE", "The simulator adds a JSON line to it with the truth about each sample.");
+
+    public ServiceSettings(ParseResult flags)
+    {
+        var values = ValuesOf(flags);
+        Json = flags.GetValue(Commands.Json);
+        DataFolder = DataFolderOf(values);
+        Instrument = InstrumentOf(values, InstrumentSetting) ?? HostName();
+        Samples = values.Count(SamplesSetting, least: 0);
+        Inbox = ReadInbox(values);
+
+        var method = values.Text(MethodSetting) ?? (Inbox is null ? "oilseed" : "relaxation");
+        Method = method.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? values.Path(MethodSetting) ?? method : method;
+
+        Broker = BrokerOf(values, BrokerSetting);
+        Listen = values.Text(MqttListen) is null && Broker is null ? new IPEndPoint(IPAddress.Loopback, BrokerAddress.DefaultPort) : Endpoint(values, MqttListen);
+        if (Listen is not null && !IPAddress.IsLoopback(Listen.Address))
+        {
+            throw values.Wrong(MqttListen, "must be a loopback address, because the embedded broker has no login. For remote subscribers, use --broker.");
+        }
+
+        AsksForHttp = Endpoint(values, Http) is not null;
+        Board = new BoardSettings(values.Configuration?.Root);
+        TruthFile = values.Path(SimTruth);
+        Simulator = new SimulatorOptions
+        {
+            Speed = values.Value(SimSpeed, ParseSpeed, "a number from 0.1 up, or max") ?? 1,
+            Seed = values.Count(SimSeed, least: int.MinValue) ?? Random.Shared.Next(),
+            FeedStandards = values.Value<bool>(SimFeed, text => text switch { "seeds" => false, "standards" => true, _ => null }, "seeds or standards") ?? false,
+        };
+    }
+
+    public static Setting[] All =>
+    [
+        MethodSetting, Data, Config, InstrumentSetting, SamplesSetting, MqttListen, BrokerSetting, Http,
+        SimSpeed, SimSeed, SimFeed, SimTruth, InboxSetting, InboxSettle, .. ReadSettings.All,
+    ];
+
+    public bool Json { get; }
+
+    public string Method { get; }
+
+    public string DataFolder { get; }
+
+    public string Instrument { get; }
+
+    public int? Samples { get; }
+
+    public InboxOptions? Inbox { get; }
+
+    /// <summary>The embedded broker's address, or null if it is off.</summary>
+    public IPEndPoint? Listen { get; }
+
+    public BrokerAddress? Broker { get; }
+
+    public bool AsksForHttp { get; }
+
+    public BoardSettings Board { get; }
+
+    public SimulatorOptions Simulator { get; }
+
+    public string? TruthFile { get; }
+
+    /// <summary>The flags and the environment, over the configuration file that they name.</summary>
+    public static SettingValues ValuesOf(ParseResult flags)
+    {
+        var values = new SettingValues(flags);
+        if (values.Path(Config) is not { } path)
+        {
+            return values;
+        }
+
+        var root = TomlSection.Parse(InputFile.Load(path), Format);
+        root.Allow([.. All.Where(setting => setting != Config).Select(setting => setting.Key), .. BoardSettings.Sections]);
+        return new SettingValues(flags) { Configuration = (root, Path.GetDirectoryName(path) ?? "") };
+    }
+
+    public static string DataFolderOf(SettingValues values) => values.Path(Data)
+        ?? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "nmr-edge");
+
+    /// <remarks>The error does not repeat the text, which may hold a password.</remarks>
+    public static BrokerAddress? BrokerOf(SettingValues values, Setting setting) => values.Text(setting) is { } text
+        ? BrokerAddress.Parse(text) ?? throw values.Wrong(setting, "must be like mqtt://HOST:1883 or mqtts://HOST:8883, with no user name or path.")
+        : null;
+
+    public static string? InstrumentOf(SettingValues values, Setting setting) => values.Text(setting) is { } name
+        ? Topics.IsInstrumentName(name) ? name : throw values.Wrong(setting, "stands in MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores.")
+        : null;
+
+    private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
+
+    private static double? ParseSpeed(string text) =>
+        text == "max" ? double.PositiveInfinity : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 0.1 ? speed : null;
+
+    private static IPEndPoint? Endpoint(SettingValues values, Setting setting) => values.Text(setting)?.ToLowerInvariant() switch
+    {
+        null or "off" => null,
+        var text when IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var endpoint) && text.Contains(':') && endpoint.Port > 0 => endpoint,
+        var text => throw values.Wrong(setting, $"must be an address and port, such as 127.0.0.1:1884, or off; not \"{text}\"."),
+    };
+
+    private InboxOptions? ReadInbox(SettingValues values)
+    {
+        if (values.Path(InboxSetting) is not { } folder)
+        {
+            return null;
+        }
+
+        if (!Directory.Exists(folder))
+        {
+            throw values.Wrong(InboxSetting, $"names {folder}, which is not a folder.");
+        }
+
+        if (Path.GetRelativePath(folder, DataFolder) is var within && !Path.IsPathRooted(within) && !within.Split(Path.DirectorySeparatorChar).Any(part => part is ['.', _, ..]))
+        {
+            throw values.Wrong(InboxSetting, "holds the data folder, whose journal would be taken for measurements. Choose another with --data.");
+        }
+
+        var inbox = new InboxOptions { Folder = folder, Reading = ReadSettings.From(values) };
+        return values.Seconds(InboxSettle, "3s") is { } seconds ? inbox with { Settle = TimeSpan.FromSeconds(seconds) } : inbox;
+    }
+}

@@ -1,0 +1,70 @@
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Methods.Steps;
+using Nmr.Edge.Station.Results;
+
+namespace Nmr.Edge.Station.Methods;
+
+/// <summary>What a method makes of a sample.</summary>
+/// <param name="Notes">Sentences for people: first whatever decided the verdict, then the warnings.</param>
+internal sealed record Judgement(Verdict Verdict, string? Class, IReadOnlyDictionary<string, Quantity> Values, IReadOnlyList<string> Flags, IReadOnlyList<string> Notes)
+{
+    public static Judgement Of(Sample sample, Method method)
+    {
+        var findings = new Findings();
+        findings.Flags.AddRange(sample.Flags);
+        if (sample.Mass is { } mass)
+        {
+            findings.Values[Findings.Mass] = mass;
+        }
+
+        foreach (var step in method.Steps)
+        {
+            step.Apply(sample, findings);
+        }
+
+        // The mass is an input, so it goes after what was measured.
+        if (findings.Values.Remove(Findings.Mass, out var weighed))
+        {
+            findings.Values[Findings.Mass] = weighed;
+        }
+
+        var breaches = findings.IsValid ? Breaches(method, findings) : [];
+        var flags = findings.Flags.DistinctBy(flag => flag.Name).OrderByDescending(flag => flag.Invalidates).ToList();
+        return new Judgement(
+            !findings.IsValid ? Verdict.Invalid : breaches.Count > 0 ? Verdict.Fail : Verdict.Pass,
+            findings.IsValid ? method.Classes.FirstOrDefault(bin => bin.Limits.All(Holds))?.Name : null,
+            findings.Values,
+            [.. flags.Select(flag => flag.Name)],
+            [.. findings.IsValid ? breaches : [], .. flags.Select(flag => flag.Message)]);
+
+        bool Holds(Limit limit) => findings.Values.TryGetValue(limit.Name, out var value) && limit.Holds(value);
+    }
+
+    public static Flag Missing(string name) => Flag.Invalid("missing-value", $"The method needs {name}, which this sample does not have.");
+
+    private static List<string> Breaches(Method method, Findings findings)
+    {
+        List<string> breaches = [];
+        foreach (var limit in method.Limits)
+        {
+            if (!findings.Values.TryGetValue(limit.Name, out var value))
+            {
+                findings.Flags.Add(Missing(limit.Name));
+                continue;
+            }
+
+            if (!limit.Holds(value))
+            {
+                breaches.Add(limit.Breach(value));
+            }
+
+            if (limit.IsNear(value))
+            {
+                findings.Flags.Add(Flag.Warning("near-limit", $"A limit of {limit.Name} lies within its 95 % interval."));
+            }
+        }
+
+        return breaches;
+    }
+}

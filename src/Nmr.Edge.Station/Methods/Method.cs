@@ -1,0 +1,113 @@
+using Nmr.Edge.Acquisition.Sequences;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Station.Methods.Steps;
+
+namespace Nmr.Edge.Station.Methods;
+
+/// <summary>A recipe: what to acquire, how to analyse it, and how to judge and sort the sample.</summary>
+public sealed class Method
+{
+    private const int Format = 1;
+
+    /// <summary>Every analysis step, by its name in a method file.</summary>
+    private static readonly Dictionary<string, Func<TomlSection, StepContext, AnalysisStep>> StepReaders = new()
+    {
+        ["fit"] = (section, _) => new FitStep(section),
+        ["calibrate"] = CalibrateStep.Read,
+    };
+
+    private readonly List<AnalysisStep> _steps = [];
+    private readonly TomlSection _root;
+
+    private Method(Document document, string dataFolder)
+    {
+        Document = document;
+        _root = TomlSection.Parse(document.File, Format);
+        _root.Allow("name", "description", "acquire", "analyse", "limits", "classes");
+        Name = _root.Text("name") ?? document.Name;
+        Sequence = _root.Section("acquire") is { } acquire ? ReadSequence(acquire) : null;
+
+        var context = new StepContext(dataFolder, Path.GetDirectoryName(document.File.Path));
+        foreach (var section in _root.Sections("analyse") is { Count: > 0 } sections ? sections : throw _root.Error("analyse", "a method needs at least one [[analyse]] step."))
+        {
+            var kind = section.Choice("step", StepReaders.Keys) ?? throw section.Missing("step");
+            Add(StepReaders[kind](section, context), context, section);
+        }
+
+        Limits = _root.Section("limits") is { } limits ? ReadLimits(limits, limits.Keys, context) : [];
+        Classes = [.. _root.Sections("classes").Select(section => new SampleClass(
+            section.Text("name") ?? throw section.Missing("name"),
+            ReadLimits(section, section.Keys.Where(key => key != "name"), context)))];
+    }
+
+    public string Name { get; }
+
+    internal Document Document { get; }
+
+    /// <summary>Null in a method that only analyses files.</summary>
+    internal CpmgSequence? Sequence { get; }
+
+    internal IReadOnlyList<AnalysisStep> Steps => _steps;
+
+    internal IReadOnlyList<Limit> Limits { get; }
+
+    internal IReadOnlyList<SampleClass> Classes { get; }
+
+    internal IEnumerable<Document> Calibrations => _steps.OfType<CalibrateStep>().Select(step => step.Document);
+
+    /// <summary>Reads and checks a method with its calibrations. One in the data folder hides a shipped one of the same name.</summary>
+    /// <exception cref="InputException">It is missing or has a mistake.</exception>
+    public static Method Load(string nameOrPath, string dataFolder) => new(
+        Document.Find("methods", nameOrPath, dataFolder)
+            ?? throw new InputException(nameOrPath, $"there is no such method or file. {Spelling.Suggest(nameOrPath, Document.Names("methods", dataFolder))}"),
+        dataFolder);
+
+    /// <summary>An error at the line of a key in <c>[acquire]</c>, or as near to it as the file allows.</summary>
+    internal InputException AcquireError(string key, string problem) => (_root.Section("acquire") ?? _root).Error(key, problem);
+
+    private static CpmgSequence ReadSequence(TomlSection section)
+    {
+        section.Allow("sequence", "echo_time", "echoes", "scans", "recovery_delay");
+        _ = section.Choice("sequence", "cpmg") ?? throw section.Missing("sequence");
+        var sequence = new CpmgSequence
+        {
+            EchoTime = section.Seconds("echo_time") ?? throw section.Missing("echo_time"),
+            Echoes = section.Count("echoes", 1, int.MaxValue) ?? throw section.Missing("echoes"),
+        };
+        return sequence with
+        {
+            Scans = section.Count("scans", 1, int.MaxValue) ?? sequence.Scans,
+            RecoveryDelay = section.Seconds("recovery_delay") ?? sequence.RecoveryDelay,
+        };
+    }
+
+    private void Add(AnalysisStep step, StepContext context, TomlSection section)
+    {
+        foreach (var (name, isTime) in step.Gives)
+        {
+            if (!context.Values.TryAdd(name, isTime))
+            {
+                throw section.Error("step", $"this step gives \"{name}\", which an earlier one gives already.");
+            }
+        }
+
+        _steps.Add(step);
+    }
+
+    private Limit[] ReadLimits(TomlSection section, IEnumerable<string> names, StepContext context) =>
+    [
+        .. names.Select(name =>
+        {
+            // A limit on a calibrated property is enough to ask for the calibration of that name.
+            if (!context.Values.ContainsKey(name) && CalibrateStep.Find(name, section, name, context) is { } step)
+            {
+                Add(step, context, section);
+            }
+
+            return context.Values.TryGetValue(name, out var isTime)
+                ? Limit.Read(section, name, isTime)
+                : throw section.Error(name, $"no step gives a value \"{name}\". {Spelling.Suggest(name, context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder)))}");
+        }),
+    ];
+}

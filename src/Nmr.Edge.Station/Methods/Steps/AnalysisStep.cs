@@ -1,0 +1,35 @@
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Cycle;
+
+namespace Nmr.Edge.Station.Methods.Steps;
+
+/// <summary>One <c>[[analyse]]</c> entry of a method.</summary>
+internal abstract class AnalysisStep
+{
+    /// <summary>The values that limits and later steps may name, with whether each is a time.</summary>
+    public abstract IEnumerable<(string Name, bool IsTime)> Gives { get; }
+
+    /// <summary>Adds its values to the findings, or a flag that says why it cannot.</summary>
+    public abstract void Apply(Sample sample, Findings findings);
+}
+
+/// <summary>What a step can see while its method is being read.</summary>
+/// <param name="MethodFolder">Where a relative path in the method starts.</param>
+internal sealed record StepContext(string DataFolder, string? MethodFolder)
+{
+    /// <summary>The values given so far, with whether each is a time.</summary>
+    public Dictionary<string, bool> Values { get; } = new() { [Findings.Mass] = false };
+}
+
+/// <summary>What is known of one sample so far.</summary>
+internal sealed class Findings
+{
+    public const string Mass = "mass";
+
+    /// <summary>The values that matter most come first.</summary>
+    public OrderedDictionary<string, Quantity> Values { get; } = [];
+
+    public List<Flag> Flags { get; } = [];
+
+    public bool IsValid => !Flags.Any(flag => flag.Invalidates);
+}

@@ -1,0 +1,38 @@
+using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Cycle;
+
+namespace Nmr.Edge.Station.Methods.Steps;
+
+/// <summary>How a calibration's standards were measured. Other settings change the amplitude, and nothing in the decay would show it.</summary>
+internal sealed class CalibrationConditions
+{
+    private const double FrequencyToleranceHz = 1000;
+    private const double Tolerance = 0.01;
+
+    private readonly bool _simulated;
+    private readonly double? _frequencyHz;
+    private readonly double? _pulse90;
+    private readonly double? _recoveryDelay;
+
+    public CalibrationConditions(TomlSection calibration)
+    {
+        _simulated = calibration.Switch("simulated") ?? false;
+        var section = calibration.Section("conditions");
+        section?.Allow("frequency_mhz", "pulse_90", "recovery_delay");
+        (_frequencyHz, _pulse90, _recoveryDelay) = (section?.Number("frequency_mhz") * 1e6, section?.Seconds("pulse_90"), section?.Seconds("recovery_delay"));
+    }
+
+    /// <summary>What differs for this sample, or null. A file's settings are unknown, so only its not being simulated can differ.</summary>
+    public string? Mismatch(Sample sample) => sample switch
+    {
+        { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
+        { Acquisition: { } used } when _frequencyHz is { } hertz && Math.Abs(used.FrequencyHz - hertz) > FrequencyToleranceHz =>
+            FormattableString.Invariant($"it was made at {hertz / 1e6} MHz"),
+        { Acquisition: { } used } when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > Tolerance =>
+            $"it was made with a 90° pulse of {Duration.Format(pulse)}",
+        { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
+            $"it needs a recovery delay of at least {Duration.Format(delay)}",
+        _ => null,
+    };
+}

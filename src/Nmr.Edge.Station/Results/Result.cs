@@ -1,0 +1,58 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Station.Results;
+
+/// <summary>One sample's outcome. Its JSON is the same in the journal, on MQTT and on the console.</summary>
+public sealed record Result
+{
+    /// <summary>The version of this JSON. Fields may be added without changing it.</summary>
+    public int Schema { get; init; } = 1;
+
+    /// <summary>Lets a consumer drop a result that arrives twice.</summary>
+    public required Guid Id { get; init; }
+
+    public required string Instrument { get; init; }
+
+    /// <summary>Counts from 1, without gaps, in one data folder. It gives the order, which the wall clock may not.</summary>
+    public required long Seq { get; init; }
+
+    [JsonConverter(typeof(TimestampConverter))]
+    public required DateTimeOffset Time { get; init; }
+
+    public required string Method { get; init; }
+
+    public required string Sample { get; init; }
+
+    public required bool Simulated { get; init; }
+
+    public required Verdict Verdict { get; init; }
+
+    public string? Class { get; init; }
+
+    public required IReadOnlyList<string> Flags { get; init; }
+
+    /// <summary>The values that matter most come first.</summary>
+    public required IReadOnlyDictionary<string, Quantity> Values { get; init; }
+
+    /// <summary>Sentences for people: first whatever decided the verdict, then the warnings.</summary>
+    public IReadOnlyList<string>? Notes { get; init; }
+
+    public Provenance? Provenance { get; init; }
+
+    /// <returns>Null if the text is not a result.</returns>
+    public static Result? FromJson(string json)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(json, ResultJson.Default.Result);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.Result);
+}
