@@ -17,10 +17,16 @@ internal sealed class ColumnPlan
         _table = table;
         _names = [.. Enumerable.Range(0, table.Columns).Select(i => ColumnName.Parse(table.Header?[i] ?? ""))];
 
-        // A named signal column that holds only text stays in, so that the text is reported.
+        // A named part of a complex signal stays in even if it holds only text, so that the text is reported.
         _others = [.. Enumerable.Range(0, table.Columns).Where(i => table.HoldsNumbers(i) || Role(i) is ColumnRole.Real or ColumnRole.Imaginary)];
         Time = FindTime(options.Curves);
         _others.Remove(Time ?? -1);
+
+        // Data frames are saved with their row numbers in front, under no name.
+        if (table.Header is ["", ..])
+        {
+            _others.Remove(0);
+        }
     }
 
     /// <summary>Null where the table holds signal alone.</summary>
@@ -96,9 +102,11 @@ internal sealed class ColumnPlan
             return x;
         }
 
-        var candidates = _others.Where(column => Role(column) == ColumnRole.Unknown && _table.Header?[column] != "").ToList();
-        var leads = candidates.Count > 0 && _others.Count > 1 && (candidates[0] == _others[0] || candidates[0] != _others[^1]);
-        return leads ? candidates[0] : _others is [var first, _] && _table.Header?[first] == "" ? first : null;
+        // Failing a name, the time comes first, or is the one column left beside a named signal.
+        var hasSignal = With(ColumnRole.Signal).Length + With(ColumnRole.Real).Length > 0;
+        return _others is [var first, _, ..] && Role(first) == ColumnRole.Unknown ? first
+            : hasSignal && With(ColumnRole.Unknown) is [var left] ? left
+            : null;
     }
 
     private int? Called(string name) =>

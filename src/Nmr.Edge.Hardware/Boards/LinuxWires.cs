@@ -60,9 +60,18 @@ public static partial class LinuxWires
     {
         RequireDevice(path);
 
-        // A Pico sends nothing over USB until DTR says that a host is listening.
-        var port = new SerialPort(path, baud) { DtrEnable = true, WriteTimeout = 5000 };
+        var port = new SerialPort(path, baud) { WriteTimeout = 5000 };
         port.Open();
+        try
+        {
+            // A USB device may hold its answers until DTR says that a host is listening.
+            port.DtrEnable = true;
+        }
+        catch (IOException)
+        {
+            // This port has no modem lines, so nothing waits for them.
+        }
+
         return port.BaseStream;
     }
 

@@ -4,7 +4,7 @@ namespace Nmr.Edge.Numerics.Exponentials;
 /// <remarks>
 /// A direct estimate usually leads to a sharp minimum that leaves only noise, and no other minimum can do usefully better
 /// than that. Otherwise the search starts again from the best fit with one term fewer: it tries a new term at every rate
-/// on a grid, and splits each old term in two.
+/// on a grid, splits each old term in two, and last spreads all the rates evenly.
 /// </remarks>
 public sealed class ExponentialFitter : IDisposable
 {
@@ -71,7 +71,7 @@ public sealed class ExponentialFitter : IDisposable
             return best;
         }
 
-        foreach (var start in WithNewTerm(curve, fewer.Value).Concat(WithSplitTerm(curve, fewer.Value)))
+        foreach (var start in WithNewTerm(curve, fewer.Value).Concat(WithSplitTerm(curve, fewer.Value)).Append(Spread(curve, terms)))
         {
             if (Descend(curve, start) is { } found && !(best?.Rss <= found.Rss))
             {
@@ -109,6 +109,18 @@ public sealed class ExponentialFitter : IDisposable
             split.LogRates[j] = Math.Max(fewer.LogRates[j] - GridStep, SampledCurve.MinLogRate);
             yield return split;
         }
+    }
+
+    /// <summary>Rates spaced evenly over the record, for when the smaller fit is itself too degenerate to build on.</summary>
+    private static Parameters Spread(SampledCurve curve, int terms)
+    {
+        var spread = new Parameters { Terms = terms };
+        for (var j = 0; j < terms; j++)
+        {
+            spread.LogRates[j] = curve.MaxLogRate * (j + 0.5) / (terms + 1);
+        }
+
+        return spread;
     }
 
     private static Parameters Extend(Parameters fewer, double logRate)

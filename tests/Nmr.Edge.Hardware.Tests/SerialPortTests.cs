@@ -1,0 +1,29 @@
+using Nmr.Edge.Hardware.Balances;
+using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Hardware.Serial;
+
+namespace Nmr.Edge.Hardware.Tests;
+
+public class SerialPortTests
+{
+    [Theory]
+    [InlineData("S S     0.5123 g", 0.5123)]
+    [InlineData("S S      512.5 mg", 0.5125)]
+    [InlineData("S D     0.5123 g", null)]
+    [InlineData("S +", null)]
+    [InlineData("S S     0.5123 oz", null)]
+    public async Task The_balance_driver_works_through_a_real_serial_device(string reply, double? grams)
+    {
+        using var scratch = new Scratch();
+        using var cable = new ChildProcess(Needs.Program("socat"), [$"pty,rawer,link={scratch["host"]}", $"pty,rawer,link={scratch["balance"]}"]);
+        await Expect.Eventually(() => File.Exists(scratch["host"]) && File.Exists(scratch["balance"]));
+        using Stream host = LinuxWires.Serial(scratch["host"], 9600), far = LinuxWires.Serial(scratch["balance"], 9600);
+        var device = new SerialLink(far, "host");
+
+        var weighing = Task.Factory.StartNew(new SicsBalance(host).Weigh, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Assert.Equal("S", device.ReadLine(30_000));
+        device.Write(reply + "\r\n");
+
+        Assert.Equal(grams, await weighing);
+    }
+}

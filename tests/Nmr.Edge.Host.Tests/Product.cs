@@ -1,0 +1,23 @@
+using System.Text.Json;
+
+namespace Nmr.Edge.Host.Tests;
+
+/// <summary>Runs the built program as a user would.</summary>
+internal static class Product
+{
+    public static string[] Command => [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "nmr-edge.dll")];
+
+    public static ChildProcess Start(string[] arguments, Dictionary<string, string>? environment = null) => new(Command[0], [Command[1], .. arguments], environment);
+
+    public static Task<ChildProcess> Run(params string[] arguments) => Start(arguments).Exited();
+
+    public static List<JsonElement> Json(IEnumerable<string> lines) => [.. lines.Select(line => JsonElement.Parse(line))];
+
+    /// <summary>Follows a path of names and indexes, such as <c>components.0.time.value</c>.</summary>
+    public static JsonElement At(this JsonElement json, string path) =>
+        path.Split('.').Aggregate(json, (outer, step) => int.TryParse(step, out var index) ? outer[index] : outer.GetProperty(step));
+
+    public static double Number(this JsonElement json, string path) => json.At(path).GetDouble();
+
+    public static string Text(this JsonElement json, string path) => json.At(path).ToString();
+}

@@ -1,0 +1,155 @@
+using System.Collections.Concurrent;
+using System.Net;
+using Microsoft.Extensions.Logging;
+using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Inbox;
+using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Storage;
+
+namespace Nmr.Edge.Messaging.Tests;
+
+public sealed class DeliveryTests : IAsyncDisposable, ILogger
+{
+    private const string ResultTopic = "nmr-edge/line-3/result", StatusTopic = "nmr-edge/line-3/status";
+
+    private readonly Scratch _scratch = new();
+    private readonly int _port = Mosquitto.FreePort();
+    private readonly CancellationTokenSource _stop = new(TimeSpan.FromMinutes(2));
+    private readonly ConcurrentQueue<string> _log = new();
+    private readonly Journal _journal;
+    private readonly MeasuringCycle _cycle;
+    private Task _publishing = Task.CompletedTask;
+
+    public DeliveryTests()
+    {
+        _journal = new Journal(_scratch["data"]);
+        var inbox = new InboxSource(new InboxOptions { Folder = _scratch.Folder("in"), Settle = TimeSpan.Zero }, _journal, TimeProvider.System, this);
+        _cycle = new MeasuringCycle("line-3", Method.Load("relaxation", _scratch["data"]), inbox, _journal, TimeProvider.System);
+    }
+
+    private BrokerAddress Address => new("127.0.0.1", _port, Tls: false);
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await _publishing;
+        _stop.Dispose();
+        _journal.Dispose();
+        _scratch.Dispose();
+    }
+
+    [Theory]
+    [InlineData("mqttv311")]
+    [InlineData("mqttv5")]
+    public async Task The_embedded_broker_serves_a_subscriber_that_has_no_client_id(string protocol)
+    {
+        await using var broker = await EmbeddedBroker.StartAsync(new IPEndPoint(IPAddress.Loopback, _port));
+        using var subscriber = await Mosquitto.SubscribeAsync(_port, "nmr-edge/#", "-V", protocol);
+        var stored = Store(3);
+        Publish();
+        await subscriber.Until(process => process.Payloads(ResultTopic).Count == 3);
+        await _stop.CancelAsync();
+        await subscriber.Until(process => process.Payloads(StatusTopic).Count == 2);
+
+        Assert.Equal(stored, subscriber.Payloads(ResultTopic));
+        Assert.Equal(["""{"state":"running"}""", """{"state":"offline"}"""], subscriber.Payloads(StatusTopic));
+    }
+
+    [Fact]
+    public async Task Results_made_before_the_broker_exists_or_while_it_is_away_all_arrive_in_order()
+    {
+        var settings = $"allow_anonymous true\npersistence true\npersistence_location {_scratch.Root}/";
+        Needs.Program("mosquitto");
+        var stored = Store(2);
+        using (var setup = await Mosquitto.StartAsync(_scratch, _port, settings))
+        {
+            (await Mosquitto.SubscribeAsync(_port, ResultTopic, "-c", "-i", "historian")).Dispose();
+            await setup.Signal("TERM");
+            await setup.Exited();
+        }
+
+        Publish();
+        await Logged("I will keep trying");
+        using (var first = await Mosquitto.StartAsync(_scratch, _port, settings))
+        {
+            await Expect.Eventually(() => _journal.Outbox.Count == 0);
+            await first.Signal("TERM");
+            await first.Exited();
+        }
+
+        stored.AddRange(Store(3));
+        Assert.Equal(3, _journal.Outbox.Count);
+        using var second = await Mosquitto.StartAsync(_scratch, _port, settings);
+        using var subscriber = await Mosquitto.SubscribeAsync(_port, ResultTopic, "-c", "-i", "historian");
+        await subscriber.Until(process => process.Payloads(ResultTopic).Count >= 5);
+
+        Assert.Equal(stored, subscriber.Payloads(ResultTopic));
+    }
+
+    [Theory]
+    [InlineData(false, "refused the connection: NotAuthorized")]
+    [InlineData(true, "refused to take results on nmr-edge/line-3/result: NotAuthorized")]
+    public async Task A_refusal_is_reported_and_the_result_stays_in_the_outbox(bool mayConnect, string expected)
+    {
+        var rules = _scratch.Write("rules", "topic read #\n");
+        using var broker = await Mosquitto.StartAsync(_scratch, _port, mayConnect ? $"allow_anonymous true\nacl_file {rules}" : "allow_anonymous false");
+        Store(1);
+        var publisher = Publish();
+        await Logged(expected);
+        Assert.Equal(1, await publisher.DrainAsync(TimeSpan.FromMilliseconds(100), _stop.Token));
+    }
+
+    [Fact]
+    public async Task A_subscriber_drops_repeats()
+    {
+        await using var broker = await EmbeddedBroker.StartAsync(new IPEndPoint(IPAddress.Loopback, _port));
+        ConcurrentQueue<long> seen = new();
+        _publishing = new ResultSubscriber(Address, instrument: null, TimeProvider.System, this).RunAsync((result, _) => seen.Enqueue(result.Seq), _stop.Token);
+        await Logged("Watching");
+
+        var results = Store(2).Select(Result.FromJson).OfType<Result>().ToList();
+        foreach (var result in new[] { results[0], results[0], results[1] })
+        {
+            await broker.MirrorAsync(result);
+        }
+
+        await Expect.Eventually(() => seen.Contains(2));
+        Assert.Equal([1, 2], seen);
+    }
+
+    [Theory]
+    [InlineData("mqtt://localhost", "mqtt://localhost:1883")]
+    [InlineData("mqtts://localhost/", "mqtts://localhost:8883")]
+    [InlineData("127.0.0.1:1884", "mqtt://127.0.0.1:1884")]
+    [InlineData("mqtt://[::1]:1884", "mqtt://[::1]:1884")]
+    [InlineData("http://localhost", null)]
+    [InlineData("mqtt://me:secret@localhost", null)]
+    [InlineData("mqtt://localhost:99999", null)]
+    public void A_brokers_address_is_read_or_refused(string text, string? expected) => Assert.Equal(expected, BrokerAddress.Parse(text)?.ToString());
+
+    IDisposable? ILogger.BeginScope<TState>(TState state) => null;
+
+    bool ILogger.IsEnabled(LogLevel logLevel) => true;
+
+    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+        _log.Enqueue(formatter(state, exception));
+
+    private Task Logged(string text) => Expect.Eventually(() => _log.Any(line => line.Contains(text, StringComparison.Ordinal)), () => string.Join('\n', _log));
+
+    private ResultPublisher Publish()
+    {
+        var publisher = new ResultPublisher(Address, "line-3", _journal.Outbox, TimeProvider.System, this);
+        _publishing = publisher.RunAsync(_stop.Token);
+        return publisher;
+    }
+
+    private List<string> Store(int count) =>
+    [
+        .. Enumerable.Range(0, count).Select(_ =>
+        {
+            _scratch.Write($"in/{_journal.LastSeq}.csv", Synthetic.DecayCsv(0.08));
+            return _cycle.RunOnce(_stop.Token).ToJson();
+        }),
+    ];
+}

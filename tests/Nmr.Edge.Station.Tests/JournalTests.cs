@@ -1,0 +1,84 @@
+using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Storage;
+
+namespace Nmr.Edge.Station.Tests;
+
+public sealed class JournalTests : IDisposable
+{
+    private readonly Scratch _data = new();
+
+    public void Dispose() => _data.Dispose();
+
+    [Fact]
+    public void Seq_and_the_outbox_carry_on_across_a_restart_and_can_be_read_meanwhile()
+    {
+        using (var first = new SimulatedLine(_data))
+        {
+            first.Run(3);
+            first.Journal.Outbox.Acknowledge(2);
+        }
+
+        using var second = new SimulatedLine(_data);
+        var newest = second.Next();
+
+        Assert.Equal([1, 2, 3, 4], Journal.Read(_data.Root).Select(json => Result.FromJson(json)?.Seq));
+        Assert.Equal([newest.ToJson()], Journal.Read(_data.Root, last: 1));
+        Assert.Equal([3, 4], second.Journal.Outbox.Peek(10).Select(entry => entry.Seq));
+    }
+
+    [Fact]
+    public void The_stored_signal_and_texts_are_enough_to_compute_a_result_again()
+    {
+        using var line = new SimulatedLine(_data);
+        var result = line.Next();
+
+        var signal = line.Journal.ReadSignal(1) ?? throw new InvalidOperationException();
+        Assert.Equal(result.Values["amplitude"], Relaxation.Fit(signal, new FitOptions { Components = 2, Skip = 1 }).Amplitude);
+
+        using var database = new Database(_data.Root, readOnly: true);
+        var texts = database.Query(row => (Hash: row.GetString(0), Text: row.GetString(1)), "SELECT sha256, text FROM documents").ToDictionary();
+        Assert.Contains("name = \"oilseed\"", texts[result.Provenance?.MethodSha256 ?? ""]);
+        Assert.Contains("standards = [", texts[result.Provenance?.Calibrations["oil"] ?? ""]);
+    }
+
+    [Fact]
+    public void A_result_that_cannot_be_stored_whole_leaves_nothing_and_its_sample_is_not_accepted()
+    {
+        using var line = new SimulatedLine(_data, SimulatedLine.WithOil(50));
+        using (var database = new Database(_data.Root, readOnly: false))
+        {
+            database.Execute("CREATE TRIGGER full BEFORE INSERT ON signals BEGIN SELECT RAISE(ABORT, 'disk full'); END");
+        }
+
+        Assert.Contains("disk full", Assert.Throws<JournalException>(line.Next).Message);
+        Assert.Equal((0, 0), (line.Journal.LastSeq, line.Journal.Outbox.Count));
+        Assert.Empty(line.Rejected);
+    }
+
+    [Fact]
+    public void Two_services_cannot_share_a_folder()
+    {
+        using var first = new Journal(_data.Root);
+        Assert.Contains("Another nmr-edge", Assert.Throws<JournalException>(() => new Journal(_data.Root)).Message);
+    }
+
+    [Fact]
+    public void A_newer_journal_is_refused()
+    {
+        using (var database = new Database(_data.Root, readOnly: false))
+        {
+            database.Execute("PRAGMA user_version = 99");
+        }
+
+        Assert.Contains("format 99", Assert.Throws<JournalException>(() => new Journal(_data.Root)).Message);
+    }
+
+    [Fact]
+    public void A_damaged_journal_is_refused_and_left_as_it_was()
+    {
+        var path = _data.Write("journal.db", new string('x', 5000));
+        Assert.Contains("not a database", Assert.Throws<JournalException>(() => new Journal(_data.Root)).Message);
+        Assert.Equal(new string('x', 5000), File.ReadAllText(path));
+    }
+}
