@@ -65,7 +65,7 @@ internal sealed class FitBatch(ReadOptions reading, FitOptions options, FitPrint
             printer.Add(row);
             if (plotPath is not null && !fit.Curve.Times.IsEmpty)
             {
-                _plotted.Add((row.Name, fit));
+                _plotted.Add(((row with { File = Path.GetFileName(file) }).Name, fit));
             }
 
             report((index + 1.0) / trains.Count);

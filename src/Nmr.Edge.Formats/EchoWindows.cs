@@ -10,23 +10,24 @@ internal static class EchoWindows
     {
         var echoTime = options.EchoTime ?? storedEchoTime
             ?? throw new InputException(source, "the file stores no echo time under a name I know. Give it with --echo-time, such as --echo-time 200us.");
-        if (width < 1 || real.Length % width != 0)
+
+        // A remainder means an early stop if the file itself shows the width, and otherwise that the user's width is wrong.
+        if (width < 1 || (real.Length % width != 0 && options.EchoPoints is not null && WidthFromPadding(real, imaginary) != width))
         {
-            throw new InputException(source, $"{real.Length} points do not divide into echoes of {width}. The file is cut short, or --echo-points is wrong.");
+            throw new InputException(
+                source, $"{real.Length} points do not divide into echoes of {width}. The file is cut short, or --echo-points is wrong.");
         }
 
-        var times = new double[real.Length / width];
-        for (var k = 0; k < times.Length; k++)
+        double[] times = [.. Enumerable.Range(1, real.Length / width).Select(echo => echo * echoTime)];
+        var whole = times.Length * width;
+        List<Flag> flags = whole < real.Length ? [Flag.Warning("partial-window", "The last echo is incomplete and was left out.")] : [];
+        if (storedEchoTime is { } stored && Math.Abs(stored / echoTime - 1) > 0.01)
         {
-            times[k] = (k + 1) * echoTime;
+            flags.Add(Flag.Warning(
+                "echo-time-overridden", $"The file's echo time is {Duration.Format(stored)}, but --echo-time {Duration.Format(echoTime)} was used."));
         }
 
-        return new EchoTrain(times, real, imaginary)
-        {
-            Flags = storedEchoTime is { } stored && Math.Abs(stored / echoTime - 1) > 0.01
-                ? [Flag.Warning("echo-time-overridden", $"The file gives an echo time of {Duration.Format(stored)}, but --echo-time {Duration.Format(echoTime)} was used.")]
-                : [],
-        };
+        return new EchoTrain(times, real.AsMemory(0, whole), imaginary.AsMemory(0, Math.Min(whole, imaginary.Length))) { Flags = flags };
     }
 
     /// <summary>The window length, where exact zeros pad every window at the same place.</summary>

@@ -10,7 +10,7 @@ namespace Nmr.Edge.Plots;
 public static class FitPlot
 {
     /// <summary>About as many points as the plot has room for, shared among its curves.</summary>
-    private const int PointBudget = 3000;
+    private const int PointBudget = 2000;
     private const int CurveSteps = 200;
 
     /// <param name="fits">At least one. All are drawn, and the first few are named.</param>

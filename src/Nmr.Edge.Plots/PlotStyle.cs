@@ -8,6 +8,8 @@ namespace Nmr.Edge.Plots;
 /// <summary>The one look of every plot.</summary>
 internal static class PlotStyle
 {
+    private const int Width = 960, Height = 640;
+
     public static readonly OxyColor Ink = OxyColor.FromRgb(0x22, 0x22, 0x22);
 
     /// <summary>Okabe and Ito's colours, which stay distinct to colour-blind readers.</summary>
@@ -48,7 +50,16 @@ internal static class PlotStyle
     public static string ToSvg(PlotModel model)
     {
         using var stream = new MemoryStream();
-        new SvgExporter { Width = 960, Height = 640 }.Export(model, stream);
+
+        // Not every viewer honours dominant-baseline, which the workaround avoids.
+        new SvgExporter { Width = Width, Height = Height, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new RoomyMeasurer() }.Export(model, stream);
         return System.Text.Encoding.UTF8.GetString(stream.ToArray()).TrimStart('\uFEFF');
+    }
+
+    /// <summary>Leaves room for a viewer with a wide font, since a legend is clipped to its measured size.</summary>
+    private sealed class RoomyMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(0.65 * fontSize * text.Length, 1.3 * fontSize);
     }
 }

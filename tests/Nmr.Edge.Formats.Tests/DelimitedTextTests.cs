@@ -83,6 +83,9 @@ public class DelimitedTextTests
     [InlineData("t,y\n1,5\n2,1.2.3\n3,3\n4,2\n", "run.dat, line 3: \"1.2.3\" in column 2 is not a number.")]
     [InlineData("1,oops\n2,4\n3,3\n4,2\n", "line 1: \"oops\"")]
     [InlineData("t,y\n1.2.3,5\n2,4\n3,3\n", "line 2: \"1.2.3\"")]
+    [InlineData("t (ms),y\nNaN,5\n2,4\n3,3\n", "line 2: \"NaN\"")]
+    [InlineData("t (ms),y\n,5\n2,4\n3,3\n", "line 2: column 1 is empty")]
+    [InlineData("about 1,5.5,1\n2,4.5,1\n3,3.5,1\n", "line 1: \"about 1\"")]
     [InlineData("1,5\n2,NaN\n3,3\n4,1\n", "line 2: \"NaN\"")]
     [InlineData("1,5\n#N/A,4\n3,3\n4,1\n", "line 2: \"#N/A\"")]
     [InlineData("1,5\n2,4\n3,3\n4,", "line 4: column 2 is empty. The file may be cut short.")]
@@ -95,6 +98,25 @@ public class DelimitedTextTests
     [InlineData("-1,5\n0,4\n1,3\n", "line 1: the time in column 1 is negative")]
     [InlineData("PK\u0003\u0004", "Save the sheet as CSV")]
     public void What_is_wrong_or_ambiguous_is_named(string text, string expected) => Assert.Contains(expected, Error(text));
+
+    [Fact]
+    public void A_numbered_title_over_bare_numbers_is_not_a_row() => Holds(One("Sample 7\n0.0015 1234.5\n0.003 60\n0.0045 -0.25\n"), Times, Signal);
+
+    [Fact]
+    public void Numbered_rows_that_are_not_a_minispecs_get_no_unit_from_it()
+    {
+        var train = One("0,0.0015,1234.5\n1,0.003,60\n2,0.0045,-0.25\n");
+        Holds(train, Times, Signal);
+        Assert.Equal("time-unit-assumed", Assert.Single(train.Flags).Name);
+    }
+
+    [Fact]
+    public void A_file_that_ends_in_mid_number_is_refused_but_one_without_a_last_line_end_is_not()
+    {
+        var text = Synthetic.DecayCsv(0.08);
+        Assert.Equal(200, One(text[..^1]).Times.Length);
+        Assert.Contains("line 201: the file is cut short", Error(text[..^3]));
+    }
 
     [Fact]
     public void The_decimal_flag_settles_an_ambiguous_comma()

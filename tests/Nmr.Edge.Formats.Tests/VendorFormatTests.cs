@@ -51,6 +51,14 @@ public class VendorFormatTests
     }
 
     [Fact]
+    public void A_train_stopped_in_mid_echo_keeps_its_whole_echoes()
+    {
+        var train = One(TecmagFile.Build(1, 4, Samples, "tE", 0, "1m"));
+        Holds(train, [0.001], Real[..4], Imaginary[..4]);
+        Assert.Equal("partial-window", Assert.Single(train.Flags).Name);
+    }
+
+    [Fact]
     public void The_published_NTNMR_rows_need_their_window_length_given()
     {
         var rows = File.ReadAllText(Repository.Published("ntnmr-export-first-rows.txt"));

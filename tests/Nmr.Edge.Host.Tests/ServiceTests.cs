@@ -1,5 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using Nmr.Edge.Acquisition;
+using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Host.Service;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -133,6 +136,15 @@ public sealed class ServiceTests : IDisposable
         using var run = await Product.Run("--config", _scratch.Write("edge.toml", config), "--data", _scratch["data"], "--mqtt-listen", "off", "--samples", "1");
         Assert.Equal((2, 0), (run.ExitCode, run.Lines.Count));
         Assert.Contains(expected, Assert.Single(run.Errors.Split('\n')));
+    }
+
+    [Fact]
+    public void The_example_configuration_is_valid_and_shows_the_true_defaults()
+    {
+        var settings = new ServiceSettings(RunCommand.Create().Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")]));
+        var devices = Assert.IsType<BoardDevices>(settings.Board.Devices);
+        Assert.Equal(new BoardDevices { PulseProgrammer = devices.PulseProgrammer, Balance = devices.Balance, CodeReader = devices.CodeReader }, devices);
+        Assert.Equal((new ProbeSettings(), new BoardSettings(null).WeighingUncertainty), (settings.Board.Probe, settings.Board.WeighingUncertainty));
     }
 
     [Fact]

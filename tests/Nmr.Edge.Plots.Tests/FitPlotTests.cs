@@ -19,7 +19,7 @@ public class FitPlotTests
     }
 
     [Fact]
-    public void A_long_curve_is_thinned() => Assert.InRange(Named(XDocument.Parse(FitPlot.ToSvg([("long", Fit(50_000, 1))])), "ellipse").Count(), 4000, 6000);
+    public void A_long_curve_is_thinned() => Assert.InRange(Named(XDocument.Parse(FitPlot.ToSvg([("long", Fit(50_000, 1))])), "ellipse").Count(), 3000, 4000);
 
     [Fact]
     public void A_curve_without_a_fit_is_drawn_and_marked() => Assert.Contains("noise: no fit  INVALID  (no-signal)", FitPlot.ToSvg([("good", Fit(100, 1)), ("noise", Fit(100, 0))]));

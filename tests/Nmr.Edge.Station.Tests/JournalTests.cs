@@ -1,3 +1,4 @@
+using Microsoft.Data.Sqlite;
 using Nmr.Edge.Analysis.Relaxometry;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
@@ -61,6 +62,25 @@ public sealed class JournalTests : IDisposable
     {
         using var first = new Journal(_data.Root);
         Assert.Contains("Another nmr-edge", Assert.Throws<JournalException>(() => new Journal(_data.Root)).Message);
+    }
+
+    [Fact]
+    public void A_journal_stored_in_format_1_opens_whole()
+    {
+        using (var stored = new SqliteConnection($"Data Source={_data["journal.db"]};Pooling=False"))
+        {
+            stored.Open();
+            using var restore = new SqliteCommand(File.ReadAllText(Path.Join(Repository.Root, "tests/Nmr.Edge.Station.Tests/journal-format-1.sql")), stored);
+            restore.ExecuteNonQuery();
+        }
+
+        using var journal = new Journal(_data.Root);
+
+        var result = Result.FromJson(Assert.Single(Journal.Read(_data.Root)));
+        Assert.True(result is { Seq: 1, Sample: "halving.csv", Verdict: Verdict.Pass });
+        Expect.Near(0.01 / Math.Log(2), result.Values["t2"].Value, 1e-6);
+        Assert.Equal([64, 32, 16, 8, 4, 2], journal.ReadSignal(1)?.Real.ToArray() ?? []);
+        Assert.Equal((1, 1, 1), (journal.LastSeq, journal.Outbox.Count, journal.Inbox.LatestSeq("halving.csv")));
     }
 
     [Fact]

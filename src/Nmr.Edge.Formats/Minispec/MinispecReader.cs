@@ -7,8 +7,19 @@ namespace Nmr.Edge.Formats.Minispec;
 /// <summary>Bruker minispec <c>.dps</c>: no header, and rows of index, time in milliseconds and amplitude.</summary>
 internal static class MinispecReader
 {
-    public static EchoTrain? TryRead(Table table, ReadOptions options) =>
-        !options.Curves && options.Column is null && Recognises(table) ? new TimedColumns(table, 1, unitsPerSecond: 1e3, options).Train(2, null) : null;
+    public static EchoTrain? TryRead(Table table, ReadOptions options)
+    {
+        if (options.Curves || options.Column is not null || !Recognises(table))
+        {
+            return null;
+        }
+
+        // Other programs also number their rows. Only the minispec's exact layout, or its extension, vouches for the unit.
+        var genuine = HasExtension(table) || (table is { Delimiter: '\t', Header: null } && table.Numbers(0)[0] == 0);
+        return new TimedColumns(table, 1, genuine ? 1e3 : null, options).Train(2, null);
+    }
+
+    private static bool HasExtension(Table table) => table.Source.EndsWith(".dps", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>
     /// A complex recovery at 0, 1, 2… seconds also counts up and rises, so the second column must be an even grid
@@ -26,7 +37,6 @@ internal static class MinispecReader
         var steps = Enumerable.Range(1, table.Rows - 1).Select(i => (Index: index[i] - index[i - 1], Time: times[i] - times[i - 1])).ToList();
         var step = (times[^1] - times[0]) / (index[^1] - index[0]);
         return index.All(double.IsInteger) && steps.All(each => each is { Index: > 0, Time: > 0 })
-            && (table.Source.EndsWith(".dps", StringComparison.OrdinalIgnoreCase)
-                || (index[0] <= 1 && steps.All(each => Math.Abs(each.Time / each.Index / step - 1) < 0.02)));
+            && (HasExtension(table) || (index[0] <= 1 && steps.All(each => Math.Abs(each.Time / each.Index / step - 1) < 0.02)));
     }
 }

@@ -15,6 +15,8 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
 
     public IReadOnlyList<string>? Header => header;
 
+    public required char Delimiter { get; init; }
+
     public int Columns => columns;
 
     public int Rows => _rows.Count;
@@ -28,6 +30,25 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
 
         _rows.Add((line, _cells.Count, cells.Count));
         _cells.AddRange(cells);
+    }
+
+    /// <summary>Refuses a file that stops, with no line end, in a number shorter than the fixed format of those above it.</summary>
+    public void RefuseIfCutShort()
+    {
+        const int rowsCompared = 20;
+        var column = _rows[^1].Width - 1;
+        if (Rows <= rowsCompared || _cells[^1].End.Value < _text.Length)
+        {
+            return;
+        }
+
+        var usual = Decimals(Rows - 2);
+        if (Decimals(Rows - 1) < usual && Enumerable.Range(Rows - 1 - rowsCompared, rowsCompared).All(row => Decimals(row) == usual))
+        {
+            throw new InputException(Source, LineOf(Rows - 1), "the file is cut short: it ends in mid-number. If it is whole, end its last line.");
+        }
+
+        int Decimals(int row) => Cell(row, column).LastIndexOfAny('.', ',') is >= 0 and var mark ? Cell(row, column).Length - mark : 0;
     }
 
     public int LineOf(int row) => _rows[row].Line;

@@ -45,7 +45,7 @@ internal sealed partial record TableLayout(char Delimiter, int Width, int KeyCol
 
     /// <summary>A spreadsheet's error value starts like a comment, but stands where a number should.</summary>
     public static bool IsComment(ReadOnlySpan<char> line) =>
-        line.TrimStart() is ['#' or '%' or '!', ..] or ['/', '/', ..] && !SpreadsheetError().IsMatch(line);
+        line.TrimStart() is ['#' or '%' or '!', ..] or ['/', '/', ..] or ['`', '`', '`', ..] && !SpreadsheetError().IsMatch(line);
 
     [GeneratedRegex("^#(N/[AD]|[A-Z/0]+[!?])")]
     private static partial Regex SpreadsheetError();

@@ -16,7 +16,7 @@ internal static partial class TableReader
         }
 
         var layout = TableLayout.Detect(text, lines, decimalComma)
-            ?? throw new InputException(file.Path, "the file has no rows of numbers. I expect columns such as time and signal.");
+            ?? throw new InputException(file.Path, "the file has no rows of numbers. I expect columns such as time and signal, with any units in the header.");
         if (layout.Width > InputLimits.TableColumns)
         {
             throw new InputException(file.Path, $"the table has {layout.Width} columns, over the limit of {InputLimits.TableColumns}.");
@@ -25,7 +25,7 @@ internal static partial class TableReader
         var first = FirstDataLine(text, lines, layout);
         var preamble = lines.Take(first).Select(line => text[line]).Where(line => !line.AsSpan().Trim(" \t,;\"").IsEmpty).ToList();
         var header = FindHeader(preamble, layout);
-        var table = new Table(file, preamble, header, Math.Max(layout.Width, header?.Length ?? 0), decimalComma);
+        var table = new Table(file, preamble, header, Math.Max(layout.Width, header?.Length ?? 0), decimalComma) { Delimiter = layout.Delimiter };
         List<Range> row = [];
         for (var i = first; i < lines.Count; i++)
         {
@@ -36,6 +36,7 @@ internal static partial class TableReader
             }
         }
 
+        table.RefuseIfCutShort();
         return table;
     }
 
@@ -44,6 +45,7 @@ internal static partial class TableReader
     {
         List<Range> cells = [];
         int? doubtful = null;
+        var underHeader = false;
         for (var i = 0; ; i++)
         {
             CellSplitter.Split(text, lines[i], layout.Delimiter, cells);
@@ -59,8 +61,14 @@ internal static partial class TableReader
                 return doubtful ?? i;
             }
 
-            doubtful = NumberText.IsNumber(key) || (key is [>= '0' and <= '9', ..] && numbers > 0) ? doubtful ?? i : null;
+            doubtful = cells.Count == layout.Width && numbers > 0 && !IsHeading(key.ToString()) ? doubtful ?? i : null;
+            underHeader = cells.Count == layout.Width && numbers == 0;
         }
+
+        // Such as "time, 0.5, 1" over curves, or a title like "Sample 7".
+        bool IsHeading(string key) =>
+            ColumnName.Parse(key).Role == ColumnRole.Time
+            || (!underHeader && key is [var first, ..] && char.IsLetter(first) && !cells.Any(cell => text.AsSpan(cell).ContainsAny('.', ',')));
     }
 
     /// <summary>The last line above the data that has a name for each column. A line of units under it is joined to it.</summary>

@@ -111,7 +111,7 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         }
 
         // A text file that stops in mid-line may still parse, so it too gets the longer wait.
-        watched.LooksUnfinished = problem is not null || content is { Text: [.., >= ' ' and <= '9'] };
+        watched.LooksUnfinished = problem is not null || (content is { Text: [.., >= ' ' and <= '9'] and var text } && !text.Contains('\0'));
         if (!HasStood(watched, watched.LooksUnfinished))
         {
             return null;
@@ -143,9 +143,10 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
             content = state.Size == 0 ? new InputFile(path, default) : InputFile.Load(path);
             return (content, RelaxationFiles.Read(content, options.Reading with { Curves = false })[0], null);
         }
-        catch (InputException error)
+        catch (Exception error) when (error is not OutOfMemoryException)
         {
-            return (content, null, error.Message);
+            // Even a fault in a reader must cost one file, or the service would stop at that file after every restart.
+            return (content, null, error is InputException ? error.Message : $"{path}: the reader failed. {error.Message}");
         }
     }
 

@@ -82,6 +82,8 @@ public sealed class Method
         };
     }
 
+    private static IEnumerable<string> Choices(StepContext context) => context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder));
+
     private void Add(AnalysisStep step, StepContext context, TomlSection section)
     {
         foreach (var (name, isTime) in step.Gives)
@@ -100,14 +102,15 @@ public sealed class Method
         .. names.Select(name =>
         {
             // A limit on a calibrated property is enough to ask for the calibration of that name.
-            if (!context.Values.ContainsKey(name) && CalibrateStep.Find(name, section, name, context) is { } step)
+            var known = context.Values.ContainsKey(name) || Calibrations.Any(used => used.Name == name);
+            if (!known && CalibrateStep.Find(name, section, name, context) is { } step)
             {
                 Add(step, context, section);
             }
 
             return context.Values.TryGetValue(name, out var isTime)
                 ? Limit.Read(section, name, isTime)
-                : throw section.Error(name, $"no step gives a value \"{name}\". {Spelling.Suggest(name, context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder)))}");
+                : throw section.Error(name, $"no step gives a value \"{name}\". {Spelling.Suggest(name, Choices(context).Except([name]))}");
         }),
     ];
 }

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Nmr.Edge.Signals;
 
-namespace Nmr.Edge.Formats.Delimited;
+namespace Nmr.Edge.Formats.Tables;
 
 internal enum ColumnRole
 {
