@@ -32,7 +32,9 @@ if (parsed.Errors.Count > 0)
 try
 {
     // Commands that run on handle their own signals, because stopping cleanly takes time.
-    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    return await parsed.InvokeAsync(
+        new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+    );
 }
 catch (Exception error) when (error is UsageException or InputException or BoardException or JournalException)
 {

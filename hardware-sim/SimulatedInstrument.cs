@@ -10,21 +10,29 @@ namespace Nmr.Edge.Sim;
 /// <summary>The reference board, its magnet and its feeder, wired together. It sees bytes and edges, and nothing else.</summary>
 public sealed class SimulatedInstrument
 {
-    private const int AdcResetPin = 5, ReadyPin = 6, DdsResetPin = 12, DdsUpdatePin = 13;
-    private const int StepPin = 22, AtBalancePin = 23, InMagnetPin = 24, RejectPin = 25;
+    private const int AdcResetPin = 5,
+        ReadyPin = 6,
+        DdsResetPin = 12,
+        DdsUpdatePin = 13;
+    private const int StepPin = 22,
+        AtBalancePin = 23,
+        InMagnetPin = 24,
+        RejectPin = 25;
     private const int ReadyOutput = 0x20;
 
     public SimulatedInstrument(SimulatorOptions options)
-        : this(options, new Magnet(), specimens: null)
-    {
-    }
+        : this(options, new Magnet(), specimens: null) { }
 
     internal SimulatedInstrument(SimulatorOptions options, Magnet magnet, IEnumerable<Specimen>? specimens)
     {
         // Each user of chance has its own stream, so the samples do not depend on how they are measured.
         var seeds = new Random(options.Seed);
-        Random sampleChance = new(seeds.Next()), receiverChance = new(seeds.Next()), balanceChance = new(seeds.Next());
-        specimens ??= options.FeedStandards ? Hopper.Standards(sampleChance, options.FirstSerial) : Hopper.Seeds(sampleChance, options.FirstSerial);
+        Random sampleChance = new(seeds.Next()),
+            receiverChance = new(seeds.Next()),
+            balanceChance = new(seeds.Next());
+        specimens ??= options.FeedStandards
+            ? Hopper.Standards(sampleChance, options.FirstSerial)
+            : Hopper.Seeds(sampleChance, options.FirstSerial);
 
         Clock = new VirtualClock(options.Speed);
         Gpio = new SimulatedGpio();
@@ -73,22 +81,24 @@ public sealed class SimulatedInstrument
     internal SimulatedCodeReader CodeReader { get; }
 
     /// <summary>The host's end of the buses. As with real hardware, the instrument keeps its state from one connection to the next.</summary>
-    public BoardWires Connect() => new()
-    {
-        Clock = Clock,
-        Gpio = new GpioController(Gpio),
-        Adc = Adc,
-        Synthesiser = Synthesiser,
-        PulseProgrammer = Programmer,
-        Balance = Balance,
-        CodeReader = CodeReader,
-    };
-
-    private static Action<bool> OnRise(Action action) => high =>
-    {
-        if (high)
+    public BoardWires Connect() =>
+        new()
         {
-            action();
-        }
-    };
+            Clock = Clock,
+            Gpio = new GpioController(Gpio),
+            Adc = Adc,
+            Synthesiser = Synthesiser,
+            PulseProgrammer = Programmer,
+            Balance = Balance,
+            CodeReader = CodeReader,
+        };
+
+    private static Action<bool> OnRise(Action action) =>
+        high =>
+        {
+            if (high)
+            {
+                action();
+            }
+        };
 }

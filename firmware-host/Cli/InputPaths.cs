@@ -39,7 +39,9 @@ internal static partial class InputPaths
 
         // The library knows no ?, so it matches loosely and the path is then checked exactly.
         var exact = rest.Replace("**/", "*").Replace('\\', '/');
-        return new Matcher(StringComparison.OrdinalIgnoreCase).AddInclude(Wildcards().Replace(rest, "*")).GetResultsInFullPath(folder)
+        return new Matcher(StringComparison.OrdinalIgnoreCase)
+            .AddInclude(Wildcards().Replace(rest, "*"))
+            .GetResultsInFullPath(folder)
             .Select(path => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/'))
             .Where(path => FileSystemName.MatchesSimpleExpression(exact, path))
             .Select(path => prefix + path);

@@ -5,7 +5,8 @@ namespace Nmr.Edge.Host.Cli;
 internal sealed class ProgressBar(TextWriter? terminal, TimeProvider time) : IDisposable
 {
     private const int Width = 30;
-    private static readonly TimeSpan Delay = TimeSpan.FromSeconds(0.5), Refresh = TimeSpan.FromSeconds(0.1);
+    private static readonly TimeSpan Delay = TimeSpan.FromSeconds(0.5),
+        Refresh = TimeSpan.FromSeconds(0.1);
 
     private readonly long _start = time.GetTimestamp();
     private TimeSpan _nextDraw = Delay;
@@ -21,7 +22,8 @@ internal sealed class ProgressBar(TextWriter? terminal, TimeProvider time) : IDi
         }
 
         var filled = (int)(share * Width);
-        var line = $"[{new string('#', filled)}{new string('-', Width - filled)}] {100 * share,3:F0} %, {elapsed.TotalSeconds * (1 - share) / share:F0} s left";
+        var line =
+            $"[{new string('#', filled)}{new string('-', Width - filled)}] {100 * share,3:F0} %, {elapsed.TotalSeconds * (1 - share) / share:F0} s left";
         terminal.Write($"\r{line.PadRight(_drawn)}");
         (_drawn, _nextDraw) = (Math.Max(_drawn, line.Length), elapsed + Refresh);
     }

@@ -7,7 +7,11 @@ namespace Nmr.Edge.Host.Cli;
 internal static class ReadSettings
 {
     private static readonly Setting TimeUnit = new("time-unit", "s|ms|us", "The unit of a table's time column.");
-    private static readonly Setting EchoTime = new("echo-time", "DURATION", "The time between echoes, such as 200us, where a file does not store it.");
+    private static readonly Setting EchoTime = new(
+        "echo-time",
+        "DURATION",
+        "The time between echoes, such as 200us, where a file does not store it."
+    );
     private static readonly Setting EchoPoints = new("echo-points", "N", "Raw points in each echo.");
     private static readonly Setting Column = new("column", "NAME|N", "The table column that holds the signal.");
     private static readonly Setting Decimal = new("decimal", "point|comma", "A table's decimal mark, where its numbers do not show it.");
@@ -15,13 +19,24 @@ internal static class ReadSettings
 
     public static Setting[] All => [TimeUnit, EchoTime, EchoPoints, Column, Decimal, DelayTable];
 
-    public static ReadOptions From(SettingValues values) => new()
-    {
-        TimeUnitsPerSecond = values.Value(TimeUnit, Duration.UnitsPerSecond, "s, ms or us"),
-        EchoTime = values.Seconds(EchoTime, "200us"),
-        EchoPoints = values.Count(EchoPoints, least: 1),
-        Column = values.Text(Column),
-        DecimalComma = values.Value<bool>(Decimal, text => text switch { "comma" or "," => true, "point" or "." => false, _ => null }, "point or comma"),
-        DelayTable = values.Text(DelayTable),
-    };
+    public static ReadOptions From(SettingValues values) =>
+        new()
+        {
+            TimeUnitsPerSecond = values.Value(TimeUnit, Duration.UnitsPerSecond, "s, ms or us"),
+            EchoTime = values.Seconds(EchoTime, "200us"),
+            EchoPoints = values.Count(EchoPoints, least: 1),
+            Column = values.Text(Column),
+            DecimalComma = values.Value<bool>(
+                Decimal,
+                text =>
+                    text switch
+                    {
+                        "comma" or "," => true,
+                        "point" or "." => false,
+                        _ => null,
+                    },
+                "point or comma"
+            ),
+            DelayTable = values.Text(DelayTable),
+        };
 }

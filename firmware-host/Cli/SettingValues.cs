@@ -17,21 +17,31 @@ internal sealed class SettingValues(ParseResult flags)
     public string? Text(Setting setting) => Given(setting) is { Length: 0 } ? throw Wrong(setting, "cannot be empty.") : Given(setting);
 
     public string? Path(Setting setting) =>
-        Text(setting) is not { } path ? null : Overriding(setting) is null && Configuration is var (_, folder) ? System.IO.Path.Combine(folder, path) : path;
+        Text(setting) is not { } path ? null
+        : Overriding(setting) is null && Configuration is var (_, folder) ? System.IO.Path.Combine(folder, path)
+        : path;
 
     /// <param name="parse">Gives null for text that it does not accept.</param>
     /// <param name="expected">Completes "must be".</param>
     public T? Value<T>(Setting setting, Func<string, T?> parse, string expected)
         where T : struct =>
-        Text(setting) is { } text ? parse(text.Trim().ToLowerInvariant()) ?? throw Wrong(setting, $"must be {expected}, not \"{text}\".") : null;
+        Text(setting) is { } text
+            ? parse(text.Trim().ToLowerInvariant()) ?? throw Wrong(setting, $"must be {expected}, not \"{text}\".")
+            : null;
 
-    public int? Count(Setting setting, int least) => Value<int>(
-        setting,
-        text => int.TryParse(text, CultureInfo.InvariantCulture, out var count) && count >= least ? count : null,
-        least == int.MinValue ? "a whole number" : $"a whole number, {least} or more");
+    public int? Count(Setting setting, int least) =>
+        Value<int>(
+            setting,
+            text => int.TryParse(text, CultureInfo.InvariantCulture, out var count) && count >= least ? count : null,
+            least == int.MinValue ? "a whole number" : $"a whole number, {least} or more"
+        );
 
-    public double? Seconds(Setting setting, string example) => Value<double>(
-        setting, text => Duration.TryParse(text, out var seconds) && seconds is > 0 and < 1e7 ? seconds : null, $"a duration above zero, such as {example}");
+    public double? Seconds(Setting setting, string example) =>
+        Value<double>(
+            setting,
+            text => Duration.TryParse(text, out var seconds) && seconds is > 0 and < 1e7 ? seconds : null,
+            $"a duration above zero, such as {example}"
+        );
 
     /// <param name="problem">A sentence without its subject.</param>
     public Exception Wrong(Setting setting, string problem) =>
@@ -42,5 +52,6 @@ internal sealed class SettingValues(ParseResult flags)
     private string? Given(Setting setting) => Overriding(setting) ?? Configuration?.Root.TextOrNumber(setting.Key);
 
     private string? Overriding(Setting setting) =>
-        flags.GetValue(setting.Option) ?? (UseEnvironment && Environment.GetEnvironmentVariable(setting.Variable) is { Length: > 0 } value ? value : null);
+        flags.GetValue(setting.Option)
+        ?? (UseEnvironment && Environment.GetEnvironmentVariable(setting.Variable) is { Length: > 0 } value ? value : null);
 }

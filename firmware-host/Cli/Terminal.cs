@@ -16,15 +16,22 @@ internal static class Terminal
     public static ILoggingBuilder AddTerminal(this ILoggingBuilder logging)
     {
         logging.Services.AddSingleton<ConsoleFormatter, LineFormatter>();
-        return logging.AddFilter("Microsoft", LogLevel.Warning).AddConsole(console =>
-        {
-            console.FormatterName = nameof(LineFormatter);
-            console.LogToStandardErrorThreshold = LogLevel.Trace;
-        });
+        return logging
+            .AddFilter("Microsoft", LogLevel.Warning)
+            .AddConsole(console =>
+            {
+                console.FormatterName = nameof(LineFormatter);
+                console.LogToStandardErrorThreshold = LogLevel.Trace;
+            });
     }
 
     private static string Line(LogLevel level, string message) =>
-        level switch { >= LogLevel.Error => "error: ", LogLevel.Warning => "warning: ", _ => "" } + Plain(message);
+        level switch
+        {
+            >= LogLevel.Error => "error: ",
+            LogLevel.Warning => "warning: ",
+            _ => "",
+        } + Plain(message);
 
     private sealed class LineFormatter() : ConsoleFormatter(nameof(LineFormatter))
     {

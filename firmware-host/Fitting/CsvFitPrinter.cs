@@ -15,11 +15,15 @@ internal sealed class CsvFitPrinter : FitPrinter
         ("model", row => row.Fit.Model.Name()),
         ("points", row => Number(row.Fit.Curve.Times.Length)),
         ("components", row => Number(row.Fit.Components.Count)),
-        .. Enumerable.Range(1, 3).SelectMany(n => (IEnumerable<(string, Func<FitRow, string>)>)
-        [
-            .. Columns($"time_{n}", "_s", fit => fit.Components.ElementAtOrDefault(n - 1)?.Time),
-            .. Columns($"amplitude_{n}", "", fit => fit.Components.ElementAtOrDefault(n - 1)?.Amplitude),
-        ]),
+        .. Enumerable
+            .Range(1, 3)
+            .SelectMany(n =>
+                (IEnumerable<(string, Func<FitRow, string>)>)
+                    [
+                        .. Columns($"time_{n}", "_s", fit => fit.Components.ElementAtOrDefault(n - 1)?.Time),
+                        .. Columns($"amplitude_{n}", "", fit => fit.Components.ElementAtOrDefault(n - 1)?.Amplitude),
+                    ]
+            ),
         .. Columns("offset", "", fit => fit.Offset),
         ("rss", row => Number(row.Fit.Rss)),
         ("r2", row => Number(row.Fit.R2)),
@@ -42,13 +46,14 @@ internal sealed class CsvFitPrinter : FitPrinter
     public override void Add(FitRow row) => _output.WriteLine(string.Join(',', _columns.Select(column => column.Cell(row))));
 
     private static (string, Func<FitRow, string>)[] Columns(string name, string unit, Func<RelaxationFit, Quantity?> pick) =>
-    [
-        ($"{name}{unit}", row => Number(pick(row.Fit)?.Value)),
-        ($"{name}_u{unit}", row => Number(pick(row.Fit)?.U)),
-        ($"{name}_u95{unit}", row => Number(pick(row.Fit)?.U95)),
-    ];
+        [
+            ($"{name}{unit}", row => Number(pick(row.Fit)?.Value)),
+            ($"{name}_u{unit}", row => Number(pick(row.Fit)?.U)),
+            ($"{name}_u95{unit}", row => Number(pick(row.Fit)?.U95)),
+        ];
 
-    private static string Number(double? value) => value is { } number && double.IsFinite(number) ? number.ToString(CultureInfo.InvariantCulture) : "";
+    private static string Number(double? value) =>
+        value is { } number && double.IsFinite(number) ? number.ToString(CultureInfo.InvariantCulture) : "";
 
     /// <summary>A leading apostrophe keeps a spreadsheet from running a name as a formula.</summary>
     private static string Text(string text)

@@ -17,7 +17,5 @@ internal abstract class FitPrinter
 
     public abstract void Add(FitRow row);
 
-    public virtual void Finish()
-    {
-    }
+    public virtual void Finish() { }
 }

@@ -12,8 +12,21 @@ internal sealed class JsonFitPrinter(TextWriter output, bool timing) : FitPrinte
     {
         var fit = row.Fit;
         var line = new FitLine(
-            row.File, row.Curve, fit.Model.Name(), fit.Curve.Times.Length, fit.Components, fit.Offset, fit.Amplitude, fit.Rss, fit.R2,
-            fit.SignalToNoise, fit.Curve.PhaseDegrees, fit.IsValid, fit.Flags.Select(flag => flag.Name), timing ? Math.Round(row.ElapsedMicroseconds, 2) : null);
+            row.File,
+            row.Curve,
+            fit.Model.Name(),
+            fit.Curve.Times.Length,
+            fit.Components,
+            fit.Offset,
+            fit.Amplitude,
+            fit.Rss,
+            fit.R2,
+            fit.SignalToNoise,
+            fit.Curve.PhaseDegrees,
+            fit.IsValid,
+            fit.Flags.Select(flag => flag.Name),
+            timing ? Math.Round(row.ElapsedMicroseconds, 2) : null
+        );
         output.WriteLine(JsonSerializer.Serialize(line, FitJson.Default.FitLine));
     }
 }
@@ -32,7 +45,8 @@ internal sealed record FitLine(
     double? PhaseDegrees,
     bool Valid,
     IEnumerable<string> Flags,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? ElapsedUs);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? ElapsedUs
+);
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
 [JsonSerializable(typeof(FitLine))]

@@ -8,7 +8,10 @@ namespace Nmr.Edge.Host.Fitting;
 /// <summary>A table for people, one line a component, with each flag explained under it.</summary>
 internal sealed class TableFitPrinter(TextWriter output, RelaxationModel model) : FitPrinter
 {
-    private readonly List<string[]> _lines = [["File", "Points", $"{model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²", "Flags"]];
+    private readonly List<string[]> _lines =
+    [
+        ["File", "Points", $"{model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²", "Flags"],
+    ];
     private readonly Dictionary<string, Flag> _flags = [];
 
     public override bool Streams => false;
@@ -18,8 +21,15 @@ internal sealed class TableFitPrinter(TextWriter output, RelaxationModel model) 
         var fit = row.Fit;
         List<string[]> parts =
         [
-            .. fit.Components.Select(part => new[] { part.Time.ToString(), part.Amplitude.ToString(), Share(part.Amplitude.Value / fit.Amplitude?.Value) }),
-            .. fit.Offset is { } offset ? [["offset", offset.ToString(), ""]] : Array.Empty<string[]>(),
+            .. fit.Components.Select(part =>
+                new[] { part.Time.ToString(), part.Amplitude.ToString(), Share(part.Amplitude.Value / fit.Amplitude?.Value) }
+            ),
+            .. fit.Offset is { } offset
+                ?
+                [
+                    ["offset", offset.ToString(), ""],
+                ]
+                : Array.Empty<string[]>(),
         ];
         var flags = (fit.IsValid ? "" : "INVALID: ") + string.Join(", ", fit.Flags.Select(flag => flag.Name));
         var r2 = fit.R2?.ToString("F5", CultureInfo.InvariantCulture) ?? "";

@@ -15,13 +15,14 @@ internal static class ResultLine
         string?[] parts =
         [
             withInstrument ? result.Instrument : null,
-            $"{result.Seq,5}",
+            $"{result.Seq, 5}",
             result.Time.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss'Z'", CultureInfo.InvariantCulture),
             result.Sample.PadRight(20),
             result.Verdict.ToString().ToUpperInvariant().PadRight(4),
-
             // The numbers of an invalid result are not to be trusted, so its cause stands in their place.
-            .. invalid ? result.Notes?.Take(1) ?? [] : result.Values.Take(ValuesShown).Select(value => $"{value.Key} {value.Value}".PadRight(20)),
+            .. invalid
+                ? result.Notes?.Take(1) ?? []
+                : result.Values.Take(ValuesShown).Select(value => $"{value.Key} {value.Value}".PadRight(20)),
             result.Class?.PadRight(10),
             result.Flags.Count > 0 ? $"[{string.Join(", ", result.Flags)}]" : null,
             result.Simulated ? "(simulated)" : null,

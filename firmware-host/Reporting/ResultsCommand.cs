@@ -14,7 +14,11 @@ internal static class ResultsCommand
     public static Command Create()
     {
         var command = Commands.Create(
-            "results", "Print the journal in order, also while the service runs.", "--data /var/lib/nmr-edge --last 20", [ServiceSettings.Data, ServiceSettings.Config, Last]);
+            "results",
+            "Print the journal in order, also while the service runs.",
+            "--data /var/lib/nmr-edge --last 20",
+            [ServiceSettings.Data, ServiceSettings.Config, Last]
+        );
         command.SetAction(flags =>
         {
             var last = new SettingValues(flags) { UseEnvironment = false }.Count(Last, least: 0);

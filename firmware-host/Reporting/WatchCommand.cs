@@ -9,20 +9,30 @@ namespace Nmr.Edge.Host.Reporting;
 /// <summary><c>nmr-edge watch</c></summary>
 internal static class WatchCommand
 {
-    private static readonly Setting Broker = new("broker", "mqtt[s]://HOST:PORT", "The broker. Default: the embedded one, at 127.0.0.1:1883.");
+    private static readonly Setting Broker = new(
+        "broker",
+        "mqtt[s]://HOST:PORT",
+        "The broker. Default: the embedded one, at 127.0.0.1:1883."
+    );
     private static readonly Setting Instrument = new("instrument", "ID", "Show only this instrument. Default: all.");
     private static readonly Setting Samples = new("samples", "N", "Stop after N results.");
 
     public static Command Create()
     {
-        var command = Commands.Create("watch", "Print results live, as a broker delivers them.", "--broker mqtt://127.0.0.1:1883", [Broker, Instrument, Samples]);
+        var command = Commands.Create(
+            "watch",
+            "Print results live, as a broker delivers them.",
+            "--broker mqtt://127.0.0.1:1883",
+            [Broker, Instrument, Samples]
+        );
         command.SetAction((flags, _) => RunAsync(flags));
         return command;
     }
 
     private static async Task<int> RunAsync(ParseResult flags)
     {
-        var broker = ServiceSettings.BrokerOf(new SettingValues(flags), Broker) ?? new BrokerAddress("127.0.0.1", BrokerAddress.DefaultPort, Tls: false);
+        var broker = ServiceSettings.BrokerOf(new SettingValues(flags), Broker)
+            ?? new BrokerAddress("127.0.0.1", BrokerAddress.DefaultPort, Tls: false);
         var values = new SettingValues(flags) { UseEnvironment = false };
         var instrument = ServiceSettings.InstrumentOf(values, Instrument);
         long left = values.Count(Samples, least: 1) ?? long.MaxValue;
@@ -36,7 +46,9 @@ internal static class WatchCommand
             {
                 if (left-- > 0)
                 {
-                    Console.WriteLine(flags.GetValue(Commands.Json) ? json.ReplaceLineEndings(" ") : ResultLine.Format(result, withInstrument: true));
+                    Console.WriteLine(
+                        flags.GetValue(Commands.Json) ? json.ReplaceLineEndings(" ") : ResultLine.Format(result, withInstrument: true)
+                    );
                 }
 
                 // A moment's grace lets the client acknowledge this message before it is closed.
@@ -45,7 +57,8 @@ internal static class WatchCommand
                     stop.CancelAfter(TimeSpan.FromMilliseconds(50));
                 }
             },
-            stop.Token);
+            stop.Token
+        );
         return ExitStatus.Done;
 
         void Stop(PosixSignalContext signal)

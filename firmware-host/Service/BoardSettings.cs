@@ -11,7 +11,8 @@ internal sealed class BoardSettings
 {
     public static readonly string[] Sections = ["board", "probe", "balance"];
 
-    private const int MostBaud = 4_000_000, HighestPin = 1023;
+    private const int MostBaud = 4_000_000,
+        HighestPin = 1023;
 
     public BoardSettings(TomlSection? root)
     {
@@ -46,17 +47,35 @@ internal sealed class BoardSettings
             RangeVolts = section.Number("adc_range") ?? usual.RangeVolts,
         };
         return probe.FrequencyHz is <= 0 or > Ad9959Synthesiser.MaxFrequencyHz
-            ? throw section.Error("frequency_mhz", $"frequency_mhz must be above 0 and at most {Ad9959Synthesiser.MaxFrequencyHz / 1e6}.")
+                ? throw section.Error(
+                    "frequency_mhz",
+                    $"frequency_mhz must be above 0 and at most {Ad9959Synthesiser.MaxFrequencyHz / 1e6}."
+                )
             : !Ad7606C.Ranges.Contains(probe.RangeVolts)
-            ? throw section.Error("adc_range", $"adc_range must be one of {string.Join(", ", Ad7606C.Ranges)} volts.")
+                ? throw section.Error("adc_range", $"adc_range must be one of {string.Join(", ", Ad7606C.Ranges)} volts.")
             : probe;
     }
 
     private static BoardDevices ReadDevices(TomlSection section)
     {
         section.Allow(
-            "pulse_programmer", "balance", "balance_baud", "code_reader", "code_reader_baud", "code_reader_trigger", "adc_spi", "synthesiser_spi", "gpio_chip", "pins");
-        var devices = new BoardDevices { PulseProgrammer = Required("pulse_programmer"), Balance = Required("balance"), CodeReader = Required("code_reader") };
+            "pulse_programmer",
+            "balance",
+            "balance_baud",
+            "code_reader",
+            "code_reader_baud",
+            "code_reader_trigger",
+            "adc_spi",
+            "synthesiser_spi",
+            "gpio_chip",
+            "pins"
+        );
+        var devices = new BoardDevices
+        {
+            PulseProgrammer = Required("pulse_programmer"),
+            Balance = Required("balance"),
+            CodeReader = Required("code_reader"),
+        };
         return devices with
         {
             BalanceBaud = section.Count("balance_baud", 1, MostBaud) ?? devices.BalanceBaud,

@@ -8,7 +8,8 @@ using Nmr.Edge.Station.Storage;
 namespace Nmr.Edge.Host.Service;
 
 /// <summary>Keeps the outbox flowing to the outside broker or, without one, to the embedded broker.</summary>
-internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker? embedded, Outbox outbox, ILogger logger) : BackgroundService
+internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker? embedded, Outbox outbox, ILogger logger)
+    : BackgroundService
 {
     private readonly ResultPublisher? _publisher = (settings.Broker ?? embedded?.Address) is { } broker
         ? new ResultPublisher(broker, settings.Instrument, outbox, TimeProvider.System, logger)
@@ -22,10 +23,12 @@ internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker?
         }
         catch (SocketException error)
         {
-            throw new UsageException(error.SocketErrorCode == SocketError.AddressAlreadyInUse
-                ? $"The MQTT port {endpoint} is in use. Choose another with --mqtt-listen, such as --mqtt-listen 127.0.0.1:18830. "
-                    + $"If a broker such as Mosquitto runs there, publish to it with --broker mqtt://{endpoint}."
-                : $"The embedded broker cannot listen on {endpoint}: {error.Message}. Choose another address with --mqtt-listen.");
+            throw new UsageException(
+                error.SocketErrorCode == SocketError.AddressAlreadyInUse
+                    ? $"The MQTT port {endpoint} is in use. Choose another with --mqtt-listen, such as --mqtt-listen 127.0.0.1:18830. "
+                        + $"If a broker such as Mosquitto runs there, publish to it with --broker mqtt://{endpoint}."
+                    : $"The embedded broker cannot listen on {endpoint}: {error.Message}. Choose another address with --mqtt-listen."
+            );
         }
     }
 

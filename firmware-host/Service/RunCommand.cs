@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Nmr.Edge.Acquisition.Line;
 using Nmr.Edge.Acquisition.Readout;
@@ -19,7 +20,11 @@ internal static partial class RunCommand
     public static Command Create()
     {
         var command = Commands.Create(
-            "run", "Measure samples, store each result and publish it. With no board configured, the instrument is simulated.", "--sim-speed max --samples 100", ServiceSettings.All);
+            "run",
+            "Measure samples, store each result and publish it. With no board configured, the instrument is simulated.",
+            "--sim-speed max --samples 100",
+            ServiceSettings.All
+        );
         command.SetAction((flags, _) => RunAsync(new ServiceSettings(flags)));
         return command;
     }
@@ -36,7 +41,13 @@ internal static partial class RunCommand
         using var truth = settings is { Inbox: null, Board.Devices: null, TruthFile: { } path } ? OpenTruth(path) : null;
         var simulator = settings.Simulator with { FirstSerial = journal.LastSeq + 1, Truth = truth };
         using var board = settings.Inbox is null ? OpenBoard(settings.Board, simulator) : null;
-        var cycle = new MeasuringCycle(settings.Instrument, method, OpenSource(), journal, TimeProvider.System);
+        SampleSource source = (settings.Inbox, board) switch
+        {
+            ({ } inbox, _) => new InboxSource(inbox, journal, TimeProvider.System, logger),
+            (_, { } open) => OpenLine(method, open, settings.Board, logger),
+            _ => throw new UnreachableException(),
+        };
+        var cycle = new MeasuringCycle(settings.Instrument, method, source, journal, TimeProvider.System);
         var delivery = new Delivery(settings, embedded, journal.Outbox, logger);
         using var worker = new Worker(settings, cycle, delivery, logger);
 
@@ -56,31 +67,27 @@ internal static partial class RunCommand
         Announce(settings, method, embedded?.Address.ToString(), logger);
         await host.RunAsync();
         return worker.Status;
+    }
 
-        SampleSource OpenSource()
+    private static LineSource OpenLine(Method method, ReferenceBoard board, BoardSettings settings, ILogger logger)
+    {
+        try
         {
-            try
-            {
-                return (settings.Inbox, board) switch
-                {
-                    ({ } inbox, _) => new InboxSource(inbox, journal, TimeProvider.System, logger),
-                    (_, { } open) => new LineSource(method, settings.Board.Probe, new Spectrometer(open), new Feeder(open, settings.Board.WeighingUncertainty), logger)
-                    {
-                        Simulated = settings.Board.Devices is null,
-                    },
-                    _ => throw new InvalidOperationException("There is neither an inbox nor a board."),
-                };
-            }
-            catch (SequenceException error)
-            {
-                throw new UsageException($"In [probe] of the configuration, {error.Message}");
-            }
+            var feeder = new Feeder(board, settings.WeighingUncertainty);
+            return new LineSource(method, settings.Probe, new Spectrometer(board), feeder, logger) { Simulated = settings.Devices is null };
+        }
+        catch (SequenceException error)
+        {
+            throw new UsageException($"In [probe] of the configuration, {error.Message}");
         }
     }
 
     /// <summary>A configured board that fails is an error. It never falls back to the simulator.</summary>
     private static ReferenceBoard OpenBoard(BoardSettings settings, SimulatorOptions simulator) =>
-        new(settings.Devices is { } devices ? LinuxWires.Open(devices) : new SimulatedInstrument(simulator).Connect(), settings.Probe.RangeVolts);
+        new(
+            settings.Devices is { } devices ? LinuxWires.Open(devices) : new SimulatedInstrument(simulator).Connect(),
+            settings.Probe.RangeVolts
+        );
 
     private static FileStream OpenTruth(string path)
     {
@@ -96,11 +103,13 @@ internal static partial class RunCommand
 
     private static void Announce(ServiceSettings settings, Method method, string? embedded, ILogger logger)
     {
-        var source = settings.Inbox is { } inbox ? $"the files in {inbox.Folder}"
+        var source =
+            settings.Inbox is { } inbox ? $"the files in {inbox.Folder}"
             : settings.Board.Devices is null ? $"the simulator (seed {settings.Simulator.Seed})"
             : "the board";
         var brokers = string.Join(" and ", new[] { settings.Broker?.ToString(), embedded }.OfType<string>());
-        var outlet = brokers.Length > 0 ? $"and are published under nmr-edge/{settings.Instrument}/ at {brokers}" : "only, since MQTT is off";
+        var outlet =
+            brokers.Length > 0 ? $"and are published under nmr-edge/{settings.Instrument}/ at {brokers}" : "only, since MQTT is off";
         LogStart(logger, method.Name, source, settings.DataFolder, outlet);
         if (settings.AsksForHttp)
         {

@@ -14,22 +14,50 @@ namespace Nmr.Edge.Host.Service;
 internal sealed class ServiceSettings
 {
     public static readonly Setting Config = new("config", "FILE", "A TOML file of settings. Flags and NMR_EDGE_* variables override it.");
-    public static readonly Setting Data = new("data", "DIR", "The folder for the journal, and for your methods and calibrations. Default: your data folder.");
+    public static readonly Setting Data = new(
+        "data",
+        "DIR",
+        "The folder for the journal, and for your methods and calibrations. Default: your data folder."
+    );
 
     private const int Format = 1;
 
-    private static readonly Setting MethodSetting = new("method", "NAME|FILE", "A method's name or TOML file. Default: oilseed, or relaxation with --inbox.");
-    private static readonly Setting InstrumentSetting = new("instrument", "ID", "This instrument's name in topics and results. Default: the host name.");
-    private static readonly Setting InboxSetting = new("inbox", "DIR", "Analyse the files that another instrument saves there, in place of acquiring.");
-    private static readonly Setting InboxSettle = new("inbox-settle", "DURATION", "How long a file must stay unchanged to count as complete. Default: 3s.");
-    private static readonly Setting MqttListen = new("mqtt-listen", "ADDRESS:PORT|off", "The embedded broker. Default: 127.0.0.1:1883, or off with --broker.");
+    private static readonly Setting MethodSetting = new(
+        "method",
+        "NAME|FILE",
+        "A method's name or TOML file. Default: oilseed, or relaxation with --inbox."
+    );
+    private static readonly Setting InstrumentSetting = new(
+        "instrument",
+        "ID",
+        "This instrument's name in topics and results. Default: the host name."
+    );
+    private static readonly Setting InboxSetting = new(
+        "inbox",
+        "DIR",
+        "Analyse the files that another instrument saves there, in place of acquiring."
+    );
+    private static readonly Setting InboxSettle = new(
+        "inbox-settle",
+        "DURATION",
+        "How long a file must stay unchanged to count as complete. Default: 3s."
+    );
+    private static readonly Setting MqttListen = new(
+        "mqtt-listen",
+        "ADDRESS:PORT|off",
+        "The embedded broker. Default: 127.0.0.1:1883, or off with --broker."
+    );
     private static readonly Setting BrokerSetting = new("broker", "mqtt[s]://HOST:PORT", "Publish to an outside broker.");
     private static readonly Setting Http = new("http", "ADDRESS:PORT|off", "Accepted, but this version serves nothing over HTTP.");
     private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
     private static readonly Setting SimSpeed = new("sim-speed", "X|max", "Simulated seconds for each real one. Default: 1.");
     private static readonly Setting SimSeed = new("sim-seed", "N", "Makes the simulator repeat itself. Default: random.");
     private static readonly Setting SimFeed = new("sim-feed", "seeds|standards", "What the simulated hopper holds. Default: seeds.");
-    private static readonly Setting SimTruth = new("sim-truth", "FILE", "The simulator adds a JSON line to it with the truth about each sample.");
+    private static readonly Setting SimTruth = new(
+        "sim-truth",
+        "FILE",
+        "The simulator adds a JSON line to it with the truth about each sample."
+    );
 
     public ServiceSettings(ParseResult flags)
     {
@@ -44,10 +72,16 @@ internal sealed class ServiceSettings
         Method = method.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? values.Path(MethodSetting) ?? method : method;
 
         Broker = BrokerOf(values, BrokerSetting);
-        Listen = values.Text(MqttListen) is null && Broker is null ? new IPEndPoint(IPAddress.Loopback, BrokerAddress.DefaultPort) : Endpoint(values, MqttListen);
+        Listen =
+            values.Text(MqttListen) is null && Broker is null
+                ? new IPEndPoint(IPAddress.Loopback, BrokerAddress.DefaultPort)
+                : Endpoint(values, MqttListen);
         if (Listen is not null && !IPAddress.IsLoopback(Listen.Address))
         {
-            throw values.Wrong(MqttListen, "must be a loopback address, because the embedded broker has no login. For remote subscribers, use --broker.");
+            throw values.Wrong(
+                MqttListen,
+                "must be a loopback address, because the embedded broker has no login. For remote subscribers, use --broker."
+            );
         }
 
         AsksForHttp = Endpoint(values, Http) is not null;
@@ -57,15 +91,38 @@ internal sealed class ServiceSettings
         {
             Speed = values.Value(SimSpeed, ParseSpeed, "a number from 0.1 up, or max") ?? 1,
             Seed = values.Count(SimSeed, least: int.MinValue) ?? Random.Shared.Next(),
-            FeedStandards = values.Value<bool>(SimFeed, text => text switch { "seeds" => false, "standards" => true, _ => null }, "seeds or standards") ?? false,
+            FeedStandards = values.Value<bool>(
+                SimFeed,
+                text =>
+                    text switch
+                    {
+                        "seeds" => false,
+                        "standards" => true,
+                        _ => null,
+                    },
+                "seeds or standards"
+            ) ?? false,
         };
     }
 
     public static Setting[] All =>
-    [
-        MethodSetting, Data, Config, InstrumentSetting, SamplesSetting, MqttListen, BrokerSetting, Http,
-        SimSpeed, SimSeed, SimFeed, SimTruth, InboxSetting, InboxSettle, .. ReadSettings.All,
-    ];
+        [
+            MethodSetting,
+            Data,
+            Config,
+            InstrumentSetting,
+            SamplesSetting,
+            MqttListen,
+            BrokerSetting,
+            Http,
+            SimSpeed,
+            SimSeed,
+            SimFeed,
+            SimTruth,
+            InboxSetting,
+            InboxSettle,
+            .. ReadSettings.All,
+        ];
 
     public bool Json { get; }
 
@@ -106,29 +163,47 @@ internal sealed class ServiceSettings
         return new SettingValues(flags) { Configuration = (root, Path.GetDirectoryName(path) ?? "") };
     }
 
-    public static string DataFolderOf(SettingValues values) => values.Path(Data)
-        ?? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "nmr-edge");
+    public static string DataFolderOf(SettingValues values) =>
+        values.Path(Data)
+        ?? Path.Join(
+            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+            "nmr-edge"
+        );
 
     /// <remarks>The error does not repeat the text, which may hold a password.</remarks>
-    public static BrokerAddress? BrokerOf(SettingValues values, Setting setting) => values.Text(setting) is { } text
-        ? BrokerAddress.Parse(text) ?? throw values.Wrong(setting, "must be like mqtt://HOST:1883 or mqtts://HOST:8883, with no user name or path.")
-        : null;
+    public static BrokerAddress? BrokerOf(SettingValues values, Setting setting) =>
+        values.Text(setting) is { } text
+            ? BrokerAddress.Parse(text)
+                ?? throw values.Wrong(setting, "must be like mqtt://HOST:1883 or mqtts://HOST:8883, with no user name or path.")
+            : null;
 
-    public static string? InstrumentOf(SettingValues values, Setting setting) => values.Text(setting) is { } name
-        ? Topics.IsInstrumentName(name) ? name : throw values.Wrong(setting, "stands in MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores.")
-        : null;
+    public static string? InstrumentOf(SettingValues values, Setting setting) =>
+        values.Text(setting) is { } name
+            ? Topics.IsInstrumentName(name)
+                ? name
+                : throw values.Wrong(
+                    setting,
+                    "stands in MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores."
+                )
+            : null;
 
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
 
     private static double? ParseSpeed(string text) =>
-        text == "max" ? double.PositiveInfinity : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 0.1 ? speed : null;
+        text == "max" ? double.PositiveInfinity
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 0.1 ? speed
+        : null;
 
-    private static IPEndPoint? Endpoint(SettingValues values, Setting setting) => values.Text(setting)?.ToLowerInvariant() switch
-    {
-        null or "off" => null,
-        var text when IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var endpoint) && text.Contains(':') && endpoint.Port > 0 => endpoint,
-        var text => throw values.Wrong(setting, $"must be an address and port, such as 127.0.0.1:1884, or off; not \"{text}\"."),
-    };
+    private static IPEndPoint? Endpoint(SettingValues values, Setting setting) =>
+        values.Text(setting)?.ToLowerInvariant() switch
+        {
+            null or "off" => null,
+            var text
+                when IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var endpoint)
+                    && text.Contains(':')
+                    && endpoint.Port > 0 => endpoint,
+            var text => throw values.Wrong(setting, $"must be an address and port, such as 127.0.0.1:1884, or off; not \"{text}\"."),
+        };
 
     private InboxOptions? ReadInbox(SettingValues values)
     {
@@ -142,9 +217,15 @@ internal sealed class ServiceSettings
             throw values.Wrong(InboxSetting, $"names {folder}, which is not a folder.");
         }
 
-        if (Path.GetRelativePath(folder, DataFolder) is var within && !Path.IsPathRooted(within) && !within.Split(Path.DirectorySeparatorChar).Any(part => part is ['.', _, ..]))
+        // The inbox does not look into hidden folders, so a data folder under one, as the default is, does no harm.
+        var route = Path.GetRelativePath(folder, DataFolder);
+        var outOfSight = Path.IsPathRooted(route) || route.Split(Path.DirectorySeparatorChar).Any(part => part is ['.', _, ..]);
+        if (!outOfSight)
         {
-            throw values.Wrong(InboxSetting, "holds the data folder, whose journal would be taken for measurements. Choose another with --data.");
+            throw values.Wrong(
+                InboxSetting,
+                "holds the data folder, whose journal would be taken for measurements. Choose another with --data."
+            );
         }
 
         var inbox = new InboxOptions { Folder = folder, Reading = ReadSettings.From(values) };

@@ -11,7 +11,8 @@ namespace Nmr.Edge.Host.Service;
 internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cycle, Delivery delivery, ILogger logger) : BackgroundService
 {
     /// <summary>How long to wait for a broker after the last of <c>--samples</c>, and in all after a signal.</summary>
-    private static readonly TimeSpan FinishPatience = TimeSpan.FromSeconds(10), StopPatience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan FinishPatience = TimeSpan.FromSeconds(10),
+        StopPatience = TimeSpan.FromSeconds(1);
 
     /// <summary>Raised when there is nothing more to do, for whatever reason.</summary>
     public event Action? Finished;
@@ -24,7 +25,12 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
         {
             cycle.Stored += Print;
             cycle.Stored += delivery.Mirror;
-            await Task.Factory.StartNew(() => Measure(stoppingToken), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            await Task.Factory.StartNew(
+                () => Measure(stoppingToken),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
             using var brief = new CancellationTokenSource();
             using var onStop = stoppingToken.Register(() => brief.CancelAfter(StopPatience));
             await delivery.DrainAsync(FinishPatience, brief.Token);
@@ -64,7 +70,10 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
     private void Fail(Exception error)
     {
         Status = ExitStatus.Failed;
-        LogFailed(logger, error is BoardException or JournalException or IOException ? error.Message : $"This is a fault in nmr-edge: {error}");
+        LogFailed(
+            logger,
+            error is BoardException or JournalException or IOException ? error.Message : $"This is a fault in nmr-edge: {error}"
+        );
     }
 
     [LoggerMessage(LogLevel.Information, "Stopped.{Detail}")]

@@ -19,16 +19,13 @@ internal sealed class SimulatedGpio : GpioDriver
     /// <summary>The listener is told of each change in the level that the host puts out.</summary>
     public void Listen(int pin, Action<bool> listener) => _listeners[pin] += listener;
 
-    public bool Level(int pin) => _modes[pin] == PinMode.Output ? _written[pin] : _sources[pin]?.Invoke() ?? _modes[pin] == PinMode.InputPullUp;
+    public bool Level(int pin) =>
+        _modes[pin] == PinMode.Output ? _written[pin] : _sources[pin]?.Invoke() ?? _modes[pin] == PinMode.InputPullUp;
 
-    protected override void OpenPin(int pinNumber)
-    {
-    }
+    protected override void OpenPin(int pinNumber) { }
 
     /// <summary>A Raspberry Pi's output keeps its level when it is released.</summary>
-    protected override void ClosePin(int pinNumber)
-    {
-    }
+    protected override void ClosePin(int pinNumber) { }
 
     protected override void SetPinMode(int pinNumber, PinMode mode) => _modes[pinNumber] = mode;
 
@@ -47,11 +44,14 @@ internal sealed class SimulatedGpio : GpioDriver
         }
     }
 
-    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw NoEvents();
+    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) =>
+        throw NoEvents();
 
-    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw NoEvents();
+    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) =>
+        throw NoEvents();
 
     protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw NoEvents();
 
-    private static NotSupportedException NoEvents() => new("Simulated time moves only while a driver waits on the clock, so pins must be polled.");
+    private static NotSupportedException NoEvents() =>
+        new("Simulated time moves only while a driver waits on the clock, so pins must be polled.");
 }

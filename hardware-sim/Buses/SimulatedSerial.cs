@@ -22,7 +22,11 @@ internal abstract class SimulatedSerial(VirtualClock clock, long latency) : Stre
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     /// <summary>False makes the device deaf and silent.</summary>
     public bool Connected { get; set; } = true;
@@ -61,9 +65,7 @@ internal abstract class SimulatedSerial(VirtualClock clock, long latency) : Stre
         }
     }
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

@@ -7,11 +7,26 @@ namespace Nmr.Edge.Sim.Chips;
 /// <summary>AD7606C-16 in software mode, of whose data lines the host is wired to the first alone.</summary>
 internal sealed class SimulatedAd7606C : SimulatedSpi
 {
-    private const int Config = 0x02, FirstRange = 0x03, Oversampling = 0x08, Diagnostics = 0x21, Id = 0x2F;
+    private const int Config = 0x02,
+        FirstRange = 0x03,
+        Oversampling = 0x08,
+        Diagnostics = 0x21,
+        Id = 0x2F;
 
     private static readonly (double Low, double High)[] Ranges =
     [
-        (-2.5, 2.5), (-5, 5), (-6.25, 6.25), (-10, 10), (-12.5, 12.5), (0, 5), (0, 10), (0, 12.5), (-5, 5), (-10, 10), (-12.5, 12.5), (-20, 20),
+        (-2.5, 2.5),
+        (-5, 5),
+        (-6.25, 6.25),
+        (-10, 10),
+        (-12.5, 12.5),
+        (0, 5),
+        (0, 10),
+        (0, 12.5),
+        (-5, 5),
+        (-10, 10),
+        (-12.5, 12.5),
+        (-20, 20),
     ];
 
     private static readonly int[] ConversionMicroseconds = [1, 3, 5, 10, 20, 41, 81, 162, 324];

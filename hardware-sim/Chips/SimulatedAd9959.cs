@@ -10,7 +10,15 @@ internal readonly record struct Carrier(double Hertz, double Phase, double Ampli
 internal sealed class SimulatedAd9959 : SimulatedSpi
 {
     private const double ReferenceHz = 25e6;
-    private const int Csr = 0, Fr1 = 1, Fr2 = 2, Cfr = 3, Cftw = 4, Cpow = 5, Acr = 6, Cw1 = 10, RegisterCount = 25;
+    private const int Csr = 0,
+        Fr1 = 1,
+        Fr2 = 2,
+        Cfr = 3,
+        Cftw = 4,
+        Cpow = 5,
+        Acr = 6,
+        Cw1 = 10,
+        RegisterCount = 25;
 
     private static readonly int[] Lengths = [1, 3, 2, 3, 4, 2, 3, 2, 4, 4];
 
@@ -64,7 +72,10 @@ internal sealed class SimulatedAd9959 : SimulatedSpi
         var alternative = _active[channel, Cw1];
         var tuning = modulated == 2 ? alternative : _active[channel, Cftw];
         var phase = modulated == 3 ? alternative >> 18 : _active[channel, Cpow] & 0x3FFF;
-        var scale = modulated == 1 ? alternative >> 22 : (_active[channel, Acr] & 0x1000) != 0 ? _active[channel, Acr] & 0x3FF : 0x3FF;
+        var scale =
+            modulated == 1 ? alternative >> 22
+            : (_active[channel, Acr] & 0x1000) != 0 ? _active[channel, Acr] & 0x3FF
+            : 0x3FF;
 
         // Without high VCO gain the PLL cannot reach its upper range.
         var running = (function & 0xC0) == 0 && (clockHz < 255e6 || (_active[0, Fr1] & 0x80_00_00) != 0);

@@ -9,7 +9,11 @@ namespace Nmr.Edge.Sim.Chips;
 internal sealed class SimulatedPrawnDo : SimulatedSerial
 {
     private const int Capacity = 60_000;
-    private const int Stopped = 0, Starting = 1, Running = 2, AbortRequested = 3, Aborted = 5;
+    private const int Stopped = 0,
+        Starting = 1,
+        Running = 2,
+        AbortRequested = 3,
+        Aborted = 5;
 
     /// <summary>Longer than a USB round trip, so a status asked straight after a start still reads as stopped.</summary>
     private const long StartDelay = 600 * BoardClock.Microsecond;
@@ -68,11 +72,13 @@ internal sealed class SimulatedPrawnDo : SimulatedSerial
     }
 
     private static uint[] Arguments(string line, NumberStyles style) =>
-    [
-        .. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Skip(1)
-            .Select(word => uint.TryParse(word, style, CultureInfo.InvariantCulture, out var value) ? value : (uint?)null)
-            .TakeWhile(value => value is not null).OfType<uint>(),
-    ];
+        [
+            .. line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Skip(1)
+                .Select(word => uint.TryParse(word, style, CultureInfo.InvariantCulture, out var value) ? value : (uint?)null)
+                .TakeWhile(value => value is not null)
+                .OfType<uint>(),
+        ];
 
     private string ExecuteWhileIdle(string command, string line)
     {
@@ -123,7 +129,8 @@ internal sealed class SimulatedPrawnDo : SimulatedSerial
 
     private string Set(uint address, uint word, uint ticks)
     {
-        var refusal = address >= Capacity ? $"Invalid instruction address {address:x}"
+        var refusal =
+            address >= Capacity ? $"Invalid instruction address {address:x}"
             : word > ushort.MaxValue ? $"Invalid output specification {word:x}"
             : ticks is > 0 and < 5 ? $"Reps must be 0 or greater than 4, got {ticks:x}"
             : null;
@@ -139,7 +146,8 @@ internal sealed class SimulatedPrawnDo : SimulatedSerial
     private void StoreUpload()
     {
         var bytes = _upload.ToArray();
-        int tooShort = 0, latest = 0;
+        int tooShort = 0,
+            latest = 0;
         for (var i = 0; i < _expected.Count; i++)
         {
             var ticks = BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(6 * i + 2));
@@ -153,9 +161,11 @@ internal sealed class SimulatedPrawnDo : SimulatedSerial
 
         (_length, _expected) = (_expected.Start + _expected.Count, default);
         _upload.Clear();
-        Reply(tooShort == 0
-            ? "ok"
-            : $"Invalid number of reps in {tooShort} instructions, most recent error at instruction {latest}. Setting reps to zero for these instructions.");
+        Reply(
+            tooShort == 0
+                ? "ok"
+                : $"Invalid number of reps in {tooShort} instructions, most recent error at instruction {latest}. Setting reps to zero for these instructions."
+        );
     }
 
     private void Start()

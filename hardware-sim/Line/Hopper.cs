@@ -21,7 +21,8 @@ internal static class Hopper
                     OilPercent: seed.TypicalOil * random.Between(0.88, 1.12),
                     seed.ShortShare,
                     seed.ShortT2 * fluidity,
-                    seed.LongT2 * fluidity);
+                    seed.LongT2 * fluidity
+                );
             }
         }
     }
@@ -33,7 +34,14 @@ internal static class Hopper
         for (; ; serial++)
         {
             var percent = 10 * (1 + (serial - 1) % 8);
-            yield return new Specimen($"standard-{percent}-{serial:D4}", random.Between(0.9, 1.0), percent, oil.ShortShare, oil.ShortT2, oil.LongT2);
+            yield return new Specimen(
+                $"standard-{percent}-{serial:D4}",
+                random.Between(0.9, 1.0),
+                percent,
+                oil.ShortShare,
+                oil.ShortT2,
+                oil.LongT2
+            );
         }
     }
 }

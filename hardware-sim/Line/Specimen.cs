@@ -12,7 +12,8 @@ internal sealed record Specimen(string Code, double Grams, double OilPercent, do
     /// <summary>The single exponential nearest to the true decay, over the published range: echoes 2 to 500, 1.2 ms apart.</summary>
     public double MonoT2()
     {
-        double low = ShortT2, high = LongT2;
+        double low = ShortT2,
+            high = LongT2;
         while (high - low > 1e-7 * low)
         {
             var third = (high - low) / 3;
@@ -21,7 +22,8 @@ internal sealed record Specimen(string Code, double Grams, double OilPercent, do
 
         return low;
 
-        double Explained(double t2) => Math.Pow(ShortShare * Overlap(t2, ShortT2) + (1 - ShortShare) * Overlap(t2, LongT2), 2) / Overlap(t2, t2);
+        double Explained(double t2) =>
+            Math.Pow(ShortShare * Overlap(t2, ShortT2) + (1 - ShortShare) * Overlap(t2, LongT2), 2) / Overlap(t2, t2);
 
         // The sum over the echoes of two decays' product is a geometric series.
         static double Overlap(double first, double second)

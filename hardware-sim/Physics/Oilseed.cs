@@ -10,7 +10,10 @@ internal sealed record Oilseed(string Name, double ShortShare, double ShortT2, d
     private static Oilseed[] Load()
     {
         using var reader = new StreamReader(typeof(Oilseed).Assembly.GetManifestResourceStream("oilseeds.csv") ?? Stream.Null);
-        return [.. reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => line[0] != '#').Skip(1).Select(Parse)];
+        return
+        [
+            .. reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => line[0] != '#').Skip(1).Select(Parse),
+        ];
     }
 
     private static Oilseed Parse(string line)

@@ -33,7 +33,10 @@ internal sealed class Probe(VirtualClock clock, Magnet magnet)
     public Complex Voltage()
     {
         CatchUp();
-        var ringing = _drive.NutationHz > 0 ? 1 : _pulseEnded is { } ended ? Math.Exp((ended - clock.Now) / 1e9 / magnet.RingDownSeconds) : 0;
+        var ringing =
+            _drive.NutationHz > 0 ? 1
+            : _pulseEnded is { } ended ? Math.Exp((ended - clock.Now) / 1e9 / magnet.RingDownSeconds)
+            : 0;
         Complex voltage = RingVolts * ringing;
         foreach (var pool in _spins)
         {

@@ -4,9 +4,21 @@ using Nmr.Edge.Sim.Chips;
 namespace Nmr.Edge.Sim.Physics;
 
 /// <summary>The analogue parts between the chips and the probe: RF switch, amplifier, preamplifier and quadrature mixer.</summary>
-internal sealed class RfFrontEnd(VirtualClock clock, Magnet magnet, Probe probe, SimulatedAd9959 synthesiser, SimulatedAd7606C adc, Random random)
+internal sealed class RfFrontEnd(
+    VirtualClock clock,
+    Magnet magnet,
+    Probe probe,
+    SimulatedAd9959 synthesiser,
+    SimulatedAd7606C adc,
+    Random random
+)
 {
-    private const int Gate = 0x01, Unblank = 0x02, Receive = 0x04, Profile = 0x08, ConvertStart = 0x10, FirstCounterBit = 8;
+    private const int Gate = 0x01,
+        Unblank = 0x02,
+        Receive = 0x04,
+        Profile = 0x08,
+        ConvertStart = 0x10,
+        FirstCounterBit = 8;
     private const double LogicVolts = 3.3;
 
     private ushort _word;
@@ -39,7 +51,9 @@ internal sealed class RfFrontEnd(VirtualClock clock, Magnet magnet, Probe probe,
     {
         var carrier = synthesiser.Output(0, (_word & Profile) != 0);
         Transmitting = (_word & (Gate | Unblank)) == (Gate | Unblank) && carrier.Amplitude > 0;
-        probe.Apply(Transmitting ? new Drive(carrier.Hertz, magnet.NutationHz * carrier.Amplitude, carrier.Phase) : new Drive(carrier.Hertz, 0, 0));
+        probe.Apply(
+            Transmitting ? new Drive(carrier.Hertz, magnet.NutationHz * carrier.Amplitude, carrier.Phase) : new Drive(carrier.Hertz, 0, 0)
+        );
     }
 
     private double Mix(Complex voltage, int oscillator)

@@ -24,13 +24,18 @@ internal sealed class SpinEnsemble
     private const double Reach = 4;
 
     /// <summary>Positions in the line, in standard deviations. They are not evenly spaced, or a free decay would revive by itself.</summary>
-    private static readonly double[] Detuning = [.. Enumerable.Range(0, Isochromats).Select(i => Reach * (2 * (i + Scatter(i, Math.Sqrt(2))) / Isochromats - 1))];
+    private static readonly double[] Detuning =
+    [
+        .. Enumerable.Range(0, Isochromats).Select(i => Reach * (2 * (i + Scatter(i, Math.Sqrt(2))) / Isochromats - 1)),
+    ];
     private static readonly double[] Weights = Normalised([.. Detuning.Select(x => Math.Exp(-x * x / 2))]);
 
     private readonly Magnet _magnet;
     private readonly SpinPool _pool;
     private readonly Dictionary<(Drive Drive, long Nanoseconds), double[][]> _rotations = [];
-    private readonly double[] _x = new double[Isochromats], _y = new double[Isochromats], _z = new double[Isochromats];
+    private readonly double[] _x = new double[Isochromats],
+        _y = new double[Isochromats],
+        _z = new double[Isochromats];
 
     /// <summary>Starts with no magnetisation, as a sample does when it enters the magnet.</summary>
     public SpinEnsemble(Magnet magnet, SpinPool pool) => (_magnet, _pool) = (magnet, pool);
@@ -38,8 +43,11 @@ internal sealed class SpinEnsemble
     /// <summary>The transverse magnetisation, in grams of fully polarised oil.</summary>
     public Complex Transverse()
     {
-        Span<Vector<double>> x = Lanes(_x), y = Lanes(_y), weights = Lanes(Weights);
-        Vector<double> real = default, imaginary = default;
+        Span<Vector<double>> x = Lanes(_x),
+            y = Lanes(_y),
+            weights = Lanes(Weights);
+        Vector<double> real = default,
+            imaginary = default;
         for (var i = 0; i < x.Length; i++)
         {
             real += weights[i] * x[i];
@@ -62,15 +70,26 @@ internal sealed class SpinEnsemble
             _rotations[(drive, nanoseconds)] = matrix = Rotation(drive, seconds);
         }
 
-        double e2 = Math.Exp(-seconds / 2 / _pool.T2), e1 = Math.Exp(-seconds / 2 / _pool.T1);
+        double e2 = Math.Exp(-seconds / 2 / _pool.T2),
+            e1 = Math.Exp(-seconds / 2 / _pool.T1);
         var regrowth = new Vector<double>(1 - e1);
-        Span<Vector<double>> x = Lanes(_x), y = Lanes(_y), z = Lanes(_z);
-        Span<Vector<double>> xx = Lanes(matrix[0]), xy = Lanes(matrix[1]), xz = Lanes(matrix[2]);
-        Span<Vector<double>> yx = Lanes(matrix[3]), yy = Lanes(matrix[4]), yz = Lanes(matrix[5]);
-        Span<Vector<double>> zx = Lanes(matrix[6]), zy = Lanes(matrix[7]), zz = Lanes(matrix[8]);
+        Span<Vector<double>> x = Lanes(_x),
+            y = Lanes(_y),
+            z = Lanes(_z);
+        Span<Vector<double>> xx = Lanes(matrix[0]),
+            xy = Lanes(matrix[1]),
+            xz = Lanes(matrix[2]);
+        Span<Vector<double>> yx = Lanes(matrix[3]),
+            yy = Lanes(matrix[4]),
+            yz = Lanes(matrix[5]);
+        Span<Vector<double>> zx = Lanes(matrix[6]),
+            zy = Lanes(matrix[7]),
+            zz = Lanes(matrix[8]);
         for (var i = 0; i < x.Length; i++)
         {
-            Vector<double> a = x[i] * e2, b = y[i] * e2, c = z[i] * e1 + regrowth;
+            Vector<double> a = x[i] * e2,
+                b = y[i] * e2,
+                c = z[i] * e1 + regrowth;
             x[i] = (xx[i] * a + xy[i] * b + xz[i] * c) * e2;
             y[i] = (yx[i] * a + yy[i] * b + yz[i] * c) * e2;
             z[i] = (zx[i] * a + zy[i] * b + zz[i] * c) * e1 + regrowth;

@@ -8,14 +8,20 @@ internal static class EchoWindows
     /// <param name="storedEchoTime">What the file says, if it does. The user's value wins, with a flag where they differ.</param>
     public static EchoTrain Cut(string source, double[] real, double[] imaginary, int width, double? storedEchoTime, ReadOptions options)
     {
-        var echoTime = options.EchoTime ?? storedEchoTime
-            ?? throw new InputException(source, "the file stores no echo time under a name I know. Give it with --echo-time, such as --echo-time 200us.");
+        var echoTime = options.EchoTime
+            ?? storedEchoTime
+            ?? throw new InputException(
+                source,
+                "the file stores no echo time under a name I know. Give it with --echo-time, such as --echo-time 200us."
+            );
 
         // A remainder means an early stop if the file itself shows the width, and otherwise that the user's width is wrong.
         if (width < 1 || (real.Length % width != 0 && options.EchoPoints is not null && WidthFromPadding(real, imaginary) != width))
         {
             throw new InputException(
-                source, $"{real.Length} points do not divide into echoes of {width}. The file is cut short, or --echo-points is wrong.");
+                source,
+                $"{real.Length} points do not divide into echoes of {width}. The file is cut short, or --echo-points is wrong."
+            );
         }
 
         double[] times = [.. Enumerable.Range(1, real.Length / width).Select(echo => echo * echoTime)];
@@ -23,8 +29,12 @@ internal static class EchoWindows
         List<Flag> flags = whole < real.Length ? [Flag.Warning("partial-window", "The last echo is incomplete and was left out.")] : [];
         if (storedEchoTime is { } stored && Math.Abs(stored / echoTime - 1) > 0.01)
         {
-            flags.Add(Flag.Warning(
-                "echo-time-overridden", $"The file's echo time is {Duration.Format(stored)}, but --echo-time {Duration.Format(echoTime)} was used."));
+            flags.Add(
+                Flag.Warning(
+                    "echo-time-overridden",
+                    $"The file's echo time is {Duration.Format(stored)}, but --echo-time {Duration.Format(echoTime)} was used."
+                )
+            );
         }
 
         return new EchoTrain(times, real.AsMemory(0, whole), imaginary.AsMemory(0, Math.Min(whole, imaginary.Length))) { Flags = flags };

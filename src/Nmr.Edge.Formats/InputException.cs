@@ -4,14 +4,10 @@ namespace Nmr.Edge.Formats;
 public sealed class InputException : Exception
 {
     public InputException(string source, string problem)
-        : base($"{source}: {problem}")
-    {
-    }
+        : base($"{source}: {problem}") { }
 
     public InputException(string source, int line, string problem)
-        : base($"{source}, line {line}: {problem}")
-    {
-    }
+        : base($"{source}, line {line}: {problem}") { }
 
     /// <summary>A piece of the file, made short and printable.</summary>
     internal static string Quote(ReadOnlySpan<char> text)

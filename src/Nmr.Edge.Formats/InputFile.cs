@@ -45,7 +45,10 @@ public sealed class InputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException(path, Directory.Exists(path) ? "this is a folder, not a file." : $"the file cannot be read. {error.Message}");
+            throw new InputException(
+                path,
+                Directory.Exists(path) ? "this is a folder, not a file." : $"the file cannot be read. {error.Message}"
+            );
         }
     }
 

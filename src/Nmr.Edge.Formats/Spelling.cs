@@ -8,7 +8,10 @@ public static class Spelling
     {
         var all = choices.ToList();
         var lower = typed.ToLowerInvariant();
-        return typed.Length < 100 && all.MinBy(choice => Distance(lower, choice)) is { } nearest && Distance(lower, nearest) <= Math.Max(2, nearest.Length / 3)
+        return
+            typed.Length < 100
+            && all.MinBy(choice => Distance(lower, choice)) is { } nearest
+            && Distance(lower, nearest) <= Math.Max(2, nearest.Length / 3)
             ? $"Did you mean \"{nearest}\"?"
             : $"The choices are: {string.Join(", ", all)}.";
     }

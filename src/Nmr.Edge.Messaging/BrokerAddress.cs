@@ -11,7 +11,13 @@ public sealed record BrokerAddress(string Host, int Port, bool Tls)
     public static BrokerAddress? Parse(string text) =>
         Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : "mqtt://" + text, UriKind.Absolute, out var uri)
         && uri is { Scheme: "mqtt" or "mqtts", Host.Length: > 0, Port: not 0, UserInfo: "", PathAndQuery: "/" or "" }
-            ? new BrokerAddress(uri.DnsSafeHost, uri.Port > 0 ? uri.Port : uri.Scheme == "mqtts" ? DefaultTlsPort : DefaultPort, uri.Scheme == "mqtts")
+            ? new BrokerAddress(
+                uri.DnsSafeHost,
+                uri.Port > 0 ? uri.Port
+                    : uri.Scheme == "mqtts" ? DefaultTlsPort
+                    : DefaultPort,
+                uri.Scheme == "mqtts"
+            )
             : null;
 
     public override string ToString() => $"{(Tls ? "mqtts" : "mqtt")}://{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";

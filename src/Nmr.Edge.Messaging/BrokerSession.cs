@@ -9,21 +9,28 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
     /// <summary>How long the broker may take over a connection or an acknowledgement.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(8);
 
-    private static readonly TimeSpan ShortestRetry = TimeSpan.FromMilliseconds(250), LongestRetry = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan ShortestRetry = TimeSpan.FromMilliseconds(250),
+        LongestRetry = TimeSpan.FromSeconds(3);
 
     private string? _trouble;
     private TimeSpan _retry = ShortestRetry;
 
-    public MqttClientOptionsBuilder Options(string clientId) => new MqttClientOptionsBuilder()
-        .WithTcpServer(broker.Host, broker.Port)
-        .WithTlsOptions(tls => tls.UseTls(broker.Tls).WithTargetHost(broker.Host))
-        .WithClientId(clientId)
-        .WithTimeout(Patience);
+    public MqttClientOptionsBuilder Options(string clientId) =>
+        new MqttClientOptionsBuilder()
+            .WithTcpServer(broker.Host, broker.Port)
+            .WithTlsOptions(tls => tls.UseTls(broker.Tls).WithTargetHost(broker.Host))
+            .WithClientId(clientId)
+            .WithTimeout(Patience);
 
     /// <summary>Connects and runs the work, again after every failure, until it returns or the token is cancelled.</summary>
     /// <param name="work">Its token is cancelled when the connection is lost.</param>
     /// <param name="prepare">Called with each new client before it connects.</param>
-    public async Task RunAsync(MqttClientOptions options, Func<IMqttClient, CancellationToken, Task> work, Action<IMqttClient>? prepare, CancellationToken stopping)
+    public async Task RunAsync(
+        MqttClientOptions options,
+        Func<IMqttClient, CancellationToken, Task> work,
+        Action<IMqttClient>? prepare,
+        CancellationToken stopping
+    )
     {
         while (!stopping.IsCancellationRequested)
         {
@@ -36,7 +43,9 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
             {
                 if (!stopping.IsCancellationRequested)
                 {
-                    Report(error is OperationCanceledException ? "The connection was lost or timed out." : error.GetBaseException().Message);
+                    Report(
+                        error is OperationCanceledException ? "The connection was lost or timed out." : error.GetBaseException().Message
+                    );
                 }
             }
 
@@ -56,7 +65,12 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
         (_trouble, _retry) = (null, ShortestRetry);
     }
 
-    private static async Task ConnectAndWorkAsync(MqttClientOptions options, Func<IMqttClient, CancellationToken, Task> work, Action<IMqttClient>? prepare, CancellationToken stopping)
+    private static async Task ConnectAndWorkAsync(
+        MqttClientOptions options,
+        Func<IMqttClient, CancellationToken, Task> work,
+        Action<IMqttClient>? prepare,
+        CancellationToken stopping
+    )
     {
         using var connected = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         using var client = new MqttClientFactory().CreateMqttClient();

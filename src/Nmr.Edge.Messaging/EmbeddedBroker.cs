@@ -49,7 +49,9 @@ public sealed class EmbeddedBroker : IAsyncDisposable
 
     /// <summary>Gives local subscribers a live copy of a result whose outbox goes to another broker.</summary>
     public Task MirrorAsync(Result result) =>
-        _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(ResultPublisher.ResultMessage(result.Instrument, result.ToJson())));
+        _server.InjectApplicationMessage(
+            new InjectedMqttApplicationMessage(ResultPublisher.ResultMessage(result.Instrument, result.ToJson()))
+        );
 
     /// <summary>Gives connected subscribers up to two seconds to receive what is queued for them, then stops.</summary>
     public async ValueTask DisposeAsync()

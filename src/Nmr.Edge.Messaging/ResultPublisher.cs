@@ -8,12 +8,14 @@ namespace Nmr.Edge.Messaging;
 /// <summary>Sends the outbox to a broker, in order and at least once. A result leaves the outbox only when the broker has acknowledged it.</summary>
 public sealed class ResultPublisher(BrokerAddress broker, string instrument, Outbox outbox, TimeProvider time, ILogger logger)
 {
-    private const string Running = """{"state":"running"}""", Offline = """{"state":"offline"}""";
+    private const string Running = """{"state":"running"}""",
+        Offline = """{"state":"offline"}""";
 
     /// <summary>Results acknowledged in one commit, and so the most that a crash can send twice.</summary>
     private const int Batch = 50;
 
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(1), DrainPoll = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(1),
+        DrainPoll = TimeSpan.FromMilliseconds(20);
 
     private readonly BrokerSession _session = new(broker, time, logger);
 
@@ -21,8 +23,11 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
     public Task RunAsync(CancellationToken stopping)
     {
         // With a fixed id, the broker ends a dead connection when the new one arrives, and its will cannot come later.
-        var options = _session.Options($"nmr-edge-{instrument}")
-            .WithWillTopic(Topics.Status(instrument)).WithWillPayload(Offline).WithWillRetain()
+        var options = _session
+            .Options($"nmr-edge-{instrument}")
+            .WithWillTopic(Topics.Status(instrument))
+            .WithWillPayload(Offline)
+            .WithWillRetain()
             .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
         return _session.RunAsync(options, (client, connected) => ServeAsync(client, connected, stopping), prepare: null, stopping);
@@ -46,12 +51,23 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
     }
 
     /// <summary>The message that carries a result.</summary>
-    internal static MqttApplicationMessage ResultMessage(string instrument, string json) => Message(Topics.Result(instrument), json, retain: false);
+    internal static MqttApplicationMessage ResultMessage(string instrument, string json) =>
+        Message(Topics.Result(instrument), json, retain: false);
 
-    private static MqttApplicationMessage Message(string topic, string json, bool retain) => new MqttApplicationMessageBuilder()
-        .WithTopic(topic).WithPayload(json).WithRetainFlag(retain).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
+    private static MqttApplicationMessage Message(string topic, string json, bool retain) =>
+        new MqttApplicationMessageBuilder()
+            .WithTopic(topic)
+            .WithPayload(json)
+            .WithRetainFlag(retain)
+            .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+            .Build();
 
-    private static async Task<MqttClientPublishResult> PublishAsync(IMqttClient client, MqttApplicationMessage message, TimeSpan patience, CancellationToken cancellation)
+    private static async Task<MqttClientPublishResult> PublishAsync(
+        IMqttClient client,
+        MqttApplicationMessage message,
+        TimeSpan patience,
+        CancellationToken cancellation
+    )
     {
         using var limited = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limited.CancelAfter(patience);
@@ -92,7 +108,9 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
             {
                 // A publish that the access rules deny is returned, not thrown.
                 var answer = await PublishAsync(client, ResultMessage(instrument, json), BrokerSession.Patience, connected);
-                sent = answer.IsSuccess ? seq : throw new IOException($"It refused to take results on {Topics.Result(instrument)}: {answer.ReasonCode}.");
+                sent = answer.IsSuccess
+                    ? seq
+                    : throw new IOException($"It refused to take results on {Topics.Result(instrument)}: {answer.ReasonCode}.");
             }
         }
         finally

@@ -22,15 +22,18 @@ public sealed partial class ResultSubscriber(BrokerAddress broker, string? instr
 
     /// <summary>Runs, reconnecting as often as it takes, until the token is cancelled.</summary>
     /// <param name="receive">Gets each result, and its JSON as it was sent.</param>
-    public Task RunAsync(Action<Result, string> receive, CancellationToken stopping) => _session.RunAsync(
-        _session.Options($"nmr-edge-watch-{Guid.NewGuid():N}").WithCleanStart(false).WithSessionExpiryInterval(SessionSeconds).Build(),
-        ListenAsync,
-        client => client.ApplicationMessageReceivedAsync += arrival =>
-        {
-            Deliver(arrival.ApplicationMessage, receive);
-            return Task.CompletedTask;
-        },
-        stopping);
+    public Task RunAsync(Action<Result, string> receive, CancellationToken stopping) =>
+        _session.RunAsync(
+            _session.Options($"nmr-edge-watch-{Guid.NewGuid():N}").WithCleanStart(false).WithSessionExpiryInterval(SessionSeconds).Build(),
+            ListenAsync,
+            client =>
+                client.ApplicationMessageReceivedAsync += arrival =>
+                {
+                    Deliver(arrival.ApplicationMessage, receive);
+                    return Task.CompletedTask;
+                },
+            stopping
+        );
 
     private async Task ListenAsync(IMqttClient client, CancellationToken connected)
     {

@@ -26,7 +26,8 @@ public static class StudentT
         }
 
         // Cornish-Fisher expansion in 1/dof, good to 3e-7 from 50 up.
-        const double z = Normal975, z2 = z * z;
+        const double z = Normal975,
+            z2 = z * z;
         const double first = z * (z2 + 1) / 4;
         const double second = z * ((5 * z2 + 16) * z2 + 3) / 96;
         const double third = z * (((3 * z2 + 19) * z2 + 17) * z2 - 15) / 384;
@@ -34,5 +35,6 @@ public static class StudentT
         return z + x * (first + x * (second + x * third));
     }
 
-    private static double Quantile(double degreesOfFreedom) => MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, degreesOfFreedom, 0.975);
+    private static double Quantile(double degreesOfFreedom) =>
+        MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, degreesOfFreedom, 0.975);
 }

@@ -53,31 +53,68 @@ public static class FitPlot
 
     private static string Describe(RelaxationFit fit)
     {
-        var times = fit.Components.Count > 0 ? $"{fit.Model.TimeName()} = {string.Join(", ", fit.Components.Select(component => component.Time))}" : "no fit";
-        return times + (fit.IsValid ? "" : "  INVALID") + (fit.Flags.Count > 0 ? $"  ({string.Join(", ", fit.Flags.Select(flag => flag.Name))})" : "");
+        var times =
+            fit.Components.Count > 0
+                ? $"{fit.Model.TimeName()} = {string.Join(", ", fit.Components.Select(component => component.Time))}"
+                : "no fit";
+        return times
+            + (fit.IsValid ? "" : "  INVALID")
+            + (fit.Flags.Count > 0 ? $"  ({string.Join(", ", fit.Flags.Select(flag => flag.Name))})" : "");
     }
 
-    /// <summary>A long curve keeps the lowest and highest point of each stretch, so that no outlier is thinned away.</summary>
-    private static ScatterSeries Points(ReadOnlySpan<double> times, ReadOnlySpan<double> values, double perSecond, int budget, OxyColor colour, Axis axis)
+    /// <summary>A short curve is drawn as markers. A long one is a line through each stretch's extremes, which hides no outlier.</summary>
+    private static XYAxisSeries Points(
+        ReadOnlySpan<double> times,
+        ReadOnlySpan<double> values,
+        double perSecond,
+        int budget,
+        OxyColor colour,
+        Axis axis
+    )
     {
-        var series = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = times.Length > 100 ? 1.5 : 3.5, MarkerFill = colour, YAxisKey = axis.Key };
         var stretch = times.Length <= budget ? 1 : 2 * times.Length / budget + 1;
+        List<DataPoint> points = [];
         for (var start = 0; start < times.Length; start += stretch)
         {
             var part = values.Slice(start, Math.Min(stretch, times.Length - start));
-            foreach (var i in new[] { TensorPrimitives.IndexOfMin(part), TensorPrimitives.IndexOfMax(part) }.Distinct())
+            foreach (var i in new[] { TensorPrimitives.IndexOfMin(part), TensorPrimitives.IndexOfMax(part) }.Distinct().Order())
             {
-                series.Points.Add(new ScatterPoint(times[start + i] * perSecond, part[i]));
+                points.Add(new DataPoint(times[start + i] * perSecond, part[i]));
             }
         }
 
-        return series;
+        if (stretch > 1)
+        {
+            var line = new LineSeries
+            {
+                Color = colour,
+                StrokeThickness = 1.5,
+                YAxisKey = axis.Key,
+            };
+            line.Points.AddRange(points);
+            return line;
+        }
+
+        var markers = new ScatterSeries
+        {
+            MarkerType = MarkerType.Circle,
+            MarkerSize = times.Length > 100 ? 1.5 : 3,
+            MarkerFill = colour,
+            YAxisKey = axis.Key,
+        };
+        markers.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
+        return markers;
     }
 
     /// <summary>Its steps crowd towards the start, where an exponential bends.</summary>
     private static LineSeries Curve(RelaxationFit fit, double perSecond, OxyColor colour, Axis axis)
     {
-        var series = new LineSeries { Color = colour, StrokeThickness = 1.2, YAxisKey = axis.Key };
+        var series = new LineSeries
+        {
+            Color = colour,
+            StrokeThickness = 1.2,
+            YAxisKey = axis.Key,
+        };
         var times = fit.Curve.Times.Span;
         for (var step = 0; step <= CurveSteps; step++)
         {

@@ -8,37 +8,54 @@ namespace Nmr.Edge.Plots;
 /// <summary>The one look of every plot.</summary>
 internal static class PlotStyle
 {
-    private const int Width = 960, Height = 640;
+    private const int Width = 960,
+        Height = 640;
 
     public static readonly OxyColor Ink = OxyColor.FromRgb(0x22, 0x22, 0x22);
 
     /// <summary>Okabe and Ito's colours, which stay distinct to colour-blind readers.</summary>
-    private static readonly OxyColor[] Palette = [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555" }.Select(OxyColor.Parse)];
+    private static readonly OxyColor[] Palette =
+    [
+        .. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555" }.Select(OxyColor.Parse),
+    ];
 
     public static int Colours => Palette.Length;
 
     public static OxyColor Colour(int index) => Palette[index % Palette.Length];
 
-    public static PlotModel Model(string title, string subtitle) => new()
-    {
-        Title = Plain(title),
-        Subtitle = Plain(subtitle),
-        DefaultFont = "Helvetica, Arial, sans-serif",
-        DefaultFontSize = 13,
-        TitleFontSize = 17,
-        SubtitleFontSize = 13,
-        Background = OxyColors.White,
-        TextColor = Ink,
-        PlotAreaBorderThickness = new OxyThickness(0),
-        Padding = new OxyThickness(16, 12, 28, 12),
-        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomLeft, LegendFontSize = 12 } },
-    };
+    public static PlotModel Model(string title, string subtitle) =>
+        new()
+        {
+            Title = Plain(title),
+            Subtitle = Plain(subtitle),
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 13,
+            TitleFontSize = 17,
+            SubtitleFontSize = 13,
+            Background = OxyColors.White,
+            TextColor = Ink,
+            PlotAreaBorderThickness = new OxyThickness(0),
+            Padding = new OxyThickness(16, 12, 28, 12),
+            Legends =
+            {
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.BottomLeft,
+                    LegendFontSize = 12,
+                },
+            },
+        };
 
     public static Axis Axis(AxisPosition position, string title, bool logarithmic = false)
     {
         Axis axis = logarithmic ? new LogarithmicAxis() : new LinearAxis();
         (axis.Position, axis.Title, axis.Key) = (position, title, title);
-        (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, LineStyle.Solid, OxyColor.FromRgb(0xE8, 0xE8, 0xE8));
+        (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (
+            LineStyle.Solid,
+            LineStyle.Solid,
+            OxyColor.FromRgb(0xE8, 0xE8, 0xE8)
+        );
         (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.02, 0.02, 12);
         return axis;
     }
@@ -52,7 +69,13 @@ internal static class PlotStyle
         using var stream = new MemoryStream();
 
         // Not every viewer honours dominant-baseline, which the workaround avoids.
-        new SvgExporter { Width = Width, Height = Height, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new RoomyMeasurer() }.Export(model, stream);
+        new SvgExporter
+        {
+            Width = Width,
+            Height = Height,
+            UseVerticalTextAlignmentWorkaround = true,
+            TextMeasurer = new RoomyMeasurer(),
+        }.Export(model, stream);
         return System.Text.Encoding.UTF8.GetString(stream.ToArray()).TrimStart('\uFEFF');
     }
 

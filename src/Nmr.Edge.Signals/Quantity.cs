@@ -16,7 +16,8 @@ public readonly record struct Quantity(double Value, double U, double U95, strin
     public override string ToString()
     {
         var (factor, unit) = Unit == "s" && Math.Abs(Value) < 1 ? (1e3, " ms") : (1, Unit == ArbitraryUnit ? "" : " " + Unit);
-        double value = Value * factor, doubt = U95 * factor;
+        double value = Value * factor,
+            doubt = U95 * factor;
         if (!(double.IsFinite(doubt) && doubt > 1e-7 * Math.Abs(value) && doubt is > 1e-9 and < 1e9))
         {
             var interval = double.IsFinite(doubt) ? doubt.ToString("G2", CultureInfo.InvariantCulture) : "?";

@@ -9,7 +9,11 @@ public sealed class QuantityJsonConverter : JsonConverter<Quantity>
     public override Quantity Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         var element = JsonElement.ParseValue(ref reader);
-        if (element.ValueKind != JsonValueKind.Object || !element.TryGetProperty("unit", out var unit) || unit.ValueKind != JsonValueKind.String)
+        if (
+            element.ValueKind != JsonValueKind.Object
+            || !element.TryGetProperty("unit", out var unit)
+            || unit.ValueKind != JsonValueKind.String
+        )
         {
             throw new JsonException("A quantity is an object with a unit.");
         }

@@ -14,7 +14,11 @@ internal sealed class Bench : BoardClock, IDisposable
 {
     public Bench(Magnet? magnet = null)
     {
-        Rig = new SimulatedInstrument(new SimulatorOptions { Speed = double.PositiveInfinity }, magnet ?? new Magnet { NoiseVolts = 0 }, specimens: null);
+        Rig = new SimulatedInstrument(
+            new SimulatorOptions { Speed = double.PositiveInfinity },
+            magnet ?? new Magnet { NoiseVolts = 0 },
+            specimens: null
+        );
         Board = new ReferenceBoard(Rig.Connect() with { Clock = this }, 2.5);
         Rig.Probe.Hold([new SpinPool(Amount: 0.5, T1: 0.1, T2: 0.1)]);
     }
@@ -30,9 +34,11 @@ internal sealed class Bench : BoardClock, IDisposable
 
     public static Complex Echo(EchoTrain train, int number) => new(train.Real.Span[number - 1], train.Imaginary.Span[number - 1]);
 
-    public override void WaitUntil(long deadline, CancellationToken cancellation) => Rig.Clock.WaitUntil(deadline + Lateness(), cancellation);
+    public override void WaitUntil(long deadline, CancellationToken cancellation) =>
+        Rig.Clock.WaitUntil(deadline + Lateness(), cancellation);
 
-    public EchoTrain Measure(CpmgSequence sequence, ProbeSettings? probe = null) => MeasureUntil(sequence, probe, TestContext.Current.CancellationToken);
+    public EchoTrain Measure(CpmgSequence sequence, ProbeSettings? probe = null) =>
+        MeasureUntil(sequence, probe, TestContext.Current.CancellationToken);
 
     public EchoTrain MeasureUntil(CpmgSequence sequence, ProbeSettings? probe, CancellationToken cancellation) =>
         new Spectrometer(Board).Measure(SequenceCompiler.Compile(sequence, probe ?? new ProbeSettings()), cancellation);

@@ -16,7 +16,14 @@ public class PhysicsThroughTheWiresTests
     public void The_echoes_decay_with_T2_at_the_receivers_phase_and_the_cycle_cancels_its_offset(int scans)
     {
         using var bench = new Bench(EvenRf with { OffsetVolts = 0.3, ReceiverPhaseDegrees = 120 });
-        var train = bench.Measure(new CpmgSequence { EchoTime = 0.0012, Echoes = 500, Scans = scans });
+        var train = bench.Measure(
+            new CpmgSequence
+            {
+                EchoTime = 0.0012,
+                Echoes = 500,
+                Scans = scans,
+            }
+        );
 
         Assert.All(Enumerable.Range(1, 500), k => Assert.Equal(Math.Exp(-k * 0.012), Bench.Echo(train, k).Magnitude, 1e-3));
 
@@ -53,14 +60,22 @@ public class PhysicsThroughTheWiresTests
         var (first, second) = (Inversion(10e-6), Inversion(20e-6));
         Assert.Equal(2 * Math.Sqrt(first * (1 - first)) * second * Math.Exp(-0.04), Bench.Echo(train, 1).Magnitude, 0.01);
 
-        double Inversion(double seconds) => Math.Pow(25e3 / double.Hypot(25e3, offset) * Math.Sin(Math.PI * double.Hypot(25e3, offset) * seconds), 2);
+        double Inversion(double seconds) =>
+            Math.Pow(25e3 / double.Hypot(25e3, offset) * Math.Sin(Math.PI * double.Hypot(25e3, offset) * seconds), 2);
     }
 
     [Fact]
     public void A_short_recovery_delay_saturates_the_signal()
     {
         using var bench = new Bench(EvenRf);
-        var train = bench.Measure(new CpmgSequence { EchoTime = 0.0012, Echoes = 500, RecoveryDelay = 0.1 });
+        var train = bench.Measure(
+            new CpmgSequence
+            {
+                EchoTime = 0.0012,
+                Echoes = 500,
+                RecoveryDelay = 0.1,
+            }
+        );
         Assert.Equal(1 - Math.Exp(-1), Bench.Echo(train, 1).Magnitude, 0.03);
     }
 
@@ -69,7 +84,14 @@ public class PhysicsThroughTheWiresTests
     {
         using var bench = new Bench(new Magnet { NoiseVolts = 0.004 });
         bench.Rig.Probe.Hold([]);
-        var train = bench.Measure(new CpmgSequence { EchoTime = 0.0012, Echoes = 1000, Scans = 16 });
+        var train = bench.Measure(
+            new CpmgSequence
+            {
+                EchoTime = 0.0012,
+                Echoes = 1000,
+                Scans = 16,
+            }
+        );
         Expect.Near(0.001, Math.Sqrt(train.Real.ToArray().Average(volts => volts * volts)), 0.07);
     }
 }

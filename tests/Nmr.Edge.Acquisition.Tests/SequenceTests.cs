@@ -14,12 +14,25 @@ public class SequenceTests
         List<(long Time, int Changed, int Word)> edges = [];
         bench.Rig.Programmer.OutputsChanged += word => edges.Add((bench.Now, word ^ edges.LastOrDefault().Word, word));
 
-        var train = bench.Measure(new CpmgSequence { EchoTime = echoTime / 1e9, Echoes = echoes, RecoveryDelay = recovery }, new ProbeSettings { Pulse90 = pulse90 / 1e9 });
+        var train = bench.Measure(
+            new CpmgSequence
+            {
+                EchoTime = echoTime / 1e9,
+                Echoes = echoes,
+                RecoveryDelay = recovery,
+            },
+            new ProbeSettings { Pulse90 = pulse90 / 1e9 }
+        );
 
         var gate = edges.Where(edge => (edge.Changed & 0x01) != 0).Select(edge => edge.Time).Take(2 * echoes + 2).ToList();
         var middle = gate[0] + pulse90 / 2;
         var tops = Enumerable.Range(1, echoes).Select(k => k * echoTime).ToList();
-        long[] pulses = [-pulse90 / 2, pulse90 / 2, .. tops.SelectMany(top => new[] { top - echoTime / 2 - pulse90, top - echoTime / 2 + pulse90 })];
+        long[] pulses =
+        [
+            -pulse90 / 2,
+            pulse90 / 2,
+            .. tops.SelectMany(top => new[] { top - echoTime / 2 - pulse90, top - echoTime / 2 + pulse90 }),
+        ];
         Assert.Equal(pulses, gate.Select(time => time - middle));
         Assert.Equal(tops, edges.Where(edge => (edge.Changed & edge.Word & 0x10) != 0).Select(edge => edge.Time - middle).Take(echoes));
         Assert.Equal(tops.Select(top => top / 1e9), train.Times.ToArray());
@@ -36,7 +49,28 @@ public class SequenceTests
     [InlineData(1e-3, 10_000, 2, 10e-6, 30e-6, "echoes must be from 1 to 9989")]
     [InlineData(1e-3, 500, 3, 10e-6, 30e-6, "The nearest is 4.")]
     [InlineData(1e-3, 500, 2, 10, 30e-6, "pulse_90 of 10s is outside")]
-    public void What_the_board_cannot_run_is_refused_with_the_nearest_that_it_can(double echoTime, int echoes, int scans, double pulse90, double deadTime, string expected) =>
-        Assert.Contains(expected, Assert.Throws<SequenceException>(() => SequenceCompiler.Compile(
-            new CpmgSequence { EchoTime = echoTime, Echoes = echoes, Scans = scans }, new ProbeSettings { Pulse90 = pulse90, DeadTime = deadTime })).Message);
+    public void What_the_board_cannot_run_is_refused_with_the_nearest_that_it_can(
+        double echoTime,
+        int echoes,
+        int scans,
+        double pulse90,
+        double deadTime,
+        string expected
+    ) =>
+        Assert.Contains(
+            expected,
+            Assert
+                .Throws<SequenceException>(() =>
+                    SequenceCompiler.Compile(
+                        new CpmgSequence
+                        {
+                            EchoTime = echoTime,
+                            Echoes = echoes,
+                            Scans = scans,
+                        },
+                        new ProbeSettings { Pulse90 = pulse90, DeadTime = deadTime }
+                    )
+                )
+                .Message
+        );
 }

@@ -6,7 +6,12 @@ namespace Nmr.Edge.Acquisition.Tests;
 
 public class SpectrometerTests
 {
-    private static readonly CpmgSequence Cpmg = new() { EchoTime = 0.0012, Echoes = 300, RecoveryDelay = 1 };
+    private static readonly CpmgSequence Cpmg = new()
+    {
+        EchoTime = 0.0012,
+        Echoes = 300,
+        RecoveryDelay = 1,
+    };
 
     /// <summary>A stall of 64 echoes brings both the counter and the ready level back to what was expected.</summary>
     [Theory]
@@ -19,7 +24,8 @@ public class SpectrometerTests
     {
         using var bench = new Bench();
         var stallAt = bench.Now + (long)((1 + secondsIntoTrain) * BoardClock.Second);
-        bench.Lateness = () => bench.Now > stallAt && Interlocked.Exchange(ref stallAt, long.MaxValue) > 0 ? (long)(echoesLate * 1_200_000) : 0;
+        bench.Lateness = () =>
+            bench.Now > stallAt && Interlocked.Exchange(ref stallAt, long.MaxValue) > 0 ? (long)(echoesLate * 1_200_000) : 0;
 
         var train = bench.Measure(Cpmg);
 
@@ -44,18 +50,19 @@ public class SpectrometerTests
     }
 
     [Fact]
-    public void Cancelling_in_mid_train_leaves_the_outputs_low_and_the_carrier_off_whenever_it_comes() => Assert.All(Enumerable.Range(0, 40), draw =>
-    {
-        // The abort lands at a different point of the echo period each time, some of them within a pulse.
-        using var bench = new Bench();
-        using var stop = new CancellationTokenSource();
-        bench.Rig.Clock.After(1100 * BoardClock.Millisecond, stop.Cancel);
-        bench.Lateness = () => stop.IsCancellationRequested ? draw * 30 * BoardClock.Microsecond : 0;
+    public void Cancelling_in_mid_train_leaves_the_outputs_low_and_the_carrier_off_whenever_it_comes() =>
+        Assert.All(Enumerable.Range(0, 40), draw =>
+        {
+            // The abort lands at a different point of the echo period each time, some of them within a pulse.
+            using var bench = new Bench();
+            using var stop = new CancellationTokenSource();
+            bench.Rig.Clock.After(1100 * BoardClock.Millisecond, stop.Cancel);
+            bench.Lateness = () => stop.IsCancellationRequested ? draw * 30 * BoardClock.Microsecond : 0;
 
-        Assert.Throws<OperationCanceledException>(() => bench.MeasureUntil(Cpmg, new ProbeSettings { Pulse90 = 50e-6 }, stop.Token));
+            Assert.Throws<OperationCanceledException>(() => bench.MeasureUntil(Cpmg, new ProbeSettings { Pulse90 = 50e-6 }, stop.Token));
 
-        bench.Rig.Programmer.OutputsChanged += _ => Assert.Fail("The program ran on.");
-        bench.Rig.Clock.Pause(BoardClock.Second);
-        Assert.Equal((0, 0.0), ((int)bench.Rig.Programmer.Outputs, bench.Rig.Synthesiser.Output(0, false).Amplitude));
-    });
+            bench.Rig.Programmer.OutputsChanged += _ => Assert.Fail("The program ran on.");
+            bench.Rig.Clock.Pause(BoardClock.Second);
+            Assert.Equal((0, 0.0), ((int)bench.Rig.Programmer.Outputs, bench.Rig.Synthesiser.Output(0, false).Amplitude));
+        });
 }

@@ -22,12 +22,14 @@ public class CalibrationLineTests
     public void Intervals_cover_the_truth_even_when_samples_scatter_more_than_their_noise(double scatter)
     {
         var random = new Random(5);
-        var held = Enumerable.Range(0, 2000).Count(_ =>
-        {
-            var line = new CalibrationLine([.. Enumerable.Range(0, 24).Select(x => new CalibrationPoint(x, Signal(x), 0.1))]);
-            var found = line.Predict(new Quantity(Signal(20), 0.1, 0.196, "V"), "%");
-            return Math.Abs(found.Value - 20) <= found.U95;
-        });
+        var held = Enumerable
+            .Range(0, 2000)
+            .Count(_ =>
+            {
+                var line = new CalibrationLine([.. Enumerable.Range(0, 24).Select(x => new CalibrationPoint(x, Signal(x), 0.1))]);
+                var found = line.Predict(new Quantity(Signal(20), 0.1, 0.196, "V"), "%");
+                return Math.Abs(found.Value - 20) <= found.U95;
+            });
         Assert.InRange(held / 2000.0, 0.93, 0.98);
 
         double Signal(double x) => 1 + 2 * x + 0.1 * random.Normal() + scatter * random.Normal();

@@ -5,8 +5,10 @@ namespace Nmr.Edge.Analysis.Tests;
 
 public class RelaxationTests
 {
-    private static readonly double[] Times = Synthetic.Echoes(500, 0.0012), Delays = Synthetic.Delays(20, 0.002, 4);
-    private static readonly FitOptions One = new() { Components = 1 }, Inversion = new() { Model = RelaxationModel.InversionRecovery };
+    private static readonly double[] Times = Synthetic.Echoes(500, 0.0012),
+        Delays = Synthetic.Delays(20, 0.002, 4);
+    private static readonly FitOptions One = new() { Components = 1 },
+        Inversion = new() { Model = RelaxationModel.InversionRecovery };
 
     [Theory]
     [InlineData(0, 1)]
@@ -20,7 +22,8 @@ public class RelaxationTests
         var train = new EchoTrain(
             Times,
             Synthetic.Curve(Times, t => scale * cos * Math.Exp(-t / 0.08), scale / 1000, seed: 1),
-            Synthetic.Curve(Times, t => scale * sin * Math.Exp(-t / 0.08), scale / 1000, seed: 20));
+            Synthetic.Curve(Times, t => scale * sin * Math.Exp(-t / 0.08), scale / 1000, seed: 20)
+        );
 
         var fit = Relaxation.Fit(train, new FitOptions());
 
@@ -44,7 +47,12 @@ public class RelaxationTests
     [Fact]
     public void Averaging_leaves_out_padding_a_filter_transient_and_windows_never_recorded()
     {
-        double[] raw = [.. Times.SelectMany((t, k) => new[] { 0.4, 1.01, 0.99, 1, 0, 0 }.Select(shape => k < 400 ? shape * 7 * Math.Exp(-t / 0.08) : 0))];
+        double[] raw =
+        [
+            .. Times.SelectMany(
+                (t, k) => new[] { 0.4, 1.01, 0.99, 1, 0, 0 }.Select(shape => k < 400 ? shape * 7 * Math.Exp(-t / 0.08) : 0)
+            ),
+        ];
 
         var fit = Relaxation.Fit(new EchoTrain(Times, raw), One);
 
@@ -64,7 +72,17 @@ public class RelaxationTests
     [Fact]
     public void The_published_programs_three_options_apply_on_request()
     {
-        var fit = Fit(Times, t => t < 0.002 ? 0 : 50 * Math.Exp(-t / 0.03) + 4, 0, One with { Skip = 1, SubtractTail = 20, Normalize = true });
+        var fit = Fit(
+            Times,
+            t => t < 0.002 ? 0 : 50 * Math.Exp(-t / 0.03) + 4,
+            0,
+            One with
+            {
+                Skip = 1,
+                SubtractTail = 20,
+                Normalize = true,
+            }
+        );
         Assert.Equal(1, fit.Curve.Signal.Span[0]);
         Expect.Near(0.03, fit.Components[0].Time.Value, 1e-5);
         Expect.Near(Math.Exp(0.0024 / 0.03), fit.Amplitude?.Value, 1e-5);
@@ -76,8 +94,11 @@ public class RelaxationTests
     [InlineData(0.005, 0.03, 0.15)]
     public void Auto_finds_the_true_count(params double[] constants)
     {
-        var right = Enumerable.Range(0, 100).Count(seed =>
-            Fit(Times, t => constants.Sum(t2 => Math.Exp(-t / t2)), 0.003, new FitOptions(), seed).Components.Count == constants.Length);
+        var right = Enumerable
+            .Range(0, 100)
+            .Count(seed =>
+                Fit(Times, t => constants.Sum(t2 => Math.Exp(-t / t2)), 0.003, new FitOptions(), seed).Components.Count == constants.Length
+            );
         Assert.InRange(right, 97, 100);
     }
 
@@ -87,12 +108,17 @@ public class RelaxationTests
 
     [Fact]
     public void Pure_noise_is_never_valid() => Assert.All(Enumerable.Range(0, 600), seed =>
-    {
-        var options = new FitOptions { Model = (RelaxationModel)(seed % 3), Components = seed % 4 > 0 ? seed % 4 : null, Offset = seed % 5 == 0 };
-        var fit = Fit(seed % 7 == 0 ? Delays : Times, _ => 0, 1, options, seed);
-        Assert.False(fit.IsValid);
-        Assert.True(seed % 7 == 0 || Names(fit) is ["no-signal"]);
-    });
+        {
+            var options = new FitOptions
+            {
+                Model = (RelaxationModel)(seed % 3),
+                Components = seed % 4 > 0 ? seed % 4 : null,
+                Offset = seed % 5 == 0,
+            };
+            var fit = Fit(seed % 7 == 0 ? Delays : Times, _ => 0, 1, options, seed);
+            Assert.False(fit.IsValid);
+            Assert.True(seed % 7 == 0 || Names(fit) is ["no-signal"]);
+        });
 
     [Fact]
     public void Each_kind_of_trouble_has_its_flag()
@@ -102,7 +128,10 @@ public class RelaxationTests
         Assert.Equal(["time-outside-window", "decay-cut-short"], Names(Fit(Times, t => Math.Exp(-t / 5), 0.001, One)));
         Assert.Equal(["time-outside-window"], Names(Fit(Times, t => Math.Exp(-t / 0.0008), 0.0001, One)));
         Assert.Equal(["structured-residuals"], Names(Fit(Times, Synthetic.Peanut, 0.001, One)));
-        Assert.Equal(["mixed-signs"], Names(Fit(Times, t => 2 * Math.Exp(-t / 0.1) - Math.Exp(-t / 0.02), 0.001, new FitOptions { Components = 2 })));
+        Assert.Equal(
+            ["mixed-signs"],
+            Names(Fit(Times, t => 2 * Math.Exp(-t / 0.1) - Math.Exp(-t / 0.02), 0.001, new FitOptions { Components = 2 }))
+        );
         Assert.Contains("wrong-model", Names(Fit(Delays, t => 1 - 2 * Math.Exp(-t / 0.1), 0.001, new FitOptions())));
         Assert.False(Fit(Times, t => Math.Exp(-t / 0.1), 0.01, new FitOptions { Components = 3 }).IsValid);
         Assert.Equal(["too-few-points"], Names(Fit(Times[..4], Synthetic.Peanut, 0, new FitOptions { Components = 2 })));
@@ -115,7 +144,11 @@ public class RelaxationTests
     {
         Assert.Contains("needs-offset", Names(Fit(Delays, t => 1 - 1.7 * Math.Exp(-t / 0.5), 0.002, Inversion)));
         Assert.Empty(Fit(Delays, t => 1 - 2 * Math.Exp(-t / 0.5), 0.002, Inversion).Flags);
-        Expect.Near(0.5, Assert.Single(Fit(Delays, t => 1 - 1.7 * Math.Exp(-t / 0.5), 0.002, Inversion with { Offset = true }).Components).Time.Value, 0.01);
+        Expect.Near(
+            0.5,
+            Assert.Single(Fit(Delays, t => 1 - 1.7 * Math.Exp(-t / 0.5), 0.002, Inversion with { Offset = true }).Components).Time.Value,
+            0.01
+        );
     }
 
     [Fact]
@@ -138,10 +171,23 @@ public class RelaxationTests
                 Normalize = random.Next(4) == 0,
             };
 
-            var fit = Relaxation.Fit(new EchoTrain(times, random.GetItems(awkward[..reach], count), random.GetItems(awkward[..reach], draw % 3 == 0 ? count : 0)), options);
+            var fit = Relaxation.Fit(
+                new EchoTrain(
+                    times,
+                    random.GetItems(awkward[..reach], count),
+                    random.GetItems(awkward[..reach], draw % 3 == 0 ? count : 0)
+                ),
+                options
+            );
 
-            Assert.True(!fit.IsValid || (fit.Components.Count > 0 && fit.Components.All(part => double.IsFinite(part.Time.U95 + part.Amplitude.U95))), $"draw {draw}");
-            Assert.All(new[] { fit.Rss, fit.R2, fit.SignalToNoise, fit.Curve.PhaseDegrees }, number => Assert.True(double.IsFinite(number ?? 0), $"draw {draw}"));
+            Assert.True(
+                !fit.IsValid
+                    || (fit.Components.Count > 0 && fit.Components.All(part => double.IsFinite(part.Time.U95 + part.Amplitude.U95))),
+                $"draw {draw}"
+            );
+            Assert.All(new[] { fit.Rss, fit.R2, fit.SignalToNoise, fit.Curve.PhaseDegrees }, number =>
+                Assert.True(double.IsFinite(number ?? 0), $"draw {draw}")
+            );
         }
     }
 

@@ -7,7 +7,8 @@ namespace Nmr.Edge.Analysis.Tests;
 
 public class ValuesToReachTests
 {
-    private static readonly Dictionary<string, double[]> Seeds = File.ReadLines(Repository.Published("oilseeds-t2.csv")).Skip(1)
+    private static readonly Dictionary<string, double[]> Seeds = File.ReadLines(Repository.Published("oilseeds-t2.csv"))
+        .Skip(1)
         .Select(line => line.Split(','))
         .ToDictionary(cells => cells[0], cells => Array.ConvertAll(cells[1..], cell => double.Parse(cell, CultureInfo.InvariantCulture)));
 
@@ -37,20 +38,33 @@ public class ValuesToReachTests
     [InlineData(RelaxationModel.InversionRecovery, 1, -2, 8, new[] { 1.0, 0.1 })]
     [InlineData(RelaxationModel.SaturationRecovery, 1, -1, 24, new[] { 0.5, 0.02, 1.0, 0.2 })]
     public void Over_a_thousand_noisy_curves_the_intervals_cover_and_the_scatter_meets_the_Cramer_Rao_bound(
-        RelaxationModel model, double level, double swing, int points, double[] truth)
+        RelaxationModel model,
+        double level,
+        double swing,
+        int points,
+        double[] truth
+    )
     {
         const double noise = 0.003;
         var terms = truth.Chunk(2).Select(pair => (A: pair[0], T: pair[1])).ToList();
         var times = model == RelaxationModel.Cpmg ? Synthetic.Echoes(points, 0.0012) : Synthetic.Delays(points, 0.003, 1);
         var random = new Random(2009);
-        var fits = Enumerable.Range(0, 1000)
-            .Select(_ => Synthetic.Curve(times, t => terms.Sum(term => term.A * (level + swing * Math.Exp(-t / term.T))) + noise * random.Normal()))
+        var fits = Enumerable
+            .Range(0, 1000)
+            .Select(_ =>
+                Synthetic.Curve(times, t => terms.Sum(term => term.A * (level + swing * Math.Exp(-t / term.T))) + noise * random.Normal())
+            )
             .Select(signal => Relaxation.Fit(new EchoTrain(times, signal), new FitOptions { Model = model, Components = terms.Count }))
             .Select(fit => fit.Components.SelectMany(part => new[] { part.Amplitude, part.Time }).ToArray())
             .ToList();
 
-        var jacobian = Matrix<double>.Build.DenseOfRows(times.Select(t => terms.SelectMany(term =>
-            new[] { level + swing * Math.Exp(-t / term.T), swing * term.A * t / term.T / term.T * Math.Exp(-t / term.T) })));
+        var jacobian = Matrix<double>.Build.DenseOfRows(
+            times.Select(t =>
+                terms.SelectMany(term =>
+                    new[] { level + swing * Math.Exp(-t / term.T), swing * term.A * t / term.T / term.T * Math.Exp(-t / term.T) }
+                )
+            )
+        );
         var bound = jacobian.TransposeThisAndMultiply(jacobian).Inverse().Diagonal().PointwiseSqrt() * noise;
         Assert.All(Enumerable.Range(0, truth.Length), i =>
         {

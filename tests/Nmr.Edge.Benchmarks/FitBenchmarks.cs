@@ -11,9 +11,11 @@ namespace Nmr.Edge.Benchmarks;
 public class FitBenchmarks
 {
     private const int Draws = 16;
-    private static readonly FitOptions Two = new() { Components = 2 }, Automatic = new();
+    private static readonly FitOptions Two = new() { Components = 2 },
+        Automatic = new();
 
-    private EchoTrain[] _real = [], _complex = [];
+    private EchoTrain[] _real = [],
+        _complex = [];
     private int _next;
 
     [Params(500, 10_000)]

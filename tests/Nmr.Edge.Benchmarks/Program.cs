@@ -9,10 +9,15 @@ using Nmr.Edge.Testing;
 // The optional argument is a peer: a command that takes the names of cases, and prints one JSON object of microseconds a call.
 var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(3).WithIterationCount(8);
 var summary = BenchmarkRunner.Run<FitBenchmarks>(DefaultConfig.Instance.AddJob(job));
-var ours = summary.Reports.Select(report => (
-    Name: report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\''),
-    Case: $"fit-{report.BenchmarkCase.Parameters["Echoes"]}",
-    Microseconds: report.ResultStatistics?.Mean / 1000)).ToList();
+var ours = summary
+    .Reports.Select(report =>
+        (
+            Name: report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\''),
+            Case: $"fit-{report.BenchmarkCase.Parameters["Echoes"]}",
+            Microseconds: report.ResultStatistics?.Mean / 1000
+        )
+    )
+    .ToList();
 if (args is not [var program, .. var arguments])
 {
     return 0;

@@ -5,7 +5,8 @@ namespace Nmr.Edge.Formats.Tests;
 
 public class DelimitedTextTests
 {
-    private static readonly double[] Times = [0.0015, 0.003, 0.0045], Signal = [1234.5, 60, -0.25];
+    private static readonly double[] Times = [0.0015, 0.003, 0.0045],
+        Signal = [1234.5, 60, -0.25];
 
     [Theory]
     [InlineData("time (ms),signal\n1.5,1234.5\n3,60\n4.5,-0.25\n")]
@@ -37,7 +38,11 @@ public class DelimitedTextTests
     public void So_does_any_encoding(string name, bool mark)
     {
         var encoding = Encoding.GetEncoding(name);
-        Holds(One([.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes("tempo (µs);sinal\n1500;1234,5\n3000;60\n4500;-0,25\n")]), Times, Signal);
+        Holds(
+            One([.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes("tempo (µs);sinal\n1500;1234,5\n3000;60\n4500;-0,25\n")]),
+            Times,
+            Signal
+        );
     }
 
     [Theory]
@@ -100,7 +105,8 @@ public class DelimitedTextTests
     public void What_is_wrong_or_ambiguous_is_named(string text, string expected) => Assert.Contains(expected, Error(text));
 
     [Fact]
-    public void A_numbered_title_over_bare_numbers_is_not_a_row() => Holds(One("Sample 7\n0.0015 1234.5\n0.003 60\n0.0045 -0.25\n"), Times, Signal);
+    public void A_numbered_title_over_bare_numbers_is_not_a_row() =>
+        Holds(One("Sample 7\n0.0015 1234.5\n0.003 60\n0.0045 -0.25\n"), Times, Signal);
 
     [Fact]
     public void Numbered_rows_that_are_not_a_minispecs_get_no_unit_from_it()
@@ -116,6 +122,13 @@ public class DelimitedTextTests
         var text = Synthetic.DecayCsv(0.08);
         Assert.Equal(200, One(text[..^1]).Times.Length);
         Assert.Contains("line 201: the file is cut short", Error(text[..^3]));
+    }
+
+    [Fact]
+    public void A_curve_named_like_a_time_is_still_a_curve()
+    {
+        var curves = RelaxationFiles.Read(new InputFile("run.csv", "x,T2,t\n1,9,8\n2,7,6\n"u8.ToArray()), new() { Curves = true });
+        Assert.Equal(["T2", "t"], curves.Select(curve => curve.Name));
     }
 
     [Fact]

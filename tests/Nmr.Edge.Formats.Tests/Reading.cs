@@ -7,11 +7,13 @@ internal static class Reading
 {
     public static EchoTrain One(string text, ReadOptions? options = null) => One(Encoding.UTF8.GetBytes(text), options);
 
-    public static EchoTrain One(byte[] content, ReadOptions? options = null) => Assert.Single(RelaxationFiles.Read(new InputFile("run.dat", content), options ?? new()));
+    public static EchoTrain One(byte[] content, ReadOptions? options = null) =>
+        Assert.Single(RelaxationFiles.Read(new InputFile("run.dat", content), options ?? new()));
 
     public static string Error(string text, ReadOptions? options = null) => Error(Encoding.UTF8.GetBytes(text), options);
 
-    public static string Error(byte[] content, ReadOptions? options = null) => Assert.Throws<InputException>(() => One(content, options)).Message;
+    public static string Error(byte[] content, ReadOptions? options = null) =>
+        Assert.Throws<InputException>(() => One(content, options)).Message;
 
     public static void Holds(EchoTrain train, double[] times, double[] real, double[]? imaginary = null)
     {

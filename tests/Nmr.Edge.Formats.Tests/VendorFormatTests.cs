@@ -5,16 +5,34 @@ namespace Nmr.Edge.Formats.Tests;
 
 public class VendorFormatTests
 {
-    private const string Export = "C:\\NTNMR\\data\\seed7.tnt\n9\nReal\tImag\tusec\n"
+    private const string Export =
+        "C:\\NTNMR\\data\\seed7.tnt\n9\nReal\tImag\tusec\n"
         + "9\t1\t0\n8\t1\t2\n0\t0\t4\n7\t1\t6\n6\t1\t8\n0\t0\t10\n5\t1\t12\n4\t1\t14\n0\t0\t16\n";
 
     private static readonly (float, float)[] Samples = [(6, -6), (5, -5), (4, -4), (3, -3), (2, -2), (1, -1)];
-    private static readonly double[] Real = [6, 5, 4, 3, 2, 1], Imaginary = [-6, -5, -4, -3, -2, -1];
+    private static readonly double[] Real = [6, 5, 4, 3, 2, 1],
+        Imaginary = [-6, -5, -4, -3, -2, -1];
     private static readonly byte[] Train = TecmagFile.Build(1, 2, Samples, "Echo_Time", "300u", "Echo_Time", 0, "200u");
-    private static readonly byte[] Series = TecmagFile.Build(3, 2, Samples, "waits", 1, 0, "old", "1u 2u 3u", "phases", "0 1 2", "phases", 0, "waits", ".01s\r\n90m\r\n2s\r\n5s");
+    private static readonly byte[] Series = TecmagFile.Build(
+        3,
+        2,
+        Samples,
+        "waits",
+        1,
+        0,
+        "old",
+        "1u 2u 3u",
+        "phases",
+        "0 1 2",
+        "phases",
+        0,
+        "waits",
+        ".01s\r\n90m\r\n2s\r\n5s"
+    );
 
     [Fact]
-    public void A_Tecmag_train_takes_the_echo_time_in_use_not_the_stale_one() => Holds(One(Train), [0.0002, 0.0004, 0.0006], Real, Imaginary);
+    public void A_Tecmag_train_takes_the_echo_time_in_use_not_the_stale_one() =>
+        Holds(One(Train), [0.0002, 0.0004, 0.0006], Real, Imaginary);
 
     [Theory]
     [InlineData("myTau", "200u")]
@@ -68,14 +86,26 @@ public class VendorFormatTests
     }
 
     [Fact]
-    public void A_GeoSpec_export_is_in_milliseconds_and_its_Y_column_is_not_the_signal() => Holds(
-        One("[GITData]\n; notes\nTestType=3\nTau=0.5\n[Data]\nX\tY\tReal\tImaginary\n1.0\t0.0\t9.0\t2.0\n2.0\t0.0\t8.0\t1.0\n"), [0.001, 0.002], [9, 8], [2, 1]);
+    public void A_GeoSpec_export_is_in_milliseconds_and_its_Y_column_is_not_the_signal() =>
+        Holds(
+            One("[GITData]\n; notes\nTestType=3\nTau=0.5\n[Data]\nX\tY\tReal\tImaginary\n1.0\t0.0\t9.0\t2.0\n2.0\t0.0\t8.0\t1.0\n"),
+            [0.001, 0.002],
+            [9, 8],
+            [2, 1]
+        );
 
     [Fact]
     public void A_damaged_file_is_read_or_refused_with_our_own_error()
     {
         var random = new Random(6);
-        byte[][] originals = [Train, Series, Encoding.UTF8.GetBytes(Export), "a\nt (ms);\"y\";im\n1,5;9;1\n3;8;1\n4,5;7;1\n"u8.ToArray(), "0\t1.5\t9\n1\t3\t8\n2\t4.5\t7\n"u8.ToArray()];
+        byte[][] originals =
+        [
+            Train,
+            Series,
+            Encoding.UTF8.GetBytes(Export),
+            "a\nt (ms);\"y\";im\n1,5;9;1\n3;8;1\n4,5;7;1\n"u8.ToArray(),
+            "0\t1.5\t9\n1\t3\t8\n2\t4.5\t7\n"u8.ToArray(),
+        ];
         byte[] replacements = [0, 1, 0x7F, 0xFF, .. "\n\t ,;\"#-.0e1"u8];
         for (var draw = 0; draw < 6000; draw++)
         {

@@ -17,7 +17,10 @@ public class ReferenceBoardTests
         board.Synthesiser.Prepare(20e6, firstDegrees: 360, secondDegrees: -90);
 
         // 25 MHz × 20; two-level phase; 20 MHz; 90°; 360° wrapped to 0; 270° aligned left.
-        Assert.Superset(new HashSet<string> { "01D00000", "03C00300", "040A3D70A4", "051000", "050000", "0AC0000000" }, bus.Frames.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "01D00000", "03C00300", "040A3D70A4", "051000", "050000", "0AC0000000" },
+            bus.Frames.ToHashSet()
+        );
         Assert.Equal(20e6, _rig.Synthesiser.Output(0, false).Hertz, 0.06);
         Assert.Equal((1.5 * Math.PI, Math.PI / 2), (_rig.Synthesiser.Output(0, true).Phase, _rig.Synthesiser.Output(3, false).Phase));
     }
@@ -57,7 +60,11 @@ public class ReferenceBoardTests
     [InlineData("pulse programmer")]
     public void A_chip_that_does_not_answer_is_named(string chip)
     {
-        (_rig.Adc.Connected, _rig.Synthesiser.Connected, _rig.Programmer.Connected) = (chip != "ADC", chip != "RF synthesiser", chip != "pulse programmer");
+        (_rig.Adc.Connected, _rig.Synthesiser.Connected, _rig.Programmer.Connected) = (
+            chip != "ADC",
+            chip != "RF synthesiser",
+            chip != "pulse programmer"
+        );
         Assert.StartsWith($"The {chip} d", Assert.Throws<BoardException>(() => new ReferenceBoard(_rig.Connect(), 2.5)).Message);
     }
 
@@ -105,7 +112,15 @@ public class ReferenceBoardTests
     public void A_missing_real_device_is_named()
     {
         using var scratch = new Scratch();
-        var devices = new BoardDevices { PulseProgrammer = scratch["pico"], Balance = scratch["balance"], CodeReader = scratch["reader"] };
-        Assert.Contains($"the pulse programmer at {scratch["pico"]}", Assert.Throws<BoardException>(() => LinuxWires.Open(devices)).Message);
+        var devices = new BoardDevices
+        {
+            PulseProgrammer = scratch["pico"],
+            Balance = scratch["balance"],
+            CodeReader = scratch["reader"],
+        };
+        Assert.Contains(
+            $"the pulse programmer at {scratch["pico"]}",
+            Assert.Throws<BoardException>(() => LinuxWires.Open(devices)).Message
+        );
     }
 }

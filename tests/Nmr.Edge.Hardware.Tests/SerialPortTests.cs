@@ -15,12 +15,21 @@ public class SerialPortTests
     public async Task The_balance_driver_works_through_a_real_serial_device(string reply, double? grams)
     {
         using var scratch = new Scratch();
-        using var cable = new ChildProcess(Needs.Program("socat"), [$"pty,rawer,link={scratch["host"]}", $"pty,rawer,link={scratch["balance"]}"]);
+        using var cable = new ChildProcess(
+            Needs.Program("socat"),
+            [$"pty,rawer,link={scratch["host"]}", $"pty,rawer,link={scratch["balance"]}"]
+        );
         await Expect.Eventually(() => File.Exists(scratch["host"]) && File.Exists(scratch["balance"]));
-        using Stream host = LinuxWires.Serial(scratch["host"], 9600), far = LinuxWires.Serial(scratch["balance"], 9600);
+        using Stream host = LinuxWires.Serial(scratch["host"], 9600),
+            far = LinuxWires.Serial(scratch["balance"], 9600);
         var device = new SerialLink(far, "host");
 
-        var weighing = Task.Factory.StartNew(new SicsBalance(host).Weigh, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var weighing = Task.Factory.StartNew(
+            new SicsBalance(host).Weigh,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         Assert.Equal("S", device.ReadLine(30_000));
         device.Write(reply + "\r\n");
 

@@ -25,7 +25,10 @@ public sealed class FitCommandTests : IDisposable
         var fits = Product.Json(run.Lines);
         Assert.Equal(["run-2.csv", "run-4.csv", "run-10.csv"], fits.Select(fit => Path.GetFileName(fit.Text("file"))));
         Expect.Near(0.05, fits[0].Number("components.0.time.value"), 0.001);
-        Assert.Equal((200, "s", JsonValueKind.Null), (fits[0].Number("points"), fits[0].Text("components.0.time.unit"), fits[0].At("offset").ValueKind));
+        Assert.Equal(
+            (200, "s", JsonValueKind.Null),
+            (fits[0].Number("points"), fits[0].Text("components.0.time.unit"), fits[0].At("offset").ValueKind)
+        );
         Assert.Equal(("False", "no-signal"), (fits[1].Text("valid"), fits[1].Text("flags.0")));
         Assert.False(fits[0].TryGetProperty("elapsed_us", out _));
         Assert.Equal(1, run.ExitCode);
@@ -38,11 +41,19 @@ public sealed class FitCommandTests : IDisposable
     public async Task A_raw_NTNMR_export_of_forty_thousand_rows_gives_its_two_components()
     {
         var random = new Random(1);
-        var rows = Enumerable.Range(0, 40_000).Select(i =>
-        {
-            var size = (i % 80) switch { 0 => 0.4, >= 75 => 0, _ => 1 } * (30_000 * Synthetic.Peanut((i / 80 + 1) * 0.0012) + 200 * random.Normal());
-            return string.Create(CultureInfo.InvariantCulture, $"{0.6 * size:F3}\t{0.8 * size:F3}\t{2 * i:F3}\r\n");
-        });
+        var rows = Enumerable
+            .Range(0, 40_000)
+            .Select(i =>
+            {
+                var size =
+                    (i % 80) switch
+                    {
+                        0 => 0.4,
+                        >= 75 => 0,
+                        _ => 1,
+                    } * (30_000 * Synthetic.Peanut((i / 80 + 1) * 0.0012) + 200 * random.Normal());
+                return string.Create(CultureInfo.InvariantCulture, $"{0.6 * size:F3}\t{0.8 * size:F3}\t{2 * i:F3}\r\n");
+            });
         var file = _files.Write("peanut.txt", "C:\\data\\peanut.tnt\r\n40000\r\nReal\tImag\tusec\r\n" + string.Concat(rows));
 
         using var run = await Product.Run("fit", file, "--echo-time", "1.2ms", "--json", "--timing");
@@ -95,7 +106,10 @@ public sealed class FitCommandTests : IDisposable
     public void Globs_and_folders_find_data_files(string pattern, string expected)
     {
         Array.ForEach(["a1.csv", "a22.csv", "c.tnt", "sub/b.csv", "acqu.par", ".hidden.csv"], name => _files.Write(name, ""));
-        Assert.Equal(expected.Split(' '), InputPaths.Expand(_files[pattern]).Select(path => Path.GetRelativePath(_files.Root, path).Replace('\\', '/')));
+        Assert.Equal(
+            expected.Split(' '),
+            InputPaths.Expand(_files[pattern]).Select(path => Path.GetRelativePath(_files.Root, path).Replace('\\', '/'))
+        );
     }
 
     [Fact]

@@ -5,9 +5,11 @@ namespace Nmr.Edge.Host.Tests;
 /// <summary>Runs the built program as a user would.</summary>
 internal static class Product
 {
-    public static string[] Command => [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "nmr-edge.dll")];
+    public static string[] Command =>
+        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "nmr-edge.dll")];
 
-    public static ChildProcess Start(string[] arguments, Dictionary<string, string>? environment = null) => new(Command[0], [Command[1], .. arguments], environment);
+    public static ChildProcess Start(string[] arguments, Dictionary<string, string>? environment = null) =>
+        new(Command[0], [Command[1], .. arguments], environment);
 
     public static Task<ChildProcess> Run(params string[] arguments) => Start(arguments).Exited();
 

@@ -7,7 +7,8 @@ namespace Nmr.Edge.Host.Tests;
 /// <summary>Real instruments' files, against SciPy's least-squares fits of them, and NIST's problems against their certified values.</summary>
 public class RealFileTests
 {
-    private const string Tecmag = "tecmag-silicone-oil/CPMG_silicon_oil.tnt", Minispec = "minispec-cpmg/cpmg.dps";
+    private const string Tecmag = "tecmag-silicone-oil/CPMG_silicon_oil.tnt",
+        Minispec = "minispec-cpmg/cpmg.dps";
 
     /// <summary>The expected values are each component's amplitude and time in ms, then the offset if one is fitted.</summary>
     [Theory]
@@ -30,10 +31,19 @@ public class RealFileTests
     public async Task Fit_gives_the_reference_values(string file, int points, double rss, double[] expected)
     {
         var (components, offset) = Math.DivRem(expected.Length, 2);
-        using var run = await Product.Run(["fit", Needs.RealFile(file), "--json", "--components", $"{components}", .. Enumerable.Repeat("--offset", offset)]);
+        using var run = await Product.Run([
+            "fit",
+            Needs.RealFile(file),
+            "--json",
+            "--components",
+            $"{components}",
+            .. Enumerable.Repeat("--offset", offset),
+        ]);
 
         var fit = Assert.Single(Product.Json(run.Lines));
-        var found = fit.At("components").EnumerateArray().SelectMany(part => new[] { part.Number("amplitude.value"), 1000 * part.Number("time.value") });
+        var found = fit.At("components")
+            .EnumerateArray()
+            .SelectMany(part => new[] { part.Number("amplitude.value"), 1000 * part.Number("time.value") });
         Assert.Equal(expected, offset == 1 ? found.Append(fit.Number("offset.value")) : found, (a, b) => Math.Abs(a / b - 1) < 1e-4);
         Expect.Near(rss, fit.Number("rss"), 1e-5);
         Assert.Equal((0, "", points), (run.ExitCode, run.Errors, fit.Number("points")));
@@ -61,19 +71,38 @@ public class RealFileTests
     [InlineData("MGH17", RelaxationModel.Cpmg, 4, 2, 0, 3, 1)]
     [InlineData("Misra1a", RelaxationModel.SaturationRecovery, 0, 1)]
     [InlineData("BoxBOD", RelaxationModel.SaturationRecovery, 0, 1)]
-    public void NISTs_certified_parameters_come_out_to_six_digits_without_its_starting_values(string name, RelaxationModel model, params int[] order)
+    public void NISTs_certified_parameters_come_out_to_six_digits_without_its_starting_values(
+        string name,
+        RelaxationModel model,
+        params int[] order
+    )
     {
         var file = InputFile.Load(Needs.RealFile($"nist-strd/{name}.dat"));
-        var certified = file.Text.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        var certified = file
+            .Text.Split('\n')
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             .Where(words => words is [['b', _], "=", _, _, _, _])
-            .Select(words => (Value: double.Parse(words[4], CultureInfo.InvariantCulture), U: double.Parse(words[5], CultureInfo.InvariantCulture)))
+            .Select(words =>
+                (Value: double.Parse(words[4], CultureInfo.InvariantCulture), U: double.Parse(words[5], CultureInfo.InvariantCulture))
+            )
             .ToList();
 
-        var fit = Relaxation.Fit(RelaxationFiles.Read(file, new ReadOptions())[0], new FitOptions { Model = model, Components = order.Length / 2, Offset = order.Length % 2 == 1 });
+        var fit = Relaxation.Fit(
+            RelaxationFiles.Read(file, new ReadOptions())[0],
+            new FitOptions
+            {
+                Model = model,
+                Components = order.Length / 2,
+                Offset = order.Length % 2 == 1,
+            }
+        );
 
-        var found = fit.Components
-            .SelectMany(part => new[] { (part.Amplitude.Value, part.Amplitude.U), (1 / part.Time.Value, part.Time.U / part.Time.Value / part.Time.Value) })
-            .Append((fit.Offset?.Value ?? 0, fit.Offset?.U ?? 0)).ToList();
+        var found = fit
+            .Components.SelectMany(part =>
+                new[] { (part.Amplitude.Value, part.Amplitude.U), (1 / part.Time.Value, part.Time.U / part.Time.Value / part.Time.Value) }
+            )
+            .Append((fit.Offset?.Value ?? 0, fit.Offset?.U ?? 0))
+            .ToList();
         Assert.Equal(order.Length, certified.Count);
         Assert.All(order.Zip(certified), pair =>
         {
@@ -90,7 +119,21 @@ public class RealFileTests
         const string topic = "nmr-edge/bench/result";
         using var scratch = new Scratch();
         var port = Mosquitto.FreePort();
-        string[] service = ["--inbox", scratch.Folder("in"), "--inbox-settle", "500ms", "--data", scratch["data"], "--instrument", "bench", "--broker", $"mqtt://127.0.0.1:{port}", "--samples", "1"];
+        string[] service =
+        [
+            "--inbox",
+            scratch.Folder("in"),
+            "--inbox-settle",
+            "500ms",
+            "--data",
+            scratch["data"],
+            "--instrument",
+            "bench",
+            "--broker",
+            $"mqtt://127.0.0.1:{port}",
+            "--samples",
+            "1",
+        ];
         File.Copy(Needs.RealFile(Tecmag), scratch["in/oil.tnt"]);
         using var broker = await Mosquitto.StartAsync(scratch, port);
         using var subscriber = await Mosquitto.SubscribeAsync(port, "nmr-edge/#");
@@ -103,11 +146,15 @@ public class RealFileTests
         await subscriber.Until(process => process.Payloads(topic).Count >= 2);
 
         var results = Product.Json(subscriber.Payloads(topic));
-        Assert.Equal(["1 oil.tnt pass False", "2 cpmg.dps pass False"], results.Select(r => $"{r.Text("seq")} {r.Text("sample")} {r.Text("verdict")} {r.Text("simulated")}"));
+        Assert.Equal(
+            ["1 oil.tnt pass False", "2 cpmg.dps pass False"],
+            results.Select(r => $"{r.Text("seq")} {r.Text("sample")} {r.Text("verdict")} {r.Text("simulated")}")
+        );
         Assert.Equal(
             [0.129698, 543754, 0.102851, 66.4469],
             results.SelectMany(result => new[] { result.Number("values.t2.value"), result.Number("values.amplitude.value") }),
-            (a, b) => Math.Abs(a / b - 1) < 1e-4);
+            (a, b) => Math.Abs(a / b - 1) < 1e-4
+        );
         Assert.Equal(File.ReadAllBytes(Needs.RealFile(Tecmag)), File.ReadAllBytes(scratch["in/oil.tnt"]));
     }
 }

@@ -23,13 +23,23 @@ public class ReferenceRuleTests
     [Fact]
     public void References_point_one_way_and_only_the_host_knows_the_simulator()
     {
-        var projects = Directory.GetDirectories(Path.Join(Repository.Root, "src")).Append(Path.Join(Repository.Root, "hardware-sim"))
-            .SelectMany(folder => Directory.GetFiles(folder, "*.csproj")).ToList();
+        var projects = Directory
+            .GetDirectories(Path.Join(Repository.Root, "src"))
+            .Append(Path.Join(Repository.Root, "hardware-sim"))
+            .SelectMany(folder => Directory.GetFiles(folder, "*.csproj"))
+            .ToList();
 
         Assert.Equal(MayReference.Keys.Order(), projects.Select(Name).Order());
-        Assert.All(projects, project => Assert.Subset(
-            MayReference[Name(project)].ToHashSet(),
-            XDocument.Load(project).Descendants("ProjectReference").Select(reference => Name(reference.Attribute("Include")?.Value ?? "")).ToHashSet()));
+        Assert.All(projects, project =>
+            Assert.Subset(
+                MayReference[Name(project)].ToHashSet(),
+                XDocument
+                    .Load(project)
+                    .Descendants("ProjectReference")
+                    .Select(reference => Name(reference.Attribute("Include")?.Value ?? ""))
+                    .ToHashSet()
+            )
+        );
 
         static string Name(string path) => Path.GetFileNameWithoutExtension(path)["Nmr.Edge.".Length..];
     }
@@ -39,7 +49,8 @@ public class ReferenceRuleTests
     {
         using var image = new PEReader(File.OpenRead(typeof(Sim.SimulatedInstrument).Assembly.Location));
         var metadata = image.GetMetadataReader();
-        var used = metadata.TypeReferences.Select(metadata.GetTypeReference)
+        var used = metadata
+            .TypeReferences.Select(metadata.GetTypeReference)
             .Where(type => metadata.GetString(type.Namespace).StartsWith("Nmr.Edge", StringComparison.Ordinal))
             .Select(type => metadata.GetString(type.Name));
         Assert.Equal(["BoardClock", "BoardWires"], used.Order());

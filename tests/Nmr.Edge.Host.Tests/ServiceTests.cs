@@ -8,7 +8,8 @@ namespace Nmr.Edge.Host.Tests;
 
 public sealed class ServiceTests : IDisposable
 {
-    private const string ResultTopic = "nmr-edge/line-3/result", StatusTopic = "nmr-edge/line-3/status";
+    private const string ResultTopic = "nmr-edge/line-3/result",
+        StatusTopic = "nmr-edge/line-3/status";
 
     private readonly Scratch _scratch = new();
     private readonly int _port = Mosquitto.FreePort();
@@ -25,7 +26,19 @@ public sealed class ServiceTests : IDisposable
         using var broker = await Mosquitto.StartAsync(_scratch, _port);
         using var subscriber = await Mosquitto.SubscribeAsync(_port, "nmr-edge/#");
 
-        using var service = await Product.Run(["run", .. Line, "--broker", Broker, "--sim-speed", "max", "--samples", "20", "--sim-truth", _scratch["truth"], "--json"]);
+        using var service = await Product.Run([
+            "run",
+            .. Line,
+            "--broker",
+            Broker,
+            "--sim-speed",
+            "max",
+            "--samples",
+            "20",
+            "--sim-truth",
+            _scratch["truth"],
+            "--json",
+        ]);
         await subscriber.Until(process => process.Payloads(ResultTopic).Count >= 20);
         using var journal = await Product.Run("results", "--data", _scratch["data"], "--json");
 
@@ -36,7 +49,10 @@ public sealed class ServiceTests : IDisposable
         Assert.Equal(20, truths.Count);
         Assert.All(Product.Json(service.Lines), (result, i) =>
         {
-            Assert.Equal($"1 line-3 {i + 1} oilseed True", string.Join(' ', "schema instrument seq method simulated".Split(' ').Select(name => result.Text(name))));
+            Assert.Equal(
+                $"1 line-3 {i + 1} oilseed True",
+                string.Join(' ', "schema instrument seq method simulated".Split(' ').Select(name => result.Text(name)))
+            );
             Assert.Matches(@"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$", result.Text("time"));
             Assert.Equal(truths[i].Text("sample"), result.Text("sample"));
             Assert.Equal(truths[i].Number("values.oil"), result.Number("values.oil.value"), 4 * result.Number("values.oil.u"));
@@ -51,7 +67,9 @@ public sealed class ServiceTests : IDisposable
     {
         // A shell that runs the tests in the background makes its children ignore SIGINT, and env undoes that.
         using var service = new ChildProcess(
-            Needs.Program("env"), ["--default-signal", .. Product.Command, .. Line, "--mqtt-listen", $"127.0.0.1:{_port}", "--http", "off", "--sim-speed", "20"]);
+            Needs.Program("env"),
+            ["--default-signal", .. Product.Command, .. Line, "--mqtt-listen", $"127.0.0.1:{_port}", "--http", "off", "--sim-speed", "20"]
+        );
         await service.Until(process => process.Lines.Count > 0);
         using var subscriber = await Mosquitto.SubscribeAsync(_port, "nmr-edge/#");
         using var watch = await Product.Run("watch", "--broker", Broker, "--samples", "2");
@@ -62,7 +80,9 @@ public sealed class ServiceTests : IDisposable
 
         Assert.Equal((0, 0, 2), (service.ExitCode, watch.ExitCode, watch.Lines.Count));
         Assert.EndsWith("Stopped. The transmitter is off.", service.Errors);
-        Assert.All(service.Lines, line => Assert.Matches(@"^ +\d+ .* (PASS|FAIL)  oil \d+\.\d+ ± 0\.\d+ % +t2 .* ms .*\(simulated\)$", line));
+        Assert.All(service.Lines, line =>
+            Assert.Matches(@"^ +\d+ .* (PASS|FAIL)  oil \d+\.\d+ ± 0\.\d+ % +t2 .* ms .*\(simulated\)$", line)
+        );
         Assert.All(watch.Lines, line => Assert.Contains(line["line-3  ".Length..], service.Lines));
         Assert.NotEmpty(subscriber.Payloads(ResultTopic));
     }
@@ -82,7 +102,10 @@ public sealed class ServiceTests : IDisposable
         await subscriber.Until(process => process.Payloads(ResultTopic).Contains(next.Lines[0]));
 
         var count = (int)Product.Json(next.Lines)[0].Number("seq");
-        Assert.Equal(Enumerable.Range(1, count), Product.Json(subscriber.Payloads(ResultTopic)).Select(result => (int)result.Number("seq")));
+        Assert.Equal(
+            Enumerable.Range(1, count),
+            Product.Json(subscriber.Payloads(ResultTopic)).Select(result => (int)result.Number("seq"))
+        );
         Assert.InRange(count, 4, int.MaxValue);
     }
 
@@ -107,7 +130,10 @@ public sealed class ServiceTests : IDisposable
     [Fact]
     public async Task Flags_override_the_environment_which_overrides_the_file_and_a_seed_repeats_itself()
     {
-        var config = _scratch.Write("site/edge.toml", "data = \"store\"\ninstrument = \"file\"\nmethod = \"relaxation\"\nmqtt_listen = \"off\"\nsim_speed = \"max\"\nsim_seed = 9\nsamples = 5");
+        var config = _scratch.Write(
+            "site/edge.toml",
+            "data = \"store\"\ninstrument = \"file\"\nmethod = \"relaxation\"\nmqtt_listen = \"off\"\nsim_speed = \"max\"\nsim_seed = 9\nsamples = 5"
+        );
         Dictionary<string, string> environment = new() { ["NMR_EDGE_INSTRUMENT"] = "variable", ["NMR_EDGE_SAMPLES"] = "3" };
 
         using var first = await Product.Start(["--config", config, "--samples", "1", "--json"], environment).Exited();
@@ -129,11 +155,26 @@ public sealed class ServiceTests : IDisposable
     [InlineData("[probe]\npulse_90 = 10", "In [probe] of the configuration, pulse_90 of 10s is outside")]
     [InlineData("[probe]\nadc_range = 3", "line 2: adc_range must be one of")]
     [InlineData("[board]", "the key \"pulse_programmer\" of [board] is missing")]
-    [InlineData("[board]\npulse_programmer = \"no-such-pico\"\nbalance = \"b\"\ncode_reader = \"c\"", "Cannot open the pulse programmer at no-such-pico")]
-    [InlineData("[board]\npulse_programmer = \"a\"\nbalance = \"b\"\ncode_reader = \"c\"\npins.reject = 22", "line 5: feeder_step and reject cannot share line 22")]
+    [InlineData(
+        "[board]\npulse_programmer = \"no-such-pico\"\nbalance = \"b\"\ncode_reader = \"c\"",
+        "Cannot open the pulse programmer at no-such-pico"
+    )]
+    [InlineData(
+        "[board]\npulse_programmer = \"a\"\nbalance = \"b\"\ncode_reader = \"c\"\npins.reject = 22",
+        "line 5: feeder_step and reject cannot share line 22"
+    )]
     public async Task A_wrong_configuration_or_an_absent_board_is_one_plain_line_and_never_the_simulator(string config, string expected)
     {
-        using var run = await Product.Run("--config", _scratch.Write("edge.toml", config), "--data", _scratch["data"], "--mqtt-listen", "off", "--samples", "1");
+        using var run = await Product.Run(
+            "--config",
+            _scratch.Write("edge.toml", config),
+            "--data",
+            _scratch["data"],
+            "--mqtt-listen",
+            "off",
+            "--samples",
+            "1"
+        );
         Assert.Equal((2, 0), (run.ExitCode, run.Lines.Count));
         Assert.Contains(expected, Assert.Single(run.Errors.Split('\n')));
     }
@@ -143,8 +184,19 @@ public sealed class ServiceTests : IDisposable
     {
         var settings = new ServiceSettings(RunCommand.Create().Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")]));
         var devices = Assert.IsType<BoardDevices>(settings.Board.Devices);
-        Assert.Equal(new BoardDevices { PulseProgrammer = devices.PulseProgrammer, Balance = devices.Balance, CodeReader = devices.CodeReader }, devices);
-        Assert.Equal((new ProbeSettings(), new BoardSettings(null).WeighingUncertainty), (settings.Board.Probe, settings.Board.WeighingUncertainty));
+        Assert.Equal(
+            new BoardDevices
+            {
+                PulseProgrammer = devices.PulseProgrammer,
+                Balance = devices.Balance,
+                CodeReader = devices.CodeReader,
+            },
+            devices
+        );
+        Assert.Equal(
+            (new ProbeSettings(), new BoardSettings(null).WeighingUncertainty),
+            (settings.Board.Probe, settings.Board.WeighingUncertainty)
+        );
     }
 
     [Fact]

@@ -11,7 +11,8 @@ namespace Nmr.Edge.Messaging.Tests;
 
 public sealed class DeliveryTests : IAsyncDisposable, ILogger
 {
-    private const string ResultTopic = "nmr-edge/line-3/result", StatusTopic = "nmr-edge/line-3/status";
+    private const string ResultTopic = "nmr-edge/line-3/result",
+        StatusTopic = "nmr-edge/line-3/status";
 
     private readonly Scratch _scratch = new();
     private readonly int _port = Mosquitto.FreePort();
@@ -24,7 +25,12 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     public DeliveryTests()
     {
         _journal = new Journal(_scratch["data"]);
-        var inbox = new InboxSource(new InboxOptions { Folder = _scratch.Folder("in"), Settle = TimeSpan.Zero }, _journal, TimeProvider.System, this);
+        var inbox = new InboxSource(
+            new InboxOptions { Folder = _scratch.Folder("in"), Settle = TimeSpan.Zero },
+            _journal,
+            TimeProvider.System,
+            this
+        );
         _cycle = new MeasuringCycle("line-3", Method.Load("relaxation", _scratch["data"]), inbox, _journal, TimeProvider.System);
     }
 
@@ -93,7 +99,11 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     public async Task A_refusal_is_reported_and_the_result_stays_in_the_outbox(bool mayConnect, string expected)
     {
         var rules = _scratch.Write("rules", "topic read #\n");
-        using var broker = await Mosquitto.StartAsync(_scratch, _port, mayConnect ? $"allow_anonymous true\nacl_file {rules}" : "allow_anonymous false");
+        using var broker = await Mosquitto.StartAsync(
+            _scratch,
+            _port,
+            mayConnect ? $"allow_anonymous true\nacl_file {rules}" : "allow_anonymous false"
+        );
         Store(1);
         var publisher = Publish();
         await Logged(expected);
@@ -105,7 +115,10 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     {
         await using var broker = await EmbeddedBroker.StartAsync(new IPEndPoint(IPAddress.Loopback, _port));
         ConcurrentQueue<long> seen = new();
-        _publishing = new ResultSubscriber(Address, instrument: null, TimeProvider.System, this).RunAsync((result, _) => seen.Enqueue(result.Seq), _stop.Token);
+        _publishing = new ResultSubscriber(Address, instrument: null, TimeProvider.System, this).RunAsync(
+            (result, _) => seen.Enqueue(result.Seq),
+            _stop.Token
+        );
         await Logged("Watching");
 
         var results = Store(2).Select(Result.FromJson).OfType<Result>().ToList();
@@ -126,16 +139,23 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     [InlineData("http://localhost", null)]
     [InlineData("mqtt://me:secret@localhost", null)]
     [InlineData("mqtt://localhost:99999", null)]
-    public void A_brokers_address_is_read_or_refused(string text, string? expected) => Assert.Equal(expected, BrokerAddress.Parse(text)?.ToString());
+    public void A_brokers_address_is_read_or_refused(string text, string? expected) =>
+        Assert.Equal(expected, BrokerAddress.Parse(text)?.ToString());
 
     IDisposable? ILogger.BeginScope<TState>(TState state) => null;
 
     bool ILogger.IsEnabled(LogLevel logLevel) => true;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-        _log.Enqueue(formatter(state, exception));
+    void ILogger.Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    ) => _log.Enqueue(formatter(state, exception));
 
-    private Task Logged(string text) => Expect.Eventually(() => _log.Any(line => line.Contains(text, StringComparison.Ordinal)), () => string.Join('\n', _log));
+    private Task Logged(string text) =>
+        Expect.Eventually(() => _log.Any(line => line.Contains(text, StringComparison.Ordinal)), () => string.Join('\n', _log));
 
     private ResultPublisher Publish()
     {
@@ -145,11 +165,13 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     }
 
     private List<string> Store(int count) =>
-    [
-        .. Enumerable.Range(0, count).Select(_ =>
-        {
-            _scratch.Write($"in/{_journal.LastSeq}.csv", Synthetic.DecayCsv(0.08));
-            return _cycle.RunOnce(_stop.Token).ToJson();
-        }),
-    ];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                {
+                    _scratch.Write($"in/{_journal.LastSeq}.csv", Synthetic.DecayCsv(0.08));
+                    return _cycle.RunOnce(_stop.Token).ToJson();
+                }),
+        ];
 }

@@ -7,7 +7,8 @@ public class ExponentialFitterTests
 {
     private static readonly ExponentialModel Decay = new(0, 1, false);
 
-    public static MatrixTheoryData<(double, double), int, bool, bool> Shapes => new([(0, 1), (1, -2), (1, -1)], [1, 2, 3], [false, true], [false, true]);
+    public static MatrixTheoryData<(double, double), int, bool, bool> Shapes =>
+        new([(0, 1), (1, -2), (1, -1)], [1, 2, 3], [false, true], [false, true]);
 
     [Theory]
     [MemberData(nameof(Shapes))]
@@ -15,7 +16,9 @@ public class ExponentialFitterTests
     {
         (double Amplitude, double Time)[] truth = [.. new[] { (0.5, 0.01), (1.0, 0.06), (0.7, 0.4) }.Take(terms)];
         var times = even ? Synthetic.Echoes(403, 0.004) : Synthetic.Delays(37, 0.001, 3);
-        var signal = Synthetic.Curve(times, t => truth.Sum(term => term.Amplitude * (shape.Level + shape.Swing * Math.Exp(-t / term.Time))) + (constant ? 0.2 : 0));
+        var signal = Synthetic.Curve(times, t =>
+            truth.Sum(term => term.Amplitude * (shape.Level + shape.Swing * Math.Exp(-t / term.Time))) + (constant ? 0.2 : 0)
+        );
 
         var fit = Fit(times, signal, new ExponentialModel(shape.Level, shape.Swing, constant), terms);
 
@@ -35,10 +38,24 @@ public class ExponentialFitterTests
 
         var fit = Fit(times, signal, new ExponentialModel(1, -2, true), 2);
 
-        var jacobian = Matrix<double>.Build.DenseOfRows(times.Select(t => fit.Terms
-            .SelectMany(term => new[] { 1 - 2 * Math.Exp(-t / term.Time), -2 * term.Amplitude * t / term.Time / term.Time * Math.Exp(-t / term.Time) }).Append(1)));
+        var jacobian = Matrix<double>.Build.DenseOfRows(
+            times.Select(t =>
+                fit.Terms.SelectMany(term =>
+                        new[]
+                        {
+                            1 - 2 * Math.Exp(-t / term.Time),
+                            -2 * term.Amplitude * t / term.Time / term.Time * Math.Exp(-t / term.Time),
+                        }
+                    )
+                    .Append(1)
+            )
+        );
         var covariance = jacobian.TransposeThisAndMultiply(jacobian).Inverse() * fit.Rss / (40 - 5);
-        double[] found = [.. fit.Terms.SelectMany(term => new[] { term.AmplitudeUncertainty, term.TimeUncertainty }), fit.ConstantUncertainty];
+        double[] found =
+        [
+            .. fit.Terms.SelectMany(term => new[] { term.AmplitudeUncertainty, term.TimeUncertainty }),
+            fit.ConstantUncertainty,
+        ];
         Assert.All(Enumerable.Range(0, 5), i => Expect.Near(Math.Sqrt(covariance[i, i]), found[i], 1e-3));
         Expect.Near(Math.Sqrt(covariance[0, 0] + 2 * covariance[0, 2] + covariance[2, 2]), fit.TotalUncertainty, 1e-3);
     }
@@ -50,7 +67,10 @@ public class ExponentialFitterTests
         for (var draw = 0; draw < 300; draw++)
         {
             var times = Synthetic.Echoes(random.Next(20, 400), 0.002);
-            var truth = Enumerable.Range(0, random.Next(1, 4)).Select(_ => (Amplitude: 0.1 + random.NextDouble(), Time: Math.Pow(10, -2.4 + 2 * random.NextDouble()))).ToList();
+            var truth = Enumerable
+                .Range(0, random.Next(1, 4))
+                .Select(_ => (Amplitude: 0.1 + random.NextDouble(), Time: Math.Pow(10, -2.4 + 2 * random.NextDouble())))
+                .ToList();
             var exact = Synthetic.Curve(times, t => truth.Sum(term => term.Amplitude * Math.Exp(-t / term.Time)));
             var noise = Synthetic.Curve(times, _ => 0, Math.Pow(10, -4 + 2.5 * random.NextDouble()), draw);
 
@@ -76,7 +96,8 @@ public class ExponentialFitterTests
     [InlineData(50, 2.009)]
     [InlineData(100, 1.984)]
     [InlineData(double.PositiveInfinity, 1.960)]
-    public void Coverage_factors_match_the_printed_table(double freedom, double expected) => Assert.Equal(expected, StudentT.Coverage95(freedom), 5e-4);
+    public void Coverage_factors_match_the_printed_table(double freedom, double expected) =>
+        Assert.Equal(expected, StudentT.Coverage95(freedom), 5e-4);
 
     private static ExponentialSolution Fit(double[] times, double[] signal, ExponentialModel model, int terms)
     {

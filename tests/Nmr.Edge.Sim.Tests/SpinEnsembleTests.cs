@@ -1,3 +1,4 @@
+using System.Globalization;
 using Nmr.Edge.Sim.Line;
 using Nmr.Edge.Sim.Physics;
 
@@ -6,8 +7,10 @@ namespace Nmr.Edge.Sim.Tests;
 /// <summary>The expected values are closed-form solutions of the Bloch equations.</summary>
 public class SpinEnsembleTests
 {
-    private const long Microsecond = 1000, Millisecond = 1_000_000;
-    private static readonly Drive Free = new(20e6, 0, 0), AlongX = new(20e6, 25e3, 0);
+    private const long Microsecond = 1000,
+        Millisecond = 1_000_000;
+    private static readonly Drive Free = new(20e6, 0, 0),
+        AlongX = new(20e6, 25e3, 0);
     private static readonly Magnet Perfect = new() { InhomogeneityHz = 0, RfSpread = 0 };
 
     [Theory]
@@ -61,13 +64,18 @@ public class SpinEnsembleTests
     [Fact]
     public void The_hopper_holds_the_31_published_species_with_varying_mass_and_oil()
     {
-        var published = File.ReadLines(Repository.Published("oilseeds-t2.csv")).Skip(1).Select(line => line.Split(',')).ToDictionary(cells => cells[0].Replace(' ', '-'));
+        var published = File.ReadLines(Repository.Published("oilseeds-t2.csv"))
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .ToDictionary(cells => cells[0].Replace(' ', '-'));
         var seeds = Hopper.Seeds(new Random(1), serial: 1).Take(62).ToList();
         Assert.Equal(published.Keys.Order(), seeds.Take(31).Select(seed => seed.Code[..^5]).Order());
         Assert.Equal((62, 62), (seeds.DistinctBy(seed => seed.Grams).Count(), seeds.DistinctBy(seed => seed.OilPercent).Count()));
 
         // Each seed's T2 is within 5 % of its species', and the published mono fit within 2 % of the published pair's.
-        Assert.All(seeds, seed => Expect.Near(double.Parse(published[seed.Code[..^5]][2], System.Globalization.CultureInfo.InvariantCulture), seed.MonoT2(), 0.07));
+        Assert.All(seeds, seed =>
+            Expect.Near(double.Parse(published[seed.Code[..^5]][2], CultureInfo.InvariantCulture), seed.MonoT2(), 0.07)
+        );
     }
 
     private static SpinEnsemble Polarised(Magnet magnet)

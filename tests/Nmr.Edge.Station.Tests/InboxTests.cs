@@ -143,7 +143,11 @@ public sealed class InboxTests : IDisposable
         {
             while (_inbox.Poll() is { } sample)
             {
-                results.Add(new MeasuringCycle("bench", Method.Load("relaxation", _scratch["data"]), new Given(sample), _journal, _time).RunOnce(default));
+                results.Add(
+                    new MeasuringCycle("bench", Method.Load("relaxation", _scratch["data"]), new Given(sample), _journal, _time).RunOnce(
+                        default
+                    )
+                );
             }
         }
 
@@ -154,8 +158,6 @@ public sealed class InboxTests : IDisposable
     {
         internal override Sample Next(CancellationToken cancellation) => sample;
 
-        internal override void Finish(Verdict verdict)
-        {
-        }
+        internal override void Finish(Verdict verdict) { }
     }
 }

@@ -38,7 +38,9 @@ public sealed class JournalTests : IDisposable
         Assert.Equal(result.Values["amplitude"], Relaxation.Fit(signal, new FitOptions { Components = 2, Skip = 1 }).Amplitude);
 
         using var database = new Database(_data.Root, readOnly: true);
-        var texts = database.Query(row => (Hash: row.GetString(0), Text: row.GetString(1)), "SELECT sha256, text FROM documents").ToDictionary();
+        var texts = database
+            .Query(row => (Hash: row.GetString(0), Text: row.GetString(1)), "SELECT sha256, text FROM documents")
+            .ToDictionary();
         Assert.Contains("name = \"oilseed\"", texts[result.Provenance?.MethodSha256 ?? ""]);
         Assert.Contains("standards = [", texts[result.Provenance?.Calibrations["oil"] ?? ""]);
     }
@@ -70,7 +72,10 @@ public sealed class JournalTests : IDisposable
         using (var stored = new SqliteConnection($"Data Source={_data["journal.db"]};Pooling=False"))
         {
             stored.Open();
-            using var restore = new SqliteCommand(File.ReadAllText(Path.Join(Repository.Root, "tests/Nmr.Edge.Station.Tests/journal-format-1.sql")), stored);
+            using var restore = new SqliteCommand(
+                File.ReadAllText(Path.Join(Repository.Root, "tests/Nmr.Edge.Station.Tests/journal-format-1.sql")),
+                stored
+            );
             restore.ExecuteNonQuery();
         }
 

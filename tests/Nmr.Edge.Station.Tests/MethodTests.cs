@@ -39,12 +39,15 @@ public sealed class MethodTests : IDisposable
     public void A_calibration_in_the_data_folder_hides_the_shipped_one()
     {
         // The simulated signal is 0.02 V/g for each percent, so this line doubles every reading.
-        _data.Write("calibrations/oil.toml", """
+        _data.Write(
+            "calibrations/oil.toml",
+            """
             property = "oil"
             unit = "%"
             signal = "amplitude_per_gram"
             standards = [{ reference = 0, signal = 0 }, { reference = 50, signal = 0.5 }, { reference = 100, signal = 1 }]
-            """);
+            """
+        );
         using var line = new SimulatedLine(_data, SimulatedLine.WithOil(30), simulated: false);
         Assert.Equal(60, line.Next().Values["oil"].Value, 0.8);
     }

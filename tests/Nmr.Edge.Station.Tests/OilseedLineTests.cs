@@ -21,7 +21,12 @@ public sealed class OilseedLineTests : IDisposable
         var results = line.Run(500);
 
         Assert.All(results.Chunk(100), hundred =>
-            Assert.InRange(Math.Sqrt(hundred.Average(result => Math.Pow(result.Values["oil"].Value - line.Truth[result.Sample].OilPercent, 2))), 0, 0.3));
+            Assert.InRange(
+                Math.Sqrt(hundred.Average(result => Math.Pow(result.Values["oil"].Value - line.Truth[result.Sample].OilPercent, 2))),
+                0,
+                0.3
+            )
+        );
 
         // Three standard deviations of a binomial count of 500.
         Assert.InRange(Held("oil", sample => line.Truth[sample].OilPercent), 460, 490);
@@ -29,9 +34,12 @@ public sealed class OilseedLineTests : IDisposable
         Assert.InRange(Held("t2_long", sample => line.Truth[sample].LongT2), 460, 490);
         Assert.All(results, result => Expect.Near(line.Truth[result.Sample].MonoT2(), result.Values["t2"].Value, 0.03));
         Assert.All(results, result => Assert.Equal(result.Verdict != Verdict.Pass, line.Rejected[result.Sample]));
-        Assert.All(results, result => Assert.Equal(result.Sample.StartsWith("castor", StringComparison.Ordinal), result.Class == "viscous"));
+        Assert.All(results, result =>
+            Assert.Equal(result.Sample.StartsWith("castor", StringComparison.Ordinal), result.Class == "viscous")
+        );
 
-        int Held(string name, Func<string, double> truth) => results.Count(result => Math.Abs(result.Values[name].Value - truth(result.Sample)) <= result.Values[name].U95);
+        int Held(string name, Func<string, double> truth) =>
+            results.Count(result => Math.Abs(result.Values[name].Value - truth(result.Sample)) <= result.Values[name].U95);
     }
 
     [Fact]
@@ -39,14 +47,20 @@ public sealed class OilseedLineTests : IDisposable
     {
         using var line = new SimulatedLine(_data, SimulatedLine.Instrument(seed: 1, standards: true));
         var measured = line.Run(64)
-            .Select(result => (Reference: double.Parse(result.Sample.Split('-')[1], CultureInfo.InvariantCulture), Signal: result.Values["amplitude_per_gram"].Value))
+            .Select(result =>
+                (
+                    Reference: double.Parse(result.Sample.Split('-')[1], CultureInfo.InvariantCulture),
+                    Signal: result.Values["amplitude_per_gram"].Value
+                )
+            )
             .OrderBy(point => point.Reference);
 
         var shipped = TomlSection.Parse(Method.Load("oilseed", _data.Root).Calibrations.Single().File, 1).Sections("standards");
         Assert.Equal(
             measured,
             shipped.Select(row => (Reference: row.Number("reference") ?? 0, Signal: row.Number("signal") ?? 0)),
-            (a, b) => a.Reference == b.Reference && Math.Abs(a.Signal - b.Signal) < 1e-5);
+            (a, b) => a.Reference == b.Reference && Math.Abs(a.Signal - b.Signal) < 1e-5
+        );
     }
 
     [Fact]
@@ -56,8 +70,16 @@ public sealed class OilseedLineTests : IDisposable
         var results = line.Run(7);
 
         Assert.Equal(
-            [(Verdict.Pass, "high-oil"), (Verdict.Pass, "medium-oil"), (Verdict.Fail, "low-oil"), (Verdict.Fail, "high-oil"), (Verdict.Invalid, null), (Verdict.Invalid, null)],
-            results.Take(6).Select(result => (result.Verdict, result.Class)));
+            [
+                (Verdict.Pass, "high-oil"),
+                (Verdict.Pass, "medium-oil"),
+                (Verdict.Fail, "low-oil"),
+                (Verdict.Fail, "high-oil"),
+                (Verdict.Invalid, null),
+                (Verdict.Invalid, null),
+            ],
+            results.Take(6).Select(result => (result.Verdict, result.Class))
+        );
         Assert.Equal([false, false, true, true, true, true], line.Rejected.Values.Take(6));
         Assert.Equal(["oil is below its limit of 30 %."], results[2].Notes);
         Assert.Equal(["no-signal", "outside-calibration", "near-limit"], results.Skip(4).SelectMany(result => result.Flags));
@@ -69,7 +91,11 @@ public sealed class OilseedLineTests : IDisposable
     [InlineData(20e6, 10e-6, false)]
     public void A_calibration_made_under_other_conditions_gives_no_oil(double frequency, double pulse90, bool simulated)
     {
-        using var line = new SimulatedLine(_data, probe: new ProbeSettings { FrequencyHz = frequency, Pulse90 = pulse90 }, simulated: simulated);
+        using var line = new SimulatedLine(
+            _data,
+            probe: new ProbeSettings { FrequencyHz = frequency, Pulse90 = pulse90 },
+            simulated: simulated
+        );
         var result = line.Next();
         Assert.Equal((Verdict.Invalid, "calibration-mismatch", false), (result.Verdict, result.Flags[0], result.Values.ContainsKey("oil")));
     }
@@ -93,7 +119,9 @@ public sealed class OilseedLineTests : IDisposable
         using var line = new SimulatedLine(_data);
         line.Rig.Clock.After(2 * BoardClock.Second, () => line.Rig.Synthesiser.Connected = false);
         Assert.Throws<BoardException>(line.Next);
-        Assert.True(Result.FromJson(Assert.Single(Storage.Journal.Read(_data.Root))) is { Verdict: Verdict.Invalid, Flags: ["board-fault"] });
+        Assert.True(
+            Result.FromJson(Assert.Single(Storage.Journal.Read(_data.Root))) is { Verdict: Verdict.Invalid, Flags: ["board-fault"] }
+        );
         Assert.False(line.Rig.FrontEnd.Transmitting);
     }
 

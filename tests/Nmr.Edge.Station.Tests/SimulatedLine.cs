@@ -19,14 +19,29 @@ internal sealed class SimulatedLine : IDisposable
     private readonly ReferenceBoard _board;
     private readonly MeasuringCycle _cycle;
 
-    public SimulatedLine(Scratch data, SimulatedInstrument? rig = null, string method = "oilseed", ProbeSettings? probe = null, bool simulated = true)
+    public SimulatedLine(
+        Scratch data,
+        SimulatedInstrument? rig = null,
+        string method = "oilseed",
+        ProbeSettings? probe = null,
+        bool simulated = true
+    )
     {
         Rig = rig ?? Instrument(seed: 1);
         Rig.Feeder.EnteredMagnet += specimen => Truth[specimen.Code] = specimen;
         Rig.Feeder.Sorted += (specimen, rejected) => Rejected[specimen.Code] = rejected;
         var recipe = Method.Load(method, data.Root);
         _board = new ReferenceBoard(Rig.Connect(), 2.5);
-        var source = new LineSource(recipe, probe ?? new ProbeSettings(), new Spectrometer(_board), new Feeder(_board, 0.0002), NullLogger.Instance) { Simulated = simulated };
+        var source = new LineSource(
+            recipe,
+            probe ?? new ProbeSettings(),
+            new Spectrometer(_board),
+            new Feeder(_board, 0.0002),
+            NullLogger.Instance
+        )
+        {
+            Simulated = simulated,
+        };
         Journal = new Journal(data.Root);
         _cycle = new MeasuringCycle("line-3", recipe, source, Journal, TimeProvider.System);
     }
@@ -40,7 +55,16 @@ internal sealed class SimulatedLine : IDisposable
     public Dictionary<string, bool> Rejected { get; } = [];
 
     public static SimulatedInstrument Instrument(int seed, bool standards = false, IEnumerable<Specimen>? specimens = null) =>
-        new(new SimulatorOptions { Speed = double.PositiveInfinity, Seed = seed, FeedStandards = standards }, new Magnet(), specimens);
+        new(
+            new SimulatorOptions
+            {
+                Speed = double.PositiveInfinity,
+                Seed = seed,
+                FeedStandards = standards,
+            },
+            new Magnet(),
+            specimens
+        );
 
     public static SimulatedInstrument WithOil(params double[] percents) =>
         Instrument(1, specimens: percents.Select((oil, i) => new Specimen($"seed-{i}", 0.8, oil, 0.3, 0.033, 0.119)));

@@ -7,7 +7,8 @@ namespace Nmr.Edge.Testing;
 public sealed class ChildProcess : IDisposable
 {
     private readonly Process _process;
-    private readonly ConcurrentQueue<string> _output = new(), _errors = new();
+    private readonly ConcurrentQueue<string> _output = new(),
+        _errors = new();
     private readonly Timer _limit;
 
     public ChildProcess(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
@@ -44,7 +45,8 @@ public sealed class ChildProcess : IDisposable
         return this;
     }
 
-    public Task Until(Func<ChildProcess, bool> condition) => Expect.Eventually(() => condition(this), () => $"{string.Join('\n', _output)}\n{Errors}");
+    public Task Until(Func<ChildProcess, bool> condition) =>
+        Expect.Eventually(() => condition(this), () => $"{string.Join('\n', _output)}\n{Errors}");
 
     /// <param name="signal">Such as INT or TERM.</param>
     public async Task Signal(string signal)

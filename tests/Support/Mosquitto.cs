@@ -46,7 +46,24 @@ public static class Mosquitto
     public static async Task<ChildProcess> SubscribeAsync(int port, string topic, params string[] more)
     {
         var subscriber = new ChildProcess(
-            Needs.Program("stdbuf"), ["-oL", Needs.Program("mosquitto_sub"), "-h", "127.0.0.1", "-p", $"{port}", "-t", topic, "-q", "1", "-d", "-F", "message %t %q %p", .. more]);
+            Needs.Program("stdbuf"),
+            [
+                "-oL",
+                Needs.Program("mosquitto_sub"),
+                "-h",
+                "127.0.0.1",
+                "-p",
+                $"{port}",
+                "-t",
+                topic,
+                "-q",
+                "1",
+                "-d",
+                "-F",
+                "message %t %q %p",
+                .. more,
+            ]
+        );
         await subscriber.Until(process => process.Lines.Any(line => line.StartsWith("Subscribed", StringComparison.Ordinal)));
         return subscriber;
     }

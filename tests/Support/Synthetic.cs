@@ -5,7 +5,8 @@ namespace Nmr.Edge.Testing;
 /// <summary>Made-up signals, from their formulas.</summary>
 public static class Synthetic
 {
-    public static double Normal(this Random random) => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Sin(Math.Tau * random.NextDouble());
+    public static double Normal(this Random random) =>
+        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Sin(Math.Tau * random.NextDouble());
 
     public static double[] Echoes(int count, double echoTime) => [.. Enumerable.Range(1, count).Select(k => k * echoTime)];
 
@@ -26,6 +27,7 @@ public static class Synthetic
     {
         var times = Echoes(200, t2 / 40);
         var signal = Curve(times, time => amplitude * Math.Exp(-time / t2), noise: 0.05);
-        return "time (s),signal\n" + string.Concat(times.Select((time, i) => string.Create(CultureInfo.InvariantCulture, $"{time:G9},{signal[i]:F4}\n")));
+        return "time (s),signal\n"
+            + string.Concat(times.Select((time, i) => string.Create(CultureInfo.InvariantCulture, $"{time:G9},{signal[i]:F4}\n")));
     }
 }

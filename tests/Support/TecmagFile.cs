@@ -13,7 +13,10 @@ public static class TecmagFile
         writer.Write("TNT1.008"u8);
         int[] sizes = [window, 1, 1, 1, samples.Length / records, records, 1, 1, window];
         Section("TMAG"u8, [.. sizes.SelectMany(BitConverter.GetBytes), .. new byte[1024 - 4 * sizes.Length]]);
-        Section("DATA"u8, [.. samples.SelectMany(point => BitConverter.GetBytes(point.Real).Concat(BitConverter.GetBytes(point.Imaginary)))]);
+        Section(
+            "DATA"u8,
+            [.. samples.SelectMany(point => BitConverter.GetBytes(point.Real).Concat(BitConverter.GetBytes(point.Imaginary)))]
+        );
         Section("TMG2"u8, new byte[2048]);
         writer.Write("PSEQ\u0001\0\0\01.18 BIN"u8);
         foreach (var item in sequence)

@@ -25,7 +25,10 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
 
     private static readonly Flag NoCode = Flag.Warning("no-code", "The code reader gave no code for this sample.");
     private static readonly Flag NoWeight = Flag.Warning("no-weight", "The balance gave no stable, positive weight.");
-    private static readonly Flag NotInMagnet = Flag.Invalid("no-sample", "The sample was not in the magnet throughout. Check the feeder and its sensor.");
+    private static readonly Flag NotInMagnet = Flag.Invalid(
+        "no-sample",
+        "The sample was not in the magnet throughout. Check the feeder and its sensor."
+    );
 
     private bool _moving;
 
@@ -45,15 +48,27 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
         }
 
         var code = board.CodeReader.Read();
-        Quantity? mass = board.Balance.Weigh() is > 0 and var grams ? new(grams, weighingUncertainty, Coverage * weighingUncertainty, "g") : null;
+        Quantity? mass = board.Balance.Weigh() is > 0 and var grams
+            ? new(grams, weighingUncertainty, Coverage * weighingUncertainty, "g")
+            : null;
         Step();
-        Flag?[] flags = [code is null ? NoCode : null, mass is null ? NoWeight : null, Await(board.InMagnet, cancellation) ? null : NotInMagnet];
+        Flag?[] flags =
+        [
+            code is null ? NoCode : null,
+            mass is null ? NoWeight : null,
+            Await(board.InMagnet, cancellation) ? null : NotInMagnet,
+        ];
         return new FedSample(code, mass, [.. flags.OfType<Flag>()]);
     }
 
     /// <summary>The sample, flagged if it has left the magnet since it was loaded.</summary>
     public FedSample Confirm(FedSample sample) =>
-        board.InMagnet.Read() == PinValue.High || sample.Flags.Contains(NotInMagnet) ? sample : sample with { Flags = [.. sample.Flags, NotInMagnet] };
+        board.InMagnet.Read() == PinValue.High || sample.Flags.Contains(NotInMagnet)
+            ? sample
+            : sample with
+            {
+                Flags = [.. sample.Flags, NotInMagnet],
+            };
 
     /// <summary>Sends the sample out, which also starts the next one towards the balance.</summary>
     public void Release(bool accept)
@@ -74,7 +89,11 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
 
     private bool Await(GpioPin sensor, CancellationToken cancellation)
     {
-        for (var deadline = board.Clock.Now + LongestMove; sensor.Read() == PinValue.Low; board.Clock.WaitUntil(board.Clock.Now + PollInterval, cancellation))
+        for (
+            var deadline = board.Clock.Now + LongestMove;
+            sensor.Read() == PinValue.Low;
+            board.Clock.WaitUntil(board.Clock.Now + PollInterval, cancellation)
+        )
         {
             if (board.Clock.Now > deadline)
             {

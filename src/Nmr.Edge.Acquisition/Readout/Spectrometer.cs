@@ -24,9 +24,14 @@ public sealed class Spectrometer(ReferenceBoard board)
     private static readonly Flag ShotRepeated = Flag.Warning("shot-repeated", "A conversion was lost, so its shot was run again.");
 
     private static readonly Flag SamplesLost = Flag.Invalid(
-        "samples-lost", $"One shot lost conversions {Attempts} times running. Check the ADC and its wiring, or lengthen echo_time.");
+        "samples-lost",
+        $"One shot lost conversions {Attempts} times running. Check the ADC and its wiring, or lengthen echo_time."
+    );
 
-    private static readonly Flag Clipped = Flag.Invalid("adc-clip", "The signal reached the end of the ADC's range. Raise adc_range in [probe].");
+    private static readonly Flag Clipped = Flag.Invalid(
+        "adc-clip",
+        "The signal reached the end of the ADC's range. Raise adc_range in [probe]."
+    );
 
     private PulseProgram? _loaded;
 
@@ -54,8 +59,10 @@ public sealed class Spectrometer(ReferenceBoard board)
     private EchoTrain Average(PulseProgram program, CancellationToken cancellation)
     {
         var shot = new Conversion[program.SampleTimes.Length];
-        double[] real = new double[shot.Length], imaginary = new double[shot.Length];
-        bool repeated = false, clipped = false;
+        double[] real = new double[shot.Length],
+            imaginary = new double[shot.Length];
+        bool repeated = false,
+            clipped = false;
         foreach (var phases in program.Shots)
         {
             for (var attempt = 1; !TryShot(program, phases, shot, cancellation); attempt++)

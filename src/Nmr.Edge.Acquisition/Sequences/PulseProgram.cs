@@ -8,9 +8,7 @@ internal readonly record struct ShotPhases(double Excitation, double Refocusing,
 /// <summary>A sequence that has passed its checks: instructions, the instants of its samples, and the phases of each shot.</summary>
 public sealed class PulseProgram
 {
-    internal PulseProgram()
-    {
-    }
+    internal PulseProgram() { }
 
     internal double FrequencyHz { get; init; }
 

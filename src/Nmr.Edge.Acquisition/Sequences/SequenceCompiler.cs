@@ -78,7 +78,8 @@ public static class SequenceCompiler
 
     private static void CheckCounts(CpmgSequence sequence)
     {
-        const int mostEchoes = (PulseProgrammer.Capacity - Overhead) / (2 * Timeline.InstructionsPerEvent), mostScans = 65_536;
+        const int mostEchoes = (PulseProgrammer.Capacity - Overhead) / (2 * Timeline.InstructionsPerEvent),
+            mostScans = 65_536;
         if (sequence.Echoes is < 1 or > mostEchoes)
         {
             throw new SequenceException("echoes", $"must be from 1 to {mostEchoes}, which is all that the pulse programmer holds.");
@@ -87,7 +88,10 @@ public static class SequenceCompiler
         if (sequence.Scans is < 2 or > mostScans || sequence.Scans % 2 != 0)
         {
             var nearest = Math.Clamp(sequence.Scans + 1L & ~1L, 2, mostScans);
-            throw new SequenceException("scans", $"must be even, from 2 to {mostScans}, to complete the phase cycle. The nearest is {nearest}.");
+            throw new SequenceException(
+                "scans",
+                $"must be even, from 2 to {mostScans}, to complete the phase cycle. The nearest is {nearest}."
+            );
         }
     }
 
@@ -103,7 +107,9 @@ public static class SequenceCompiler
         return Math.Abs(ticks - exact) < 1e-3
             ? ticks
             : throw new SequenceException(
-                setting, $"of {Duration.Format(seconds)} is not a multiple of {raster * PulseInstruction.NanosecondsPerTick} ns. The nearest is {Format(ticks)}.");
+                setting,
+                $"of {Duration.Format(seconds)} is not a multiple of {raster * PulseInstruction.NanosecondsPerTick} ns. The nearest is {Format(ticks)}."
+            );
     }
 
     private static string Format(long ticks) => Duration.Format(ticks / TicksPerSecond);

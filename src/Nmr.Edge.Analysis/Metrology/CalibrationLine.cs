@@ -65,6 +65,7 @@ public sealed class CalibrationLine
             value,
             double.Hypot(signal.U, line) / Math.Abs(Slope),
             double.Hypot(signal.U95, StudentT.Coverage95(_count - 2) * line) / Math.Abs(Slope),
-            unit);
+            unit
+        );
     }
 }

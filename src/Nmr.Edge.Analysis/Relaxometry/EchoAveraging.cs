@@ -21,7 +21,9 @@ internal static class EchoAveraging
         var count = train.Times.Length;
         var complex = !train.Imaginary.IsEmpty;
         var hasTransient = HasTransient(train, windows: 1) || HasTransient(train, count);
-        double[] times = new double[count], real = new double[count], imaginary = new double[count];
+        double[] times = new double[count],
+            real = new double[count],
+            imaginary = new double[count];
         var kept = 0;
         for (var window = 0; window < count; window++)
         {
@@ -49,7 +51,8 @@ internal static class EchoAveraging
     /// <summary>The window without the exact zeros that pad either end.</summary>
     private static (int Start, int Length) LivePoints(EchoTrain train, int window)
     {
-        int start = window * train.PointsPerWindow, end = start + train.PointsPerWindow;
+        int start = window * train.PointsPerWindow,
+            end = start + train.PointsPerWindow;
         while (start < end && Point(train, start) == default)
         {
             start++;
@@ -66,7 +69,9 @@ internal static class EchoAveraging
     /// <summary>A filter transient is a low first point before a plateau. The flank of an echo keeps rising instead.</summary>
     private static bool HasTransient(EchoTrain train, int windows)
     {
-        double first = 0, second = 0, third = 0;
+        double first = 0,
+            second = 0,
+            third = 0;
         for (var window = 0; window < windows; window++)
         {
             if (LivePoints(train, window) is (var start, >= 3))

@@ -6,41 +6,58 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 internal static class FitFlags
 {
     public static readonly Flag BadData = Flag.Invalid(
-        "bad-data", "The data hold a negative time, or a number that is not finite or is absurdly large.");
+        "bad-data",
+        "The data hold a negative time, or a number that is not finite or is absurdly large."
+    );
 
     public static readonly Flag TooFewPoints = Flag.Invalid(
-        "too-few-points", "There are too few points at different times for this many parameters.");
+        "too-few-points",
+        "There are too few points at different times for this many parameters."
+    );
 
-    public static readonly Flag NoSignal = Flag.Invalid(
-        "no-signal", "Nothing of the model's shape stands out from the noise.");
+    public static readonly Flag NoSignal = Flag.Invalid("no-signal", "Nothing of the model's shape stands out from the noise.");
 
     public static readonly Flag WrongModel = Flag.Invalid(
-        "wrong-model", "The curve does not have the model's shape. Check --model (cpmg, ir or sr), or try --offset.");
+        "wrong-model",
+        "The curve does not have the model's shape. Check --model (cpmg, ir or sr), or try --offset."
+    );
 
-    public static readonly Flag NotConverged = Flag.Invalid(
-        "not-converged", "The fit did not settle on a minimum. Try fewer components.");
+    public static readonly Flag NotConverged = Flag.Invalid("not-converged", "The fit did not settle on a minimum. Try fewer components.");
 
     public static readonly Flag Unresolved = Flag.Invalid(
-        "unresolved", "The data do not determine every component, or cannot tell two apart. Try fewer components or more scans.");
+        "unresolved",
+        "The data do not determine every component, or cannot tell two apart. Try fewer components or more scans."
+    );
 
     public static readonly Flag MixedSigns = Flag.Invalid(
-        "mixed-signs", "The amplitudes differ in sign, which populations of spins cannot. Try fewer components.");
+        "mixed-signs",
+        "The amplitudes differ in sign, which populations of spins cannot. Try fewer components."
+    );
 
     public static readonly Flag TimeOutsideWindow = Flag.Invalid(
-        "time-outside-window", "A time constant is shorter than the first time or longer than the last, so it is extrapolated.");
+        "time-outside-window",
+        "A time constant is shorter than the first time or longer than the last, so it is extrapolated."
+    );
 
     public static readonly Flag NeedsOffset = Flag.Invalid(
-        "needs-offset", "The inversion was imperfect, which biases T1. Fit with --offset.");
+        "needs-offset",
+        "The inversion was imperfect, which biases T1. Fit with --offset."
+    );
 
-    public static readonly Flag LowSignalToNoise = Flag.Warning(
-        "low-snr", "The signal is less than ten times the noise.");
+    public static readonly Flag LowSignalToNoise = Flag.Warning("low-snr", "The signal is less than ten times the noise.");
 
     public static readonly Flag CutShort = Flag.Warning(
-        "decay-cut-short", "More than 5 % of the signal had still to relax at the last point.");
+        "decay-cut-short",
+        "More than 5 % of the signal had still to relax at the last point."
+    );
 
     public static readonly Flag StructuredResiduals = Flag.Warning(
-        "structured-residuals", "The residuals are not plain noise, so the uncertainties leave out the model's error. More components or --offset may help.");
+        "structured-residuals",
+        "The residuals are not plain noise, so the uncertainties leave out the model's error. More components or --offset may help."
+    );
 
     public static readonly Flag EmptyWindows = Flag.Warning(
-        "empty-windows", "Some echo windows hold only zeros and were left out. The run may have been stopped early.");
+        "empty-windows",
+        "Some echo windows hold only zeros and were left out. The run may have been stopped early."
+    );
 }

@@ -17,14 +17,17 @@ internal static class FitReview
 
         for (var j = 0; j < terms.Count; j++)
         {
-            var determined = terms[j].TimeUncertainty < terms[j].Time / 3 && terms[j].AmplitudeUncertainty < Math.Abs(terms[j].Amplitude) / 2;
+            var determined =
+                terms[j].TimeUncertainty < terms[j].Time / 3 && terms[j].AmplitudeUncertainty < Math.Abs(terms[j].Amplitude) / 2;
             if (!determined || (j > 0 && terms[j].Time < 1.1 * terms[j - 1].Time))
             {
                 return FitFlags.Unresolved;
             }
         }
 
-        return HasMixedSigns(solution) ? FitFlags.MixedSigns : solution.Converged ? null : FitFlags.NotConverged;
+        return HasMixedSigns(solution) ? FitFlags.MixedSigns
+            : solution.Converged ? null
+            : FitFlags.NotConverged;
     }
 
     /// <summary>A record that ends a little early still shows its slowest component bending. One that starts late never saw its fastest.</summary>
@@ -72,7 +75,8 @@ internal static class FitReview
 
     public static bool IsCutShort(ExponentialSolution solution, double lastTime)
     {
-        double left = 0, total = 0;
+        double left = 0,
+            total = 0;
         for (var j = 0; j < solution.Terms.Count; j++)
         {
             var term = solution.Terms[j];
@@ -86,15 +90,21 @@ internal static class FitReview
     /// <summary>Whether freeing the inversion efficiency explains a recovery decidedly better, and changes its T1.</summary>
     public static bool AsksForOffset(RelaxationCurve curve, ExponentialSolution solution)
     {
-        using var fitter = new ExponentialFitter(curve.Times.Span, curve.Signal.Span, RelaxationModel.InversionRecovery.Shape(offset: true));
+        using var fitter = new ExponentialFitter(
+            curve.Times.Span,
+            curve.Signal.Span,
+            RelaxationModel.InversionRecovery.Shape(offset: true)
+        );
         for (var terms = 1; terms <= solution.Terms.Count; terms++)
         {
             // Extra components can stand in for the offset, so fewer components with it need only do as well.
             var margin = terms == solution.Terms.Count ? 10 : 0;
-            if (fitter.Fit(terms) is { } freed
+            if (
+                fitter.Fit(terms) is { } freed
                 && freed.InformationCriterion < solution.InformationCriterion - margin
                 && Math.Abs(freed.Constant) > 4 * freed.ConstantUncertainty
-                && (terms < solution.Terms.Count || Math.Abs(freed.Terms[^1].Time / solution.Terms[^1].Time - 1) > 0.01))
+                && (terms < solution.Terms.Count || Math.Abs(freed.Terms[^1].Time / solution.Terms[^1].Time - 1) > 0.01)
+            )
             {
                 return true;
             }

@@ -38,7 +38,8 @@ public static class Relaxation
         }
 
         var fit = WithQuantities(nothing, solution, options.Offset);
-        var noise = curve.QuadratureNoise ?? Math.Sqrt(solution.Rss * (1 - Math.Max(0, solution.ResidualCorrelation)) / solution.DegreesOfFreedom);
+        var noise = curve.QuadratureNoise
+            ?? Math.Sqrt(solution.Rss * (1 - Math.Max(0, solution.ResidualCorrelation)) / solution.DegreesOfFreedom);
         var signalToNoise = Math.Max(Math.Abs(fit.ValueAt(times[0])), Math.Abs(fit.ValueAt(times[^1]))) / noise;
 
         List<Flag> flags = [.. curve.Flags];
@@ -46,7 +47,10 @@ public static class Relaxation
         Raise(FitReview.Objection(solution, times));
         Raise(FitReview.WindowFlag(solution, times));
         Raise(FitFlags.MixedSigns, FitReview.HasMixedSigns(solution));
-        Raise(FitFlags.NeedsOffset, options is { Model: RelaxationModel.InversionRecovery, Offset: false } && FitReview.AsksForOffset(curve, solution));
+        Raise(
+            FitFlags.NeedsOffset,
+            options is { Model: RelaxationModel.InversionRecovery, Offset: false } && FitReview.AsksForOffset(curve, solution)
+        );
         Raise(FitFlags.LowSignalToNoise, signalToNoise < 10 && !wrongShape);
         Raise(FitFlags.CutShort, FitReview.IsCutShort(solution, times[^1]));
         Raise(FitFlags.StructuredResiduals, FitReview.HasStructure(solution, signal.Length));
@@ -93,7 +97,10 @@ public static class Relaxation
         for (var j = 0; j < components.Length; j++)
         {
             var term = solution.Terms[j];
-            components[j] = new(Amplitude(term.Amplitude, term.AmplitudeUncertainty), new(term.Time, term.TimeUncertainty, coverage * term.TimeUncertainty, "s"));
+            components[j] = new(
+                Amplitude(term.Amplitude, term.AmplitudeUncertainty),
+                new(term.Time, term.TimeUncertainty, coverage * term.TimeUncertainty, "s")
+            );
             total += term.Amplitude;
         }
 

@@ -8,9 +8,7 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 /// <summary>A decay or recovery ready to fit: one real value an echo, in time order and the right way up.</summary>
 public sealed record RelaxationCurve
 {
-    private RelaxationCurve()
-    {
-    }
+    private RelaxationCurve() { }
 
     /// <summary>Seconds, ascending.</summary>
     public ReadOnlyMemory<double> Times { get; private init; }
@@ -49,7 +47,8 @@ public sealed record RelaxationCurve
 
         var signal = GC.AllocateUninitializedArray<double>(times.Length);
         var real = train.Real.Span[options.Skip..];
-        double? angle = null, noise = null;
+        double? angle = null,
+            noise = null;
         if (train.Imaginary.IsEmpty)
         {
             real.CopyTo(signal);
@@ -91,7 +90,11 @@ public sealed record RelaxationCurve
     private static bool IsModerate(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values) < 1e280;
 
     /// <remarks>Unlike the magnitude, a rotation leaves the noise zero-mean, so the tail does not bias the time constant.</remarks>
-    private static (double Angle, double? Noise) CorrectPhase(ReadOnlySpan<double> real, ReadOnlySpan<double> imaginary, Span<double> signal)
+    private static (double Angle, double? Noise) CorrectPhase(
+        ReadOnlySpan<double> real,
+        ReadOnlySpan<double> imaginary,
+        Span<double> signal
+    )
     {
         var angle = ComplexRotation.PrincipalAngle(real, imaginary);
         var half = real.Length / 2;
@@ -129,7 +132,10 @@ public sealed record RelaxationCurve
     private static bool IsAscending(ReadOnlySpan<double> times)
     {
         var i = 1;
-        while (i + Vector<double>.Count <= times.Length && Vector.GreaterThanOrEqualAll(new Vector<double>(times[i..]), new Vector<double>(times[(i - 1)..])))
+        while (
+            i + Vector<double>.Count <= times.Length
+            && Vector.GreaterThanOrEqualAll(new Vector<double>(times[i..]), new Vector<double>(times[(i - 1)..]))
+        )
         {
             i += Vector<double>.Count;
         }

@@ -19,23 +19,25 @@ public enum RelaxationModel
 public static class RelaxationModels
 {
     /// <summary>The models by their names in commands, methods and JSON.</summary>
-    public static IReadOnlyDictionary<string, RelaxationModel> ByName { get; } = new Dictionary<string, RelaxationModel>(StringComparer.OrdinalIgnoreCase)
-    {
-        ["cpmg"] = RelaxationModel.Cpmg,
-        ["ir"] = RelaxationModel.InversionRecovery,
-        ["sr"] = RelaxationModel.SaturationRecovery,
-    };
+    public static IReadOnlyDictionary<string, RelaxationModel> ByName { get; } =
+        new Dictionary<string, RelaxationModel>(StringComparer.OrdinalIgnoreCase)
+        {
+            ["cpmg"] = RelaxationModel.Cpmg,
+            ["ir"] = RelaxationModel.InversionRecovery,
+            ["sr"] = RelaxationModel.SaturationRecovery,
+        };
 
     public static string Name(this RelaxationModel model) => ByName.First(entry => entry.Value == model).Key;
 
     /// <summary>The time constant that the model measures: <c>T2</c> or <c>T1</c>.</summary>
     public static string TimeName(this RelaxationModel model) => model == RelaxationModel.Cpmg ? "T2" : "T1";
 
-    internal static ExponentialModel Shape(this RelaxationModel model, bool offset) => model switch
-    {
-        RelaxationModel.Cpmg => new(Level: 0, Swing: 1, offset),
-        RelaxationModel.InversionRecovery => new(Level: 1, Swing: -2, offset),
-        RelaxationModel.SaturationRecovery => new(Level: 1, Swing: -1, offset),
-        _ => throw new ArgumentOutOfRangeException(nameof(model)),
-    };
+    internal static ExponentialModel Shape(this RelaxationModel model, bool offset) =>
+        model switch
+        {
+            RelaxationModel.Cpmg => new(Level: 0, Swing: 1, offset),
+            RelaxationModel.InversionRecovery => new(Level: 1, Swing: -2, offset),
+            RelaxationModel.SaturationRecovery => new(Level: 1, Swing: -1, offset),
+            _ => throw new ArgumentOutOfRangeException(nameof(model)),
+        };
 }

@@ -18,7 +18,10 @@ internal sealed class ColumnPlan
         _names = [.. Enumerable.Range(0, table.Columns).Select(i => ColumnName.Parse(table.Header?[i] ?? ""))];
 
         // A named part of a complex signal stays in even if it holds only text, so that the text is reported.
-        _others = [.. Enumerable.Range(0, table.Columns).Where(i => table.HoldsNumbers(i) || Role(i) is ColumnRole.Real or ColumnRole.Imaginary)];
+        _others =
+        [
+            .. Enumerable.Range(0, table.Columns).Where(i => table.HoldsNumbers(i) || Role(i) is ColumnRole.Real or ColumnRole.Imaginary),
+        ];
         Time = FindTime(options.Curves);
         _others.Remove(Time ?? -1);
 
@@ -92,6 +95,13 @@ internal sealed class ColumnPlan
     private int? FindTime(bool curves)
     {
         var named = With(ColumnRole.Time);
+
+        // Curves have any names, "t" among them, so only a unit takes the time away from the first column.
+        if (curves && _table.Header is [not "", ..] && _others is [0, ..] && Role(0) == ColumnRole.Unknown)
+        {
+            return named.FirstOrDefault(column => _names[column].UnitsPerSecond is not null, 0);
+        }
+
         if (named.Length > 0)
         {
             return curves ? named[0] : named.FirstOrDefault(column => _names[column].UnitsPerSecond is not null, named[0]);
@@ -110,23 +120,31 @@ internal sealed class ColumnPlan
     }
 
     private int? Called(string name) =>
-        _others.FindIndex(column => string.Equals(NameOf(column), name, StringComparison.OrdinalIgnoreCase)) is >= 0 and var found ? _others[found] : null;
+        _others.FindIndex(column => string.Equals(NameOf(column), name, StringComparison.OrdinalIgnoreCase)) is >= 0 and var found
+            ? _others[found]
+            : null;
 
     private int Find(string asked)
     {
         return Called(asked) is { } column ? column
             : int.TryParse(asked, CultureInfo.InvariantCulture, out var number) && _others.Contains(number - 1) ? number - 1
-            : throw new InputException(_table.Source, $"--column {InputException.Quote(asked)} is none of the signal columns: {Listing()}.");
+            : throw new InputException(
+                _table.Source,
+                $"--column {InputException.Quote(asked)} is none of the signal columns: {Listing()}."
+            );
     }
 
     private bool IsMagnitudeOf(int real, int imaginary, int magnitude)
     {
-        double[] x = _table.Numbers(real), y = _table.Numbers(imaginary), size = _table.Numbers(magnitude);
+        double[] x = _table.Numbers(real),
+            y = _table.Numbers(imaginary),
+            size = _table.Numbers(magnitude);
         var tolerance = 0.01 * size.Max();
         return Enumerable.Range(0, size.Length).All(i => Math.Abs(double.Hypot(x[i], y[i]) - size[i]) <= tolerance);
     }
 
-    private string Listing() => string.Join(", ", _others.Take(6).Select(i => InputException.Quote(NameOf(i)))) + (_others.Count > 6 ? " and more" : "");
+    private string Listing() =>
+        string.Join(", ", _others.Take(6).Select(i => InputException.Quote(NameOf(i)))) + (_others.Count > 6 ? " and more" : "");
 
     private InputException NoSignal() => new(_table.Source, "the table has times but no column of signal.");
 

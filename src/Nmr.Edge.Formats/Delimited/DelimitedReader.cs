@@ -7,14 +7,19 @@ namespace Nmr.Edge.Formats.Delimited;
 internal static class DelimitedReader
 {
     private static readonly Flag MagnitudeOnly = Flag.Warning(
-        "magnitude-data", "The signal is a magnitude, whose noise is not zero-mean, so long time constants read high. Try --offset.");
+        "magnitude-data",
+        "The signal is a magnitude, whose noise is not zero-mean, so long time constants read high. Try --offset."
+    );
 
     public static IReadOnlyList<EchoTrain> Read(Table table, ReadOptions options)
     {
         var plan = new ColumnPlan(table, options);
         if (plan.Time is null && options.EchoTime is null)
         {
-            throw new InputException(table.Source, "I find no column of times. Name one \"time\", or give --echo-time, such as --echo-time 200us.");
+            throw new InputException(
+                table.Source,
+                "I find no column of times. Name one \"time\", or give --echo-time, such as --echo-time 200us."
+            );
         }
 
         var timed = new TimedColumns(table, plan.Time, plan.TimeUnitsPerSecond, options);

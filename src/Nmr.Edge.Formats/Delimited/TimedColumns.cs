@@ -8,7 +8,9 @@ namespace Nmr.Edge.Formats.Delimited;
 internal sealed class TimedColumns
 {
     private static readonly Flag UnitAssumed = Flag.Warning(
-        "time-unit-assumed", "Nothing gives the unit of time, so I took seconds. Set it with --time-unit s, ms or us.");
+        "time-unit-assumed",
+        "Nothing gives the unit of time, so I took seconds. Set it with --time-unit s, ms or us."
+    );
 
     private readonly Table _table;
     private readonly ReadOptions _options;
@@ -29,7 +31,10 @@ internal sealed class TimedColumns
         if (Array.FindIndex(times, time => time < 0) is >= 0 and var row)
         {
             throw new InputException(
-                table.Source, table.LineOf(row), $"the time in column {column + 1} is negative. I expect one row an echo, timed from the excitation.");
+                table.Source,
+                table.LineOf(row),
+                $"the time in column {column + 1} is negative. I expect one row an echo, timed from the excitation."
+            );
         }
 
         var unit = options.TimeUnitsPerSecond ?? unitsPerSecond ?? ParameterFile.UnitsPerSecond(table.Source, times);
@@ -48,7 +53,8 @@ internal sealed class TimedColumns
         }
 
         // Beside raw points the time column may count dwells, so it says nothing of the echo time.
-        double? stored = _seconds is { Length: > 1 } && width == 1 && _unitKnown ? (_seconds[^1] - _seconds[0]) / (_seconds.Length - 1) : null;
+        double? stored =
+            _seconds is { Length: > 1 } && width == 1 && _unitKnown ? (_seconds[^1] - _seconds[0]) / (_seconds.Length - 1) : null;
         return EchoWindows.Cut(_table.Source, real, imaginary, width, stored, _options);
     }
 }

@@ -17,6 +17,9 @@ internal static class GeoSpecReader
         var test = table.Preamble.FirstOrDefault(line => line.StartsWith("TestType=", StringComparison.Ordinal))?.Trim();
         return table.Columns == 4 && test is "TestType=3" or "TestType=7"
             ? new TimedColumns(table, 0, unitsPerSecond: 1e3, options).Train(2, 3)
-            : throw new InputException(table.Source, "this GeoSpec export does not hold the four columns of a T2 or T1 test (TestType 3 or 7).");
+            : throw new InputException(
+                table.Source,
+                "this GeoSpec export does not hold the four columns of a T2 or T1 test (TestType 3 or 7)."
+            );
     }
 }

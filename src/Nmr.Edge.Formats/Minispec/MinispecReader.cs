@@ -27,16 +27,25 @@ internal static class MinispecReader
     /// </summary>
     private static bool Recognises(Table table)
     {
-        if (table.Columns != 3 || table.Rows < 3 || !Enumerable.Range(0, 3).All(table.HoldsNumbers)
-            || table.Header?.Any(name => ColumnName.Parse(name).Role == ColumnRole.Time) == true)
+        if (
+            table.Columns != 3
+            || table.Rows < 3
+            || !Enumerable.Range(0, 3).All(table.HoldsNumbers)
+            || table.Header?.Any(name => ColumnName.Parse(name).Role == ColumnRole.Time) == true
+        )
         {
             return false;
         }
 
-        double[] index = table.Numbers(0), times = table.Numbers(1);
-        var steps = Enumerable.Range(1, table.Rows - 1).Select(i => (Index: index[i] - index[i - 1], Time: times[i] - times[i - 1])).ToList();
+        double[] index = table.Numbers(0),
+            times = table.Numbers(1);
+        var steps = Enumerable
+            .Range(1, table.Rows - 1)
+            .Select(i => (Index: index[i] - index[i - 1], Time: times[i] - times[i - 1]))
+            .ToList();
         var step = (times[^1] - times[0]) / (index[^1] - index[0]);
-        return index.All(double.IsInteger) && steps.All(each => each is { Index: > 0, Time: > 0 })
+        return index.All(double.IsInteger)
+            && steps.All(each => each is { Index: > 0, Time: > 0 })
             && (HasExtension(table) || (index[0] <= 1 && steps.All(each => Math.Abs(each.Time / each.Index / step - 1) < 0.02)));
     }
 }

@@ -12,9 +12,10 @@ internal static partial class NtnmrReader
     public static EchoTrain? TryRead(Table table, ReadOptions options)
     {
         var names = table.Header?.Select(name => name.ToLowerInvariant()).ToList() ?? [];
-        var count = table.Preamble.Count > 1 && PointCount().Match(table.Preamble[^2]) is { Success: true } match
-            ? int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-            : (int?)null;
+        var count =
+            table.Preamble.Count > 1 && PointCount().Match(table.Preamble[^2]) is { Success: true } match
+                ? int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+                : (int?)null;
         if (names is not ["real", "imag", "usec"] && (count is null || !names.Order().SequenceEqual(["imag", "real", "usec"])))
         {
             return null;
@@ -22,7 +23,11 @@ internal static partial class NtnmrReader
 
         if (count > table.Rows)
         {
-            throw new InputException(table.Source, table.LineOf(table.Rows - 1), $"the file is cut short: it ends after {table.Rows} of its {count} points.");
+            throw new InputException(
+                table.Source,
+                table.LineOf(table.Rows - 1),
+                $"the file is cut short: it ends after {table.Rows} of its {count} points."
+            );
         }
 
         // Reading the time column too finds a last row that stops in mid-number.
@@ -30,8 +35,16 @@ internal static partial class NtnmrReader
         var width = options.EchoPoints ?? EchoWindows.WidthFromPadding(columns["real"], columns["imag"]);
         if (options.EchoTime is null || width is null)
         {
-            var missing = string.Join(" and ", new[] { options.EchoTime is null ? "--echo-time 200us" : null, width is null ? "--echo-points 32" : null }.OfType<string>());
-            throw new InputException(table.Source, $"an NTNMR export stores neither the echo time nor the points in an echo. Give what I cannot find, such as {missing}.");
+            throw new InputException(
+                table.Source,
+                (options.EchoTime, width) switch
+                {
+                    (null, null) =>
+                        "an NTNMR export stores no echo time or echo length. Give both, such as --echo-time 200us --echo-points 32.",
+                    (null, _) => "an NTNMR export stores no echo time. Give it with --echo-time, such as --echo-time 200us.",
+                    _ => "no zeros pad the echoes, so I cannot tell their length. Give it with --echo-points, such as --echo-points 32.",
+                }
+            );
         }
 
         return EchoWindows.Cut(table.Source, columns["real"], columns["imag"], width.Value, storedEchoTime: null, options);

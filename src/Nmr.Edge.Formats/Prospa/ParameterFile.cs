@@ -19,8 +19,10 @@ internal static class ParameterFile
         var step = (times[^1] - times[0]) / (times.Length - 1);
         foreach (var line in InputFile.Load(path).Text.Split('\n'))
         {
-            if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var text]
-                && NumberText.TryParse(text.TrimEnd('d'), decimalComma: false, out var value))
+            if (
+                line.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var text]
+                && NumberText.TryParse(text.TrimEnd('d'), decimalComma: false, out var value)
+            )
             {
                 var ratio = name switch
                 {

@@ -25,11 +25,44 @@ internal sealed partial record ColumnName(ColumnRole Role, double? UnitsPerSecon
     /// <summary>The first match wins, so "sigma amplitude" is derived and "echo amplitude" is the signal.</summary>
     private static readonly (ColumnRole Role, string[] Words)[] Vocabulary =
     [
-        (ColumnRole.Derived, ["sigma", "error", "err", "erro", "sd", "std", "uncertainty", "baseline", "phase", "fase", "fit", "fitted", "ajuste", "residual"]),
+        (
+            ColumnRole.Derived,
+            [
+                "sigma",
+                "error",
+                "err",
+                "erro",
+                "sd",
+                "std",
+                "uncertainty",
+                "baseline",
+                "phase",
+                "fase",
+                "fit",
+                "fitted",
+                "ajuste",
+                "residual",
+            ]
+        ),
         (ColumnRole.Imaginary, ["imag", "imaginary", "im", "imaginario", "imaginário", "imaginaria", "imaginária", "q", "quadrature"]),
         (ColumnRole.Real, ["real", "re", "i"]),
         (ColumnRole.Magnitude, ["magnitude", "mag", "magn", "abs", "modulus", "modulo", "módulo"]),
-        (ColumnRole.Signal, ["signal", "sinal", "amplitude", "amp", "ampl", "intensity", "intensidade", "magnetization", "magnetisation", "voltage", "volts"]),
+        (
+            ColumnRole.Signal,
+            [
+                "signal",
+                "sinal",
+                "amplitude",
+                "amp",
+                "ampl",
+                "intensity",
+                "intensidade",
+                "magnetization",
+                "magnetisation",
+                "voltage",
+                "volts",
+            ]
+        ),
         (ColumnRole.Time, ["time", "times", "tempo", "t", "tau", "τ", "delay", "delays", "atraso", "te", "ti"]),
         (ColumnRole.Counter, ["index", "idx", "indice", "índice", "echo", "eco", "n", "no", "nr", "number", "row", "point", "id"]),
     ];
@@ -43,7 +76,7 @@ internal sealed partial record ColumnName(ColumnRole Role, double? UnitsPerSecon
         return new ColumnName(onlyUnit ? ColumnRole.Time : role, unit);
     }
 
-    /// <summary>Runs of letters, also split where a capital starts a word, as in "TimeMs" but not "mS".</summary>
-    [GeneratedRegex(@"\p{L}(?:(?!(?<=\p{Ll})\p{Lu}\p{Ll})\p{L})*")]
+    /// <summary>Runs of letters, also split where a capital starts a word, as in "TimeMs" but not "mS". "T2" is not "T".</summary>
+    [GeneratedRegex(@"\p{L}(?:(?!(?<=\p{Ll})\p{Lu}\p{Ll})\p{L})*[0-9]*")]
     private static partial Regex Words();
 }

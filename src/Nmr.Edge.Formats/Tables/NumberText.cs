@@ -10,7 +10,8 @@ internal static class NumberText
     private const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(".,' ’\u00A0\u2009\u202F");
 
-    public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, decimalComma: false, out _) || TryParse(text, decimalComma: true, out _);
+    public static bool IsNumber(ReadOnlySpan<char> text) =>
+        TryParse(text, decimalComma: false, out _) || TryParse(text, decimalComma: true, out _);
 
     /// <summary>Accepts thousands marks only where they stand between groups of three, so "1.2.3" is no number in any style.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, bool decimalComma, out double value)
@@ -38,7 +39,12 @@ internal static class NumberText
             }
             else if (!GroupMarks.Contains(c))
             {
-                plain[length++] = c switch { '−' or '–' => '-', 'd' or 'D' => 'e', _ => c };
+                plain[length++] = c switch
+                {
+                    '−' or '–' => '-',
+                    'd' or 'D' => 'e',
+                    _ => c,
+                };
                 inWholePart &= !char.IsLetter(c);
             }
             else if (!inWholePart || !SeparatesThousands(text, i))

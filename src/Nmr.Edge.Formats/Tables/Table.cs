@@ -45,7 +45,11 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
         var usual = Decimals(Rows - 2);
         if (Decimals(Rows - 1) < usual && Enumerable.Range(Rows - 1 - rowsCompared, rowsCompared).All(row => Decimals(row) == usual))
         {
-            throw new InputException(Source, LineOf(Rows - 1), "the file is cut short: it ends in mid-number. If it is whole, end its last line.");
+            throw new InputException(
+                Source,
+                LineOf(Rows - 1),
+                "the file is cut short: it ends in mid-number. If it is whole, end its last line."
+            );
         }
 
         int Decimals(int row) => Cell(row, column).LastIndexOfAny('.', ',') is >= 0 and var mark ? Cell(row, column).Length - mark : 0;
@@ -72,14 +76,16 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
         return numbers;
     }
 
-    private ReadOnlySpan<char> Cell(int row, int column) => column < _rows[row].Width ? _text.AsSpan(_cells[_rows[row].FirstCell + column]) : [];
+    private ReadOnlySpan<char> Cell(int row, int column) =>
+        column < _rows[row].Width ? _text.AsSpan(_cells[_rows[row].FirstCell + column]) : [];
 
     private string Complaint(int row, int column, bool comma)
     {
         var cell = Cell(row, column);
         if (cell.IsEmpty)
         {
-            return $"column {column + 1} is empty." + (row == Rows - 1 ? " The file may be cut short." : " Fill in the cell or remove the row.");
+            return $"column {column + 1} is empty."
+                + (row == Rows - 1 ? " The file may be cut short." : " Fill in the cell or remove the row.");
         }
 
         var style = NumberText.IsNumber(cell) ? $" with a decimal {(comma ? "comma" : "point")}, as the others are" : "";
@@ -90,7 +96,8 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
     private bool FindDecimalMark()
     {
         const int decisive = 100;
-        int points = 0, commas = 0;
+        int points = 0,
+            commas = 0;
         (int Row, int Column)? doubtful = null;
         for (var row = 0; row < Rows && points + commas < decisive; row++)
         {
@@ -109,7 +116,8 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
             ? throw new InputException(
                 Source,
                 LineOf(r),
-                $"{InputException.Quote(Cell(r, c))} may have a decimal comma or a thousands mark. Say which with --decimal comma or --decimal point.")
+                $"{InputException.Quote(Cell(r, c))} may have a decimal comma or a thousands mark. Say which with --decimal comma or --decimal point."
+            )
             : commas > points;
     }
 }

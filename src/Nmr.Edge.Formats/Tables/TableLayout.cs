@@ -15,7 +15,10 @@ internal sealed partial record TableLayout(char Delimiter, int Width, int KeyCol
     /// <summary>Picks the delimiter that turns most of the last lines into numbers, since titles and headers come first.</summary>
     public static TableLayout? Detect(string text, List<Range> lines, bool? decimalComma)
     {
-        var sample = lines.Where(line => !text.AsSpan(line).Trim(" \t,;").IsEmpty && !IsComment(text.AsSpan(line))).TakeLast(LinesSampled).ToList();
+        var sample = lines
+            .Where(line => !text.AsSpan(line).Trim(" \t,;").IsEmpty && !IsComment(text.AsSpan(line)))
+            .TakeLast(LinesSampled)
+            .ToList();
         TableLayout? best = null;
         var bestCount = 0;
         List<Range> cells = [];

@@ -16,7 +16,10 @@ internal static partial class TableReader
         }
 
         var layout = TableLayout.Detect(text, lines, decimalComma)
-            ?? throw new InputException(file.Path, "the file has no rows of numbers. I expect columns such as time and signal, with any units in the header.");
+            ?? throw new InputException(
+                file.Path,
+                "the file has no rows of numbers. I expect columns such as time and signal, with any units in the header."
+            );
         if (layout.Width > InputLimits.TableColumns)
         {
             throw new InputException(file.Path, $"the table has {layout.Width} columns, over the limit of {InputLimits.TableColumns}.");
@@ -25,7 +28,10 @@ internal static partial class TableReader
         var first = FirstDataLine(text, lines, layout);
         var preamble = lines.Take(first).Select(line => text[line]).Where(line => !line.AsSpan().Trim(" \t,;\"").IsEmpty).ToList();
         var header = FindHeader(preamble, layout);
-        var table = new Table(file, preamble, header, Math.Max(layout.Width, header?.Length ?? 0), decimalComma) { Delimiter = layout.Delimiter };
+        var table = new Table(file, preamble, header, Math.Max(layout.Width, header?.Length ?? 0), decimalComma)
+        {
+            Delimiter = layout.Delimiter,
+        };
         List<Range> row = [];
         for (var i = first; i < lines.Count; i++)
         {
@@ -68,7 +74,12 @@ internal static partial class TableReader
         // Such as "time, 0.5, 1" over curves, or a title like "Sample 7".
         bool IsHeading(string key) =>
             ColumnName.Parse(key).Role == ColumnRole.Time
-            || (!underHeader && key is [var first, ..] && char.IsLetter(first) && !cells.Any(cell => text.AsSpan(cell).ContainsAny('.', ',')));
+            || (
+                !underHeader
+                && key is [var first, ..]
+                && char.IsLetter(first)
+                && !cells.Any(cell => text.AsSpan(cell).ContainsAny('.', ','))
+            );
     }
 
     /// <summary>The last line above the data that has a name for each column. A line of units under it is joined to it.</summary>
@@ -85,7 +96,13 @@ internal static partial class TableReader
             }
             else if (names.Length == layout.Width || (names.Length > layout.Width && !isComment && layout.Delimiter != CellSplitter.Blanks))
             {
-                return [.. names.Select((name, i) => units?.ElementAtOrDefault(i) is { Length: > 0 } unit ? $"{name} ({unit.Trim('(', ')', '[', ']')})" : name)];
+                return
+                [
+                    .. names.Select(
+                        (name, i) =>
+                            units?.ElementAtOrDefault(i) is { Length: > 0 } unit ? $"{name} ({unit.Trim('(', ')', '[', ']')})" : name
+                    ),
+                ];
             }
             else if (!isComment)
             {
@@ -110,7 +127,14 @@ internal static partial class TableReader
         }
 
         // A header may start with a label, hold names with single spaces, or be typed with another separator than its rows.
-        string[][] others = [names is [[.., ':'], .. var rest] ? rest : [], WideGap().Split(line.Trim()), GapBeforeName().Split(line.Trim()), Split(','), Split(';')];
+        string[][] others =
+        [
+            names is [[.., ':'], .. var rest] ? rest : [],
+            WideGap().Split(line.Trim()),
+            GapBeforeName().Split(line.Trim()),
+            Split(','),
+            Split(';'),
+        ];
         return others.FirstOrDefault(other => other.Length == layout.Width) ?? names;
 
         string[] Split(char delimiter)

@@ -24,10 +24,14 @@ internal static class TecmagReader
         Section(file, "TMG2"u8, "display settings", ref at);
         if (settings.Length < SettingsBytes)
         {
-            throw new InputException(file.Path, $"the settings at byte {VersionBytes} have {settings.Length} bytes, not {SettingsBytes}. The file is damaged.");
+            throw new InputException(
+                file.Path,
+                $"the settings at byte {VersionBytes} have {settings.Length} bytes, not {SettingsBytes}. The file is damaged."
+            );
         }
 
-        int points = Int32(settings, ActualSizesOffset), records = Int32(settings, ActualSizesOffset + 4);
+        int points = Int32(settings, ActualSizesOffset),
+            records = Int32(settings, ActualSizesOffset + 4);
         if (Int32(settings, ActualSizesOffset + 8) > 1 || Int32(settings, ActualSizesOffset + 12) > 1)
         {
             throw new InputException(file.Path, "the experiment has more than two dimensions. Save one series of it.");
@@ -35,10 +39,14 @@ internal static class TecmagReader
 
         if (points < 1 || records < 1 || data.Length % BytesPerPoint != 0 || (long)points * records != data.Length / BytesPerPoint)
         {
-            throw new InputException(file.Path, $"the settings promise {records} records of {points} points, but the samples fill {data.Length} bytes. The file is damaged.");
+            throw new InputException(
+                file.Path,
+                $"the settings promise {records} records of {points} points, but the samples fill {data.Length} bytes. The file is damaged."
+            );
         }
 
-        double[] real = new double[points * records], imaginary = new double[points * records];
+        double[] real = new double[points * records],
+            imaginary = new double[points * records];
         for (var i = 0; i < real.Length; i++)
         {
             real[i] = BinaryPrimitives.ReadSingleLittleEndian(data[(i * BytesPerPoint)..]);
@@ -50,9 +58,18 @@ internal static class TecmagReader
         return (records > 1, width < points) switch
         {
             (false, true) => EchoWindows.Cut(file.Path, real, imaginary, width, sequence.EchoTime(), options),
-            (true, false) => new EchoTrain(sequence.Delays(file.Path, records, options.DelayTable), real, imaginary) { WindowsAreFids = true },
-            (false, false) => throw new InputException(file.Path, "the file holds one window, as an FID does. If it is an echo train, give --echo-points."),
-            (true, true) => throw new InputException(file.Path, $"the file holds {records} echo trains, as a T1-T2 experiment does. I fit one train or one series."),
+            (true, false) => new EchoTrain(sequence.Delays(file.Path, records, options.DelayTable), real, imaginary)
+            {
+                WindowsAreFids = true,
+            },
+            (false, false) => throw new InputException(
+                file.Path,
+                "the file holds one window, as an FID does. If it is an echo train, give --echo-points."
+            ),
+            (true, true) => throw new InputException(
+                file.Path,
+                $"the file holds {records} echo trains, as a T1-T2 experiment does. I fit one train or one series."
+            ),
         };
     }
 
@@ -80,7 +97,10 @@ internal static class TecmagReader
             }
         }
 
-        throw new InputException(file.Path, $"the file is cut short: it ends at byte {bytes.Length}, before the end of its {content}. Copy it again.");
+        throw new InputException(
+            file.Path,
+            $"the file is cut short: it ends at byte {bytes.Length}, before the end of its {content}. Copy it again."
+        );
     }
 
     private static int Int32(ReadOnlySpan<byte> bytes, int offset) => BinaryPrimitives.ReadInt32LittleEndian(bytes[offset..]);

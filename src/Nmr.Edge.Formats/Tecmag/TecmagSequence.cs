@@ -11,12 +11,17 @@ internal sealed class TecmagSequence(ReadOnlyMemory<byte> section)
 {
     private const int LongestName = 64;
     private static readonly string[] EchoTimeNames = ["Echo_Time", "EchoTime", "Echo Time", "tE", "tEcho", "t_echo"];
-    private static readonly SearchValues<byte> Printable = SearchValues.Create([.. "\t\r\n"u8, .. Enumerable.Range(' ', 95).Select(c => (byte)c)]);
+    private static readonly SearchValues<byte> Printable = SearchValues.Create([
+        .. "\t\r\n"u8,
+        .. Enumerable.Range(' ', 95).Select(c => (byte)c),
+    ]);
 
     /// <summary>A variable is its name, a zero, then the value in use. The name recurs without the zero, before a stale value.</summary>
     public double? EchoTime() =>
         Names()
-            .Where(name => EchoTimeNames.Contains(name.Text, StringComparer.OrdinalIgnoreCase) && section.Span[name.End..] is [0, 0, 0, 0, ..])
+            .Where(name =>
+                EchoTimeNames.Contains(name.Text, StringComparer.OrdinalIgnoreCase) && section.Span[name.End..] is [0, 0, 0, 0, ..]
+            )
             .Select(name => Seconds(StringAt(name.End + 4, LongestName)))
             .FirstOrDefault(seconds => seconds > 0);
 
@@ -35,9 +40,12 @@ internal sealed class TecmagSequence(ReadOnlyMemory<byte> section)
         }
 
         var listing = string.Join(", ", tables.Take(20).Select(table => table.Name));
-        throw new InputException(source, tables.Count == 0
-            ? $"the sequence has no table of {records} delays. The file may be cut short, or is not a recovery series."
-            : $"I cannot tell which table holds the delays of the {records} records. Pick one with --delay-table: {listing}.");
+        throw new InputException(
+            source,
+            tables.Count == 0
+                ? $"the sequence has no table of {records} delays. The file may be cut short, or is not a recovery series."
+                : $"I cannot tell which table holds the delays of the {records} records. Pick one with --delay-table: {listing}."
+        );
     }
 
     /// <summary>The entries, or none unless all are times. Tables of phases have no suffixes at all.</summary>
@@ -50,7 +58,9 @@ internal sealed class TecmagSequence(ReadOnlyMemory<byte> section)
 
     /// <summary>Tecmag writes 200u for 200 µs. A formula gives null.</summary>
     private static double? Seconds(string? text) =>
-        text is not null && Duration.TryParse(text.TrimEnd() is [.., 'n' or 'u' or 'm'] ? text.TrimEnd() + "s" : text, out var seconds) ? seconds : null;
+        text is not null && Duration.TryParse(text.TrimEnd() is [.., 'n' or 'u' or 'm'] ? text.TrimEnd() + "s" : text, out var seconds)
+            ? seconds
+            : null;
 
     private IEnumerable<(string Text, int End)> Names()
     {
@@ -66,7 +76,10 @@ internal sealed class TecmagSequence(ReadOnlyMemory<byte> section)
     private string? StringAt(int at, int longest)
     {
         var rest = section.Span[at..];
-        return BinaryPrimitives.TryReadInt32LittleEndian(rest, out var length) && length > 0 && length <= Math.Min(longest, rest.Length - 4)
+        return
+            BinaryPrimitives.TryReadInt32LittleEndian(rest, out var length)
+            && length > 0
+            && length <= Math.Min(longest, rest.Length - 4)
             && !rest.Slice(4, length).ContainsAnyExcept(Printable)
             ? Encoding.ASCII.GetString(rest.Slice(4, length))
             : null;

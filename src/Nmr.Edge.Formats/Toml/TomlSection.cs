@@ -47,51 +47,59 @@ public sealed class TomlSection
     public string? TextOrNumber(string key) => Get(key) is double number ? number.ToString("R", CultureInfo.InvariantCulture) : Text(key);
 
     public string? Choice(string key, params IReadOnlyCollection<string> choices) =>
-        Text(key) is not { } text ? null
-        : choices.FirstOrDefault(choice => string.Equals(choice, text.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw Error(key, $"{key} cannot be {InputException.Quote(text)}. {Spelling.Suggest(text, choices)}");
+        Text(key) is not { } text
+            ? null
+            : choices.FirstOrDefault(choice => string.Equals(choice, text.Trim(), StringComparison.OrdinalIgnoreCase))
+                ?? throw Error(key, $"{key} cannot be {InputException.Quote(text)}. {Spelling.Suggest(text, choices)}");
 
     public bool? Switch(string key) => Get(key) is { } value ? value as bool? ?? throw Wrong(key, "true or false") : null;
 
-    public double? Number(string key) => Get(key) switch
-    {
-        null => null,
-        double number when double.IsFinite(number) => number,
-        _ => throw Wrong(key, "a number, without quotes"),
-    };
+    public double? Number(string key) =>
+        Get(key) switch
+        {
+            null => null,
+            double number when double.IsFinite(number) => number,
+            _ => throw Wrong(key, "a number, without quotes"),
+        };
 
-    public int? Count(string key, int least, int most) => Get(key) switch
-    {
-        null => null,
-        double number when double.IsInteger(number) && number >= least && number <= most => (int)number,
-        _ => throw Wrong(key, most == int.MaxValue ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}"),
-    };
+    public int? Count(string key, int least, int most) =>
+        Get(key) switch
+        {
+            null => null,
+            double number when double.IsInteger(number) && number >= least && number <= most => (int)number,
+            _ => throw Wrong(key, most == int.MaxValue ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}"),
+        };
 
-    public double? Seconds(string key) => Get(key) switch
-    {
-        null => null,
-        double seconds when double.IsFinite(seconds) && seconds >= 0 => seconds,
-        string text when Duration.TryParse(text, out var seconds) && seconds >= 0 => seconds,
-        _ => throw Wrong(key, "a duration, such as \"1.2ms\""),
-    };
+    public double? Seconds(string key) =>
+        Get(key) switch
+        {
+            null => null,
+            double seconds when double.IsFinite(seconds) && seconds >= 0 => seconds,
+            string text when Duration.TryParse(text, out var seconds) && seconds >= 0 => seconds,
+            _ => throw Wrong(key, "a duration, such as \"1.2ms\""),
+        };
 
     public TomlSection? Section(string key) => Get(key) is { } value ? value as TomlSection ?? throw Wrong(key, "a table") : null;
 
     /// <summary>An array of tables; empty when absent.</summary>
-    public IReadOnlyList<TomlSection> Sections(string key) => Get(key) switch
-    {
-        null => [],
-        List<object?> items when items.All(item => item is TomlSection) => [.. items.OfType<TomlSection>()],
-        _ => throw Wrong(key, $"a list of tables, such as [[{key}]]"),
-    };
+    public IReadOnlyList<TomlSection> Sections(string key) =>
+        Get(key) switch
+        {
+            null => [],
+            List<object?> items when items.All(item => item is TomlSection) => [.. items.OfType<TomlSection>()],
+            _ => throw Wrong(key, $"a list of tables, such as [[{key}]]"),
+        };
 
     /// <summary>An error at the key's line or, if it is absent, at the section's.</summary>
-    public InputException Error(string key, string problem) => new(_source, _entries.TryGetValue(key, out var entry) ? entry.Line : _line, problem);
+    public InputException Error(string key, string problem) =>
+        new(_source, _entries.TryGetValue(key, out var entry) ? entry.Line : _line, problem);
 
     public InputException Missing(string key) => Error(key, $"the key \"{key}\"{Place} is missing.");
 
     internal void Set(string key, object? value, int line) =>
-        _entries[key] = _entries.ContainsKey(key) ? throw new InputException(_source, line, $"{InputException.Quote(key)} is given twice.") : (value, line);
+        _entries[key] = _entries.ContainsKey(key)
+            ? throw new InputException(_source, line, $"{InputException.Quote(key)} is given twice.")
+            : (value, line);
 
     internal TomlSection NewSection(string key, int line) => new(_source, _name.Length == 0 ? key : $"{_name}.{key}", line);
 

@@ -67,11 +67,13 @@ internal static class TomlTree
         }
     }
 
-    private static TomlSection Descend(TomlSection section, string[] path, int line) => path.Aggregate(section, (outer, key) => outer.Child(key, line));
+    private static TomlSection Descend(TomlSection section, string[] path, int line) =>
+        path.Aggregate(section, (outer, key) => outer.Child(key, line));
 
     private static string[] Path(KeySyntax? key) => [Name(key?.Key), .. key?.DotKeys.Select(part => Name(part.Key)) ?? []];
 
-    private static string Name(BareKeyOrStringValueSyntax? part) => (part as BareKeySyntax)?.Key?.Text ?? (part as StringValueSyntax)?.Value ?? "";
+    private static string Name(BareKeyOrStringValueSyntax? part) =>
+        (part as BareKeySyntax)?.Key?.Text ?? (part as StringValueSyntax)?.Value ?? "";
 
     private static int Line(SyntaxNode node) => node.Span.Start.Line + 1;
 }

@@ -33,7 +33,9 @@ public sealed class Ad7606C
         // A read also enters register mode, which the writes need.
         if (Read(Register.Id) is var id && id >> 4 != 2)
         {
-            throw new BoardException($"The ADC does not answer as an AD7606C-16: its id reads 0x{id:X2}. Check its power, its SPI wiring and that the three OS pins are high.");
+            throw new BoardException(
+                $"The ADC does not answer as an AD7606C-16: its id reads 0x{id:X2}. Check its power, its SPI wiring and that the three OS pins are high."
+            );
         }
 
         // Status bytes, and one data line where the default is two.
@@ -108,14 +110,18 @@ public sealed class Ad7606C
     }
 
     private static int RangeCode(double volts) =>
-        Array.IndexOf(RangeVolts, volts) is >= 0 and var code ? code : throw new ArgumentOutOfRangeException(nameof(volts), volts, "The AD7606C has no such range.");
+        Array.IndexOf(RangeVolts, volts) is >= 0 and var code
+            ? code
+            : throw new ArgumentOutOfRangeException(nameof(volts), volts, "The AD7606C has no such range.");
 
     private void Write(Register register, byte value)
     {
         Transfer((byte)register, value);
         if (Read(register) is var stored && stored != value)
         {
-            throw new BoardException($"The ADC's register 0x{(byte)register:X2} reads 0x{stored:X2} after 0x{value:X2} was written. Check its SPI wiring.");
+            throw new BoardException(
+                $"The ADC's register 0x{(byte)register:X2} reads 0x{stored:X2} after 0x{value:X2} was written. Check its SPI wiring."
+            );
         }
     }
 

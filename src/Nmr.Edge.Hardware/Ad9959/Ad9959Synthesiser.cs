@@ -11,7 +11,9 @@ public sealed class Ad9959Synthesiser
     public const double MaxFrequencyHz = 0.4 * ClockHz;
 
     private const double ClockHz = 500e6;
-    private const byte Transmitter = 0x10, InPhase = 0x40, Quadrature = 0x80;
+    private const byte Transmitter = 0x10,
+        InPhase = 0x40,
+        Quadrature = 0x80;
 
     /// <summary>Answers come on a line of their own, which is not the default.</summary>
     private const byte ThreeWire = 0x02;
@@ -90,13 +92,14 @@ public sealed class Ad9959Synthesiser
 
     private static uint PhaseWord(double degrees) => (uint)((long)Math.Round(degrees / 360 * 16384) & 0x3FFF);
 
-    private static int Length(Register register) => register switch
-    {
-        Register.ChannelSelect => 1,
-        Register.Function2 or Register.Phase => 2,
-        Register.Function1 or Register.ChannelFunction or Register.Amplitude => 3,
-        _ => 4,
-    };
+    private static int Length(Register register) =>
+        register switch
+        {
+            Register.ChannelSelect => 1,
+            Register.Function2 or Register.Phase => 2,
+            Register.Function1 or Register.ChannelFunction or Register.Amplitude => 3,
+            _ => 4,
+        };
 
     private void Select(int channels) => Write(Register.ChannelSelect, (uint)channels | ThreeWire);
 
@@ -107,7 +110,8 @@ public sealed class Ad9959Synthesiser
         if (Transfer((byte)(0x80 | (byte)register), Length(register), 0) is var stored && stored != expected)
         {
             throw new BoardException(
-                $"The RF synthesiser does not answer as an AD9959: register 0x{(byte)register:X2} reads 0x{stored:X}, not 0x{expected:X}. Check its power, clock and SPI wiring.");
+                $"The RF synthesiser does not answer as an AD9959: register 0x{(byte)register:X2} reads 0x{stored:X}, not 0x{expected:X}. Check its power, clock and SPI wiring."
+            );
         }
     }
 

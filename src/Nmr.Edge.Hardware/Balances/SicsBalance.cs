@@ -17,9 +17,17 @@ public sealed class SicsBalance
     {
         _link.Discard();
         _link.Write("S\r\n");
-        return _link.ReadLine(SettleMilliseconds)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is ["S", "S", var text, var unit]
-            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var weight) && double.IsFinite(weight)
-            ? unit switch { "g" => weight, "mg" => weight / 1000, "kg" => weight * 1000, _ => null }
+        return
+            _link.ReadLine(SettleMilliseconds)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is ["S", "S", var text, var unit]
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var weight)
+            && double.IsFinite(weight)
+            ? unit switch
+            {
+                "g" => weight,
+                "mg" => weight / 1000,
+                "kg" => weight * 1000,
+                _ => null,
+            }
             : null;
     }
 }

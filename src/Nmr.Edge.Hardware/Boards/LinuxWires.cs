@@ -23,7 +23,9 @@ public static partial class LinuxWires
             return new BoardWires
             {
                 Clock = new MonotonicClock(),
-                PulseProgrammer = Keep($"the pulse programmer at {devices.PulseProgrammer}", () => Serial(devices.PulseProgrammer, 115_200)),
+                PulseProgrammer = Keep($"the pulse programmer at {devices.PulseProgrammer}", () =>
+                    Serial(devices.PulseProgrammer, 115_200)
+                ),
                 Balance = Keep($"the balance at {devices.Balance}", () => Serial(devices.Balance, devices.BalanceBaud)),
                 CodeReader = Keep($"the code reader at {devices.CodeReader}", () => Serial(devices.CodeReader, devices.CodeReaderBaud)),
                 Adc = Keep($"the ADC at {devices.AdcSpi}", () => Spi(devices.AdcSpi, SpiMode.Mode2)),
@@ -50,7 +52,9 @@ public static partial class LinuxWires
             }
             catch (Exception error) when (error is not OutOfMemoryException)
             {
-                var mend = error is DllNotFoundException or TypeInitializationException ? "Install libgpiod 2 (the package libgpiod3)." : error.Message;
+                var mend = error is DllNotFoundException or TypeInitializationException
+                    ? "Install libgpiod 2 (the package libgpiod3)."
+                    : error.Message;
                 throw new BoardException($"Cannot open {name}. {mend}", error);
             }
         }

@@ -34,7 +34,12 @@ public sealed class ReferenceBoard : IDisposable
             Programmer = new PulseProgrammer(wires.PulseProgrammer, Clock);
             Reject = wires.Gpio.OpenPin(pins.Reject, PinMode.Output, PinValue.High);
             Synthesiser = new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), Clock);
-            double[] ranges = [receiverRangeVolts, receiverRangeVolts, .. Enumerable.Repeat(CounterRangeVolts, Ad7606C.Channels - FirstCounterChannel)];
+            double[] ranges =
+            [
+                receiverRangeVolts,
+                receiverRangeVolts,
+                .. Enumerable.Repeat(CounterRangeVolts, Ad7606C.Channels - FirstCounterChannel),
+            ];
             _adc = new Ad7606C(wires.Adc, Output(pins.AdcReset), Clock, ranges);
             SampleReady = Input(pins.SampleReady);
             FeederStep = Output(pins.FeederStep);
@@ -120,7 +125,10 @@ public sealed class ReferenceBoard : IDisposable
 
     private void CloseWires()
     {
-        foreach (var wire in (IDisposable[])[_wires.PulseProgrammer, _wires.Balance, _wires.CodeReader, _wires.Adc, _wires.Synthesiser, _wires.Gpio])
+        foreach (
+            var wire in (IDisposable[])
+                [_wires.PulseProgrammer, _wires.Balance, _wires.CodeReader, _wires.Adc, _wires.Synthesiser, _wires.Gpio]
+        )
         {
             wire.Dispose();
         }

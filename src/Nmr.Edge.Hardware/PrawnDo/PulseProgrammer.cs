@@ -63,7 +63,9 @@ public sealed class PulseProgrammer
             var stored = Ask($"get {program.Length - 1:x}");
             if (stored.Split(' ') is not [var word, var ticks] || Hex(word) != last.Word || Hex(ticks) != last.Ticks)
             {
-                throw new BoardException($"The pulse programmer did not store its program: it read back \"{stored}\". Check its USB cable.");
+                throw new BoardException(
+                    $"The pulse programmer did not store its program: it read back \"{stored}\". Check its USB cable."
+                );
             }
         }
     }
@@ -91,10 +93,13 @@ public sealed class PulseProgrammer
             }
         }
 
-        throw new BoardException("The pulse programmer will not set its outputs low, so the transmitter may be on. Switch the amplifier off.");
+        throw new BoardException(
+            "The pulse programmer will not set its outputs low, so the transmitter may be on. Switch the amplifier off."
+        );
     }
 
-    private static uint? Hex(string text) => uint.TryParse(text, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var value) ? value : null;
+    private static uint? Hex(string text) =>
+        uint.TryParse(text, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var value) ? value : null;
 
     private static void Check(string request, string reply, string expected)
     {
@@ -109,7 +114,11 @@ public sealed class PulseProgrammer
     {
         // The first filler is one line end. Later ones grow, and in all exceed the largest upload.
         _link.Discard();
-        for (int sent = 0, size = 1; sent <= (Capacity + EndInstructions) * BytesPerInstruction; sent += size, size = Math.Min(4 * size, 2048))
+        for (
+            int sent = 0, size = 1;
+            sent <= (Capacity + EndInstructions) * BytesPerInstruction;
+            sent += size, size = Math.Min(4 * size, 2048)
+        )
         {
             _link.Write(new string('\n', size) + "ver\n");
             if (_link.ReadLine(timeoutMilliseconds: 20) is not null)
@@ -135,6 +144,7 @@ public sealed class PulseProgrammer
         return Reply(command);
     }
 
-    private string Reply(string request) => _link.ReadLine(ReplyMilliseconds)
+    private string Reply(string request) =>
+        _link.ReadLine(ReplyMilliseconds)
         ?? throw new BoardException($"The pulse programmer did not answer {request}. Check its USB cable, and that it runs PrawnDO.");
 }

@@ -76,5 +76,6 @@ internal sealed class SerialLink(Stream stream, string device)
         }
     }
 
-    private BoardException Broken(Exception error) => new($"The serial link to the {device} failed. Check its cable. {error.Message}", error);
+    private BoardException Broken(Exception error) =>
+        new($"The serial link to the {device} failed. Check its cable. {error.Message}", error);
 }

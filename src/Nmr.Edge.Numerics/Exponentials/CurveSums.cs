@@ -27,8 +27,12 @@ internal static class CurveSums
         var first = SampledCurve.AsVectors(curve.Decay(0))[..residuals.Length];
         var second = SampledCurve.AsVectors(curve.Decay(at.Terms > 1 ? 1 : 0))[..residuals.Length];
         var third = SampledCurve.AsVectors(curve.Decay(at.Terms > 2 ? 2 : 0))[..residuals.Length];
-        Vector<double> flat = new(-level), w0 = new(weights[0]), w1 = new(weights[1]), w2 = new(weights[2]);
-        Vector<double> sum = default, squares = default;
+        Vector<double> flat = new(-level),
+            w0 = new(weights[0]),
+            w1 = new(weights[1]),
+            w2 = new(weights[2]);
+        Vector<double> sum = default,
+            squares = default;
         for (var i = 0; i < residuals.Length; i++)
         {
             var r = Vector.MultiplyAddEstimate(ones[i], flat, signal[i]);
@@ -49,7 +53,9 @@ internal static class CurveSums
         var times = SampledCurve.AsVectors(curve.Times);
         var a = SampledCurve.AsVectors(left)[..times.Length];
         var b = SampledCurve.AsVectors(right)[..times.Length];
-        Vector<double> zeroth = default, first = default, second = default;
+        Vector<double> zeroth = default,
+            first = default,
+            second = default;
         for (var i = 0; i < times.Length; i++)
         {
             var product = a[i] * b[i];

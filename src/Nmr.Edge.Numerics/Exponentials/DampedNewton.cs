@@ -12,9 +12,11 @@ internal static class DampedNewton
     /// <returns>False if the iterations ran out first.</returns>
     public static bool Minimise(SampledCurve curve, in ExponentialModel model, ref Projection best)
     {
-        int terms = best.At.Terms, linear = model.LinearCount(terms);
+        int terms = best.At.Terms,
+            linear = model.LinearCount(terms);
         var radius = 1.0;
-        FourByFour hessian = default, following = default;
+        FourByFour hessian = default,
+            following = default;
         Projection trial = default;
         for (var iteration = 0; iteration < MaxIterations; iteration++)
         {
@@ -81,7 +83,11 @@ internal static class DampedNewton
             steepest = Math.Max(steepest, Math.Abs(descent[j]));
         }
 
-        for (var damping = 0.0; steepest > 0 && double.IsFinite(damping); damping = Math.Max(2 * damping, 1e-3 * steepest / radius + double.Epsilon))
+        for (
+            var damping = 0.0;
+            steepest > 0 && double.IsFinite(damping);
+            damping = Math.Max(2 * damping, 1e-3 * steepest / radius + double.Epsilon)
+        )
         {
             var factor = hessian;
             for (var j = 0; j < terms; j++)

@@ -94,8 +94,7 @@ public sealed class ExponentialFitter : IDisposable
             grid[i] = (probe.At, probe.Rss);
         }
 
-        return grid
-            .Where((point, i) => (i == 0 || point.Rss < grid[i - 1].Rss) && (i == grid.Length - 1 || point.Rss <= grid[i + 1].Rss))
+        return grid.Where((point, i) => (i == 0 || point.Rss < grid[i - 1].Rss) && (i == grid.Length - 1 || point.Rss <= grid[i + 1].Rss))
             .OrderBy(point => point.Rss)
             .Take(GridStarts)
             .Select(point => point.At);

@@ -68,7 +68,10 @@ internal static class IntegralStart
         var signal = curve.Signal[..times.Length];
         var once = curve.Decay(0)[..times.Length];
         var twice = curve.Decay(1)[..times.Length];
-        double first = 0, second = 0, lastTime = times[0], lastSignal = signal[0];
+        double first = 0,
+            second = 0,
+            lastTime = times[0],
+            lastSignal = signal[0];
         for (var i = 0; i < times.Length; i++)
         {
             var half = 0.5 * (times[i] - lastTime);

@@ -63,7 +63,8 @@ internal struct Projection
     /// <param name="following">Row j is how far each linear parameter falls as log rate j rises.</param>
     public readonly void Hessian(bool exact, Span<double> hessian, Span<double> following)
     {
-        int terms = At.Terms, linear = _linearCount;
+        int terms = At.Terms,
+            linear = _linearCount;
         Four cross = default;
         for (var i = 0; i < terms; i++)
         {
@@ -91,7 +92,8 @@ internal struct Projection
 
     private void FillProducts(SampledCurve curve, in ExponentialModel model, in Four rates, ref FourByFour squareWeightedPhi)
     {
-        int terms = At.Terms, linear = _linearCount;
+        int terms = At.Terms,
+            linear = _linearCount;
         var (level, swing, hasConstant) = model;
         Span<Moments> alone = [default, default, default];
         for (var i = 0; i < terms; i++)
@@ -122,7 +124,8 @@ internal struct Projection
     /// <returns>The residual sum before the correction.</returns>
     private double CorrectAmplitudes(SampledCurve curve, in ExponentialModel model, in Four rates, in FourByFour squareWeightedPhi)
     {
-        int terms = At.Terms, linear = _linearCount;
+        int terms = At.Terms,
+            linear = _linearCount;
         var (sum, squares) = CurveSums.Residuals(curve, model, At);
         Span<Moments> against = [default, default, default];
         Four slope = default;

@@ -11,7 +11,9 @@ internal static class SolutionReport
     public static ExponentialSolution Describe(SampledCurve curve, in ExponentialModel model, in Projection minimum, bool converged)
     {
         var at = minimum.At;
-        int count = curve.Count, terms = at.Terms, linear = model.LinearCount(terms);
+        int count = curve.Count,
+            terms = at.Terms,
+            linear = model.LinearCount(terms);
         for (var j = 0; j < terms; j++)
         {
             curve.FillDecay(j, Math.Exp(at.LogRates[j]));
@@ -21,13 +23,15 @@ internal static class SolutionReport
         var floor = count * Resolution * Resolution;
         var freedom = count - model.ParameterCount(terms);
 
-        FourByFour rateFactor = default, following = default;
+        FourByFour rateFactor = default,
+            following = default;
         minimum.Hessian(exact: false, rateFactor, following);
         var deviation = Cholesky.TryFactor(rateFactor, terms) ? Math.Sqrt(rss / freedom) : double.NaN;
         var scale = curve.SignalScale;
 
         var found = new ExponentialTerm[terms];
-        Four every = default, constant = default;
+        Four every = default,
+            constant = default;
         for (var j = 0; j < terms; j++)
         {
             Four unit = default;
@@ -37,7 +41,8 @@ internal static class SolutionReport
                 scale * at.Linear[j],
                 scale * deviation * Math.Sqrt(LinearVariance(minimum, unit[..linear], rateFactor, following)),
                 time,
-                time * deviation * Math.Sqrt(RateVariance(unit, terms, rateFactor)));
+                time * deviation * Math.Sqrt(RateVariance(unit, terms, rateFactor))
+            );
 
             for (var k = j; k > 0 && found[k].Time < found[k - 1].Time; k--)
             {
@@ -53,16 +58,23 @@ internal static class SolutionReport
             TotalUncertainty = scale * deviation * Math.Sqrt(LinearVariance(minimum, every[..linear], rateFactor, following)),
             Rss = rss * scale * scale,
             DegreesOfFreedom = freedom,
-            ResidualCorrelation = rss > floor ? TensorPrimitives.Dot<double>(curve.Scratch[..(count - 1)], curve.Scratch[1..count]) / rss : 0,
+            ResidualCorrelation =
+                rss > floor ? TensorPrimitives.Dot<double>(curve.Scratch[..(count - 1)], curve.Scratch[1..count]) / rss : 0,
             InformationCriterion = count * Math.Log(Math.Max(rss, floor) / count) + model.ParameterCount(terms) * Math.Log(count),
             Converged = converged,
         };
     }
 
     /// <summary>Variance, for unit noise, of a weighted sum of linear parameters: its own, plus what the rates' doubt drags along.</summary>
-    private static double LinearVariance(in Projection minimum, ReadOnlySpan<double> weights, in FourByFour rateFactor, in FourByFour following)
+    private static double LinearVariance(
+        in Projection minimum,
+        ReadOnlySpan<double> weights,
+        in FourByFour rateFactor,
+        in FourByFour following
+    )
     {
-        Four solved = default, dragged = default;
+        Four solved = default,
+            dragged = default;
         weights.CopyTo(solved);
         minimum.SolveLinear(solved[..weights.Length]);
         var variance = 0.0;

@@ -25,7 +25,8 @@ public sealed partial class LineSource : SampleSource
     public LineSource(Method method, ProbeSettings probe, Spectrometer spectrometer, Feeder feeder, ILogger logger)
     {
         (_spectrometer, _feeder, _logger) = (spectrometer, feeder, logger);
-        var sequence = method.Sequence ?? throw method.AcquireError("acquire", "the method has no [acquire] section, so it can only be used with --inbox.");
+        var sequence = method.Sequence
+            ?? throw method.AcquireError("acquire", "the method has no [acquire] section, so it can only be used with --inbox.");
         try
         {
             _program = SequenceCompiler.Compile(sequence, probe);
@@ -35,7 +36,13 @@ public sealed partial class LineSource : SampleSource
             throw method.AcquireError(error.Setting, error.Message);
         }
 
-        _settings = new AcquisitionSettings { FrequencyHz = probe.FrequencyHz, Pulse90 = probe.Pulse90, RecoveryDelay = sequence.RecoveryDelay, Scans = sequence.Scans };
+        _settings = new AcquisitionSettings
+        {
+            FrequencyHz = probe.FrequencyHz,
+            Pulse90 = probe.Pulse90,
+            RecoveryDelay = sequence.RecoveryDelay,
+            Scans = sequence.Scans,
+        };
     }
 
     /// <summary>Marks every result as simulated.</summary>
@@ -64,7 +71,13 @@ public sealed partial class LineSource : SampleSource
             fed = fed with { Flags = [.. fed.Flags, Flag.Invalid("board-fault", _fault.Message)] };
         }
 
-        return new Sample(fed.Code, signal) { Mass = fed.Mass, Simulated = Simulated, Acquisition = _settings, Flags = fed.Flags };
+        return new Sample(fed.Code, signal)
+        {
+            Mass = fed.Mass,
+            Simulated = Simulated,
+            Acquisition = _settings,
+            Flags = fed.Flags,
+        };
     }
 
     /// <exception cref="BoardException">The board failed during this sample. Its result says so, and the line must stop.</exception>

@@ -25,7 +25,9 @@ public sealed class MeasuringCycle
         {
             Software = Software,
             MethodSha256 = method.Document.Sha256,
-            Calibrations = method.Calibrations.DistinctBy(document => document.Name).ToDictionary(document => document.Name, document => document.Sha256),
+            Calibrations = method
+                .Calibrations.DistinctBy(document => document.Name)
+                .ToDictionary(document => document.Name, document => document.Sha256),
         };
         foreach (var document in method.Calibrations.Append(method.Document))
         {

@@ -18,7 +18,12 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
 {
     private const int UnfinishedFactor = 4;
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
-    private static readonly EnumerationOptions Everything = new() { RecurseSubdirectories = true, IgnoreInaccessible = true, MaxRecursionDepth = 8 };
+    private static readonly EnumerationOptions Everything = new()
+    {
+        RecurseSubdirectories = true,
+        IgnoreInaccessible = true,
+        MaxRecursionDepth = 8,
+    };
 
     private readonly Queue<Watched> _settled = new();
     private Dictionary<string, Watched> _watched = [];
@@ -39,9 +44,7 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
     }
 
     /// <summary>The file stays where it is.</summary>
-    internal override void Finish(Verdict verdict)
-    {
-    }
+    internal override void Finish(Verdict verdict) { }
 
     /// <summary>The next complete file that has no result, if there is one now.</summary>
     internal Sample? Poll()
@@ -66,12 +69,19 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
     {
         try
         {
-            _watched = new DirectoryInfo(options.Folder).EnumerateFiles("*", Everything)
+            _watched = new DirectoryInfo(options.Folder)
+                .EnumerateFiles("*", Everything)
                 .Where(file => RelaxationFiles.MayBeData(file.Name))
-                .Select(StateOf).OfType<FileState>().DistinctBy(state => state.Name)
-                .ToDictionary(state => state.Name, state => _watched.GetValueOrDefault(state.Name) is { } old && old.State == state
-                    ? old
-                    : new Watched(state) { Since = time.GetTimestamp(), Done = journal.Inbox.Knows(state) });
+                .Select(StateOf)
+                .OfType<FileState>()
+                .DistinctBy(state => state.Name)
+                .ToDictionary(
+                    state => state.Name,
+                    state =>
+                        _watched.GetValueOrDefault(state.Name) is { } old && old.State == state
+                            ? old
+                            : new Watched(state) { Since = time.GetTimestamp(), Done = journal.Inbox.Knows(state) }
+                );
             _unreachable = false;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -111,7 +121,8 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         }
 
         // A text file that stops in mid-line may still parse, so it too gets the longer wait.
-        watched.LooksUnfinished = problem is not null || (content is { Text: [.., >= ' ' and <= '9'] and var text } && !text.Contains('\0'));
+        watched.LooksUnfinished =
+            problem is not null || (content is { Text: [.., >= ' ' and <= '9'] and var text } && !text.Contains('\0'));
         if (!HasStood(watched, watched.LooksUnfinished))
         {
             return null;
@@ -153,7 +164,13 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
     private bool HasStood(Watched file, bool longer) => time.GetElapsedTime(file.Since) >= options.Settle * (longer ? UnfinishedFactor : 1);
 
     private FileState? StateOf(FileInfo file) =>
-        file.Exists ? new FileState(Path.GetRelativePath(options.Folder, file.FullName).Replace(Path.DirectorySeparatorChar, '/'), file.Length, file.LastWriteTimeUtc.Ticks) : null;
+        file.Exists
+            ? new FileState(
+                Path.GetRelativePath(options.Folder, file.FullName).Replace(Path.DirectorySeparatorChar, '/'),
+                file.Length,
+                file.LastWriteTimeUtc.Ticks
+            )
+            : null;
 
     [LoggerMessage(LogLevel.Warning, "The inbox {Folder} cannot be read, and I will keep trying. {Reason}")]
     private static partial void LogUnreachable(ILogger logger, string folder, string reason);

@@ -19,8 +19,11 @@ internal static class OpenWriters
         {
             foreach (var link in Attempt(() => Directory.GetFileSystemEntries(Path.Join(process, "fd"), "*", Lenient)) ?? [])
             {
-                if (Attempt(() => new FileInfo(link).LinkTarget) is { } target && target.StartsWith(prefix, StringComparison.Ordinal)
-                    && Attempt(() => File.ReadAllLines(Path.Join(process, "fdinfo", Path.GetFileName(link))))?.Any(AllowsWriting) == true)
+                if (
+                    Attempt(() => new FileInfo(link).LinkTarget) is { } target
+                    && target.StartsWith(prefix, StringComparison.Ordinal)
+                    && Attempt(() => File.ReadAllLines(Path.Join(process, "fdinfo", Path.GetFileName(link))))?.Any(AllowsWriting) == true
+                )
                 {
                     names.Add(target[prefix.Length..]);
                 }

@@ -44,8 +44,13 @@ internal sealed class Document(string name, InputFile file)
     public static IEnumerable<string> Names(string kind, string dataFolder)
     {
         var folder = Path.Join(dataFolder, kind);
-        var shipped = typeof(Document).Assembly.GetManifestResourceNames().Where(resource => resource.StartsWith(kind + "/", StringComparison.Ordinal));
-        return shipped.Concat(Directory.Exists(folder) ? Directory.GetFiles(folder, "*.toml") : [])
-            .Select(path => Path.GetFileNameWithoutExtension(path)).Distinct().Order();
+        var shipped = typeof(Document)
+            .Assembly.GetManifestResourceNames()
+            .Where(resource => resource.StartsWith(kind + "/", StringComparison.Ordinal));
+        return shipped
+            .Concat(Directory.Exists(folder) ? Directory.GetFiles(folder, "*.toml") : [])
+            .Select(path => Path.GetFileNameWithoutExtension(path))
+            .Distinct()
+            .Order();
     }
 }

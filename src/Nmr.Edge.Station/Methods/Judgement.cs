@@ -7,7 +7,13 @@ namespace Nmr.Edge.Station.Methods;
 
 /// <summary>What a method makes of a sample.</summary>
 /// <param name="Notes">Sentences for people: first whatever decided the verdict, then the warnings.</param>
-internal sealed record Judgement(Verdict Verdict, string? Class, IReadOnlyDictionary<string, Quantity> Values, IReadOnlyList<string> Flags, IReadOnlyList<string> Notes)
+internal sealed record Judgement(
+    Verdict Verdict,
+    string? Class,
+    IReadOnlyDictionary<string, Quantity> Values,
+    IReadOnlyList<string> Flags,
+    IReadOnlyList<string> Notes
+)
 {
     public static Judgement Of(Sample sample, Method method)
     {
@@ -32,11 +38,14 @@ internal sealed record Judgement(Verdict Verdict, string? Class, IReadOnlyDictio
         var breaches = findings.IsValid ? Breaches(method, findings) : [];
         var flags = findings.Flags.DistinctBy(flag => flag.Name).OrderByDescending(flag => flag.Invalidates).ToList();
         return new Judgement(
-            !findings.IsValid ? Verdict.Invalid : breaches.Count > 0 ? Verdict.Fail : Verdict.Pass,
+            !findings.IsValid ? Verdict.Invalid
+                : breaches.Count > 0 ? Verdict.Fail
+                : Verdict.Pass,
             findings.IsValid ? method.Classes.FirstOrDefault(bin => bin.Limits.All(Holds))?.Name : null,
             findings.Values,
             [.. flags.Select(flag => flag.Name)],
-            [.. findings.IsValid ? breaches : [], .. flags.Select(flag => flag.Message)]);
+            [.. findings.IsValid ? breaches : [], .. flags.Select(flag => flag.Message)]
+        );
 
         bool Holds(Limit limit) => findings.Values.TryGetValue(limit.Name, out var value) && limit.Holds(value);
     }

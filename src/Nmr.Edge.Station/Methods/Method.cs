@@ -29,16 +29,27 @@ public sealed class Method
         Sequence = _root.Section("acquire") is { } acquire ? ReadSequence(acquire) : null;
 
         var context = new StepContext(dataFolder, Path.GetDirectoryName(document.File.Path));
-        foreach (var section in _root.Sections("analyse") is { Count: > 0 } sections ? sections : throw _root.Error("analyse", "a method needs at least one [[analyse]] step."))
+        if (_root.Sections("analyse").Count == 0)
+        {
+            throw _root.Error("analyse", "a method needs at least one [[analyse]] step.");
+        }
+
+        foreach (var section in _root.Sections("analyse"))
         {
             var kind = section.Choice("step", StepReaders.Keys) ?? throw section.Missing("step");
             Add(StepReaders[kind](section, context), context, section);
         }
 
         Limits = _root.Section("limits") is { } limits ? ReadLimits(limits, limits.Keys, context) : [];
-        Classes = [.. _root.Sections("classes").Select(section => new SampleClass(
-            section.Text("name") ?? throw section.Missing("name"),
-            ReadLimits(section, section.Keys.Where(key => key != "name"), context)))];
+        Classes =
+        [
+            .. _root
+                .Sections("classes")
+                .Select(section => new SampleClass(
+                    section.Text("name") ?? throw section.Missing("name"),
+                    ReadLimits(section, section.Keys.Where(key => key != "name"), context)
+                )),
+        ];
     }
 
     public string Name { get; }
@@ -58,10 +69,15 @@ public sealed class Method
 
     /// <summary>Reads and checks a method with its calibrations. One in the data folder hides a shipped one of the same name.</summary>
     /// <exception cref="InputException">It is missing or has a mistake.</exception>
-    public static Method Load(string nameOrPath, string dataFolder) => new(
-        Document.Find("methods", nameOrPath, dataFolder)
-            ?? throw new InputException(nameOrPath, $"there is no such method or file. {Spelling.Suggest(nameOrPath, Document.Names("methods", dataFolder))}"),
-        dataFolder);
+    public static Method Load(string nameOrPath, string dataFolder) =>
+        new(
+            Document.Find("methods", nameOrPath, dataFolder)
+                ?? throw new InputException(
+                    nameOrPath,
+                    $"there is no such method or file. {Spelling.Suggest(nameOrPath, Document.Names("methods", dataFolder))}"
+                ),
+            dataFolder
+        );
 
     /// <summary>An error at the line of a key in <c>[acquire]</c>, or as near to it as the file allows.</summary>
     internal InputException AcquireError(string key, string problem) => (_root.Section("acquire") ?? _root).Error(key, problem);
@@ -82,7 +98,8 @@ public sealed class Method
         };
     }
 
-    private static IEnumerable<string> Choices(StepContext context) => context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder));
+    private static IEnumerable<string> Choices(StepContext context) =>
+        context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder));
 
     private void Add(AnalysisStep step, StepContext context, TomlSection section)
     {
@@ -98,19 +115,22 @@ public sealed class Method
     }
 
     private Limit[] ReadLimits(TomlSection section, IEnumerable<string> names, StepContext context) =>
-    [
-        .. names.Select(name =>
-        {
-            // A limit on a calibrated property is enough to ask for the calibration of that name.
-            var known = context.Values.ContainsKey(name) || Calibrations.Any(used => used.Name == name);
-            if (!known && CalibrateStep.Find(name, section, name, context) is { } step)
+        [
+            .. names.Select(name =>
             {
-                Add(step, context, section);
-            }
+                // A limit on a calibrated property is enough to ask for the calibration of that name.
+                var known = context.Values.ContainsKey(name) || Calibrations.Any(used => used.Name == name);
+                if (!known && CalibrateStep.Find(name, section, name, context) is { } step)
+                {
+                    Add(step, context, section);
+                }
 
-            return context.Values.TryGetValue(name, out var isTime)
-                ? Limit.Read(section, name, isTime)
-                : throw section.Error(name, $"no step gives a value \"{name}\". {Spelling.Suggest(name, Choices(context).Except([name]))}");
-        }),
-    ];
+                return context.Values.TryGetValue(name, out var isTime)
+                    ? Limit.Read(section, name, isTime)
+                    : throw section.Error(
+                        name,
+                        $"no step gives a value \"{name}\". {Spelling.Suggest(name, Choices(context).Except([name]))}"
+                    );
+            }),
+        ];
 }

@@ -11,15 +11,15 @@ internal sealed class Database : IDisposable
     private static readonly string[] Migrations =
     [
         """
-        CREATE TABLE results (seq INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, method TEXT NOT NULL,
-            sample TEXT NOT NULL, verdict TEXT NOT NULL, json TEXT NOT NULL) STRICT;
-        CREATE TABLE signals (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, unit TEXT NOT NULL,
-            times BLOB NOT NULL, real BLOB NOT NULL, imaginary BLOB NOT NULL) STRICT;
-        CREATE TABLE outbox (seq INTEGER PRIMARY KEY) STRICT;
-        CREATE TABLE documents (sha256 TEXT PRIMARY KEY, text TEXT NOT NULL) STRICT;
-        CREATE TABLE inbox_files (name TEXT NOT NULL, sha256 TEXT NOT NULL, size INTEGER NOT NULL, modified INTEGER NOT NULL,
-            seq INTEGER NOT NULL, PRIMARY KEY (name, sha256)) STRICT;
-        """,
+            CREATE TABLE results (seq INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, method TEXT NOT NULL,
+                sample TEXT NOT NULL, verdict TEXT NOT NULL, json TEXT NOT NULL) STRICT;
+            CREATE TABLE signals (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, unit TEXT NOT NULL,
+                times BLOB NOT NULL, real BLOB NOT NULL, imaginary BLOB NOT NULL) STRICT;
+            CREATE TABLE outbox (seq INTEGER PRIMARY KEY) STRICT;
+            CREATE TABLE documents (sha256 TEXT PRIMARY KEY, text TEXT NOT NULL) STRICT;
+            CREATE TABLE inbox_files (name TEXT NOT NULL, sha256 TEXT NOT NULL, size INTEGER NOT NULL, modified INTEGER NOT NULL,
+                seq INTEGER NOT NULL, PRIMARY KEY (name, sha256)) STRICT;
+            """,
     ];
 
     private readonly Lock _gate = new();
@@ -42,7 +42,9 @@ internal sealed class Database : IDisposable
             var version = Number("PRAGMA user_version");
             if (version > Migrations.Length)
             {
-                throw new JournalException($"{_path} has format {version}, and this nmr-edge reads up to {Migrations.Length}. Update nmr-edge.");
+                throw new JournalException(
+                    $"{_path} has format {version}, and this nmr-edge reads up to {Migrations.Length}. Update nmr-edge."
+                );
             }
 
             IsBlank = readOnly && version == 0;
@@ -67,11 +69,12 @@ internal sealed class Database : IDisposable
     public bool IsBlank { get; }
 
     /// <param name="values">Bound to $1, $2 and so on.</param>
-    public void Execute(string sql, params object[] values) => Guard(() =>
-    {
-        using var command = Command(sql, values);
-        command.ExecuteNonQuery();
-    });
+    public void Execute(string sql, params object[] values) =>
+        Guard(() =>
+        {
+            using var command = Command(sql, values);
+            command.ExecuteNonQuery();
+        });
 
     public List<T> Query<T>(Func<SqliteDataReader, T> read, string sql, params object[] values)
     {
@@ -91,12 +94,13 @@ internal sealed class Database : IDisposable
     /// <summary>The first cell of the answer, or 0 if it has no rows.</summary>
     public long Number(string sql, params object[] values) => Query(row => row.GetInt64(0), sql, values).FirstOrDefault();
 
-    public void InTransaction(Action work) => Guard(() =>
-    {
-        using var transaction = _connection.BeginTransaction();
-        work();
-        transaction.Commit();
-    });
+    public void InTransaction(Action work) =>
+        Guard(() =>
+        {
+            using var transaction = _connection.BeginTransaction();
+            work();
+            transaction.Commit();
+        });
 
     public void Dispose()
     {
@@ -129,7 +133,10 @@ internal sealed class Database : IDisposable
         }
         catch (SqliteException error)
         {
-            throw new JournalException($"{_path} cannot be used. {error.Message} Check the disk and its permissions, or choose another folder with --data.", error);
+            throw new JournalException(
+                $"{_path} cannot be used. {error.Message} Check the disk and its permissions, or choose another folder with --data.",
+                error
+            );
         }
     }
 }

@@ -11,7 +11,8 @@ namespace Nmr.Edge.Station.Storage;
 public sealed class Journal : IDisposable
 {
     private const int Page = 1000;
-    private const string EchoesKind = "echoes", FidsKind = "fids";
+    private const string EchoesKind = "echoes",
+        FidsKind = "fids";
 
     private readonly FileStream _ownership;
     private readonly Database _database;
@@ -55,7 +56,12 @@ public sealed class Journal : IDisposable
         var newest = database.IsBlank ? 0 : LastSeqOf(database);
         for (var after = Math.Max(0, newest - last ?? 0); after < newest; after += Page)
         {
-            var page = database.Query(row => row.GetString(0), "SELECT json FROM results WHERE seq > $1 AND seq <= $2 ORDER BY seq", after, after + Page);
+            var page = database.Query(
+                row => row.GetString(0),
+                "SELECT json FROM results WHERE seq > $1 AND seq <= $2 ORDER BY seq",
+                after,
+                after + Page
+            );
             foreach (var json in page)
             {
                 yield return json;
@@ -64,10 +70,18 @@ public sealed class Journal : IDisposable
     }
 
     /// <summary>The raw signal of a result, or null if it had none.</summary>
-    public EchoTrain? ReadSignal(long seq) => _database.Query(
-        row => new EchoTrain(Numbers(row[2]), Numbers(row[3]), Numbers(row[4])) { WindowsAreFids = row.GetString(0) == FidsKind, Unit = row.GetString(1) },
-        "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1",
-        seq).SingleOrDefault();
+    public EchoTrain? ReadSignal(long seq) =>
+        _database
+            .Query(
+                row => new EchoTrain(Numbers(row[2]), Numbers(row[3]), Numbers(row[4]))
+                {
+                    WindowsAreFids = row.GetString(0) == FidsKind,
+                    Unit = row.GetString(1),
+                },
+                "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1",
+                seq
+            )
+            .SingleOrDefault();
 
     public void Dispose()
     {
@@ -75,7 +89,8 @@ public sealed class Journal : IDisposable
         _ownership.Dispose();
     }
 
-    internal void Keep(Document document) => _database.Execute("INSERT OR IGNORE INTO documents VALUES ($1, $2)", document.Sha256, document.File.Text);
+    internal void Keep(Document document) =>
+        _database.Execute("INSERT OR IGNORE INTO documents VALUES ($1, $2)", document.Sha256, document.File.Text);
 
     /// <summary>Stores the result, its signal, its place in the outbox and its file's mark: all of them, or none.</summary>
     internal void Append(Result result, Sample sample)
@@ -84,12 +99,24 @@ public sealed class Journal : IDisposable
         {
             _database.Execute(
                 "INSERT INTO results VALUES ($1, $2, $3, $4, $5, $6); INSERT INTO outbox VALUES ($1)",
-                result.Seq, TimestampConverter.Format(result.Time), result.Method, result.Sample, result.Verdict.ToString().ToLowerInvariant(), result.ToJson());
+                result.Seq,
+                TimestampConverter.Format(result.Time),
+                result.Method,
+                result.Sample,
+                result.Verdict.ToString().ToLowerInvariant(),
+                result.ToJson()
+            );
             if (sample.Signal is { } signal)
             {
                 _database.Execute(
                     "INSERT INTO signals VALUES ($1, $2, $3, $4, $5, $6)",
-                    result.Seq, signal.WindowsAreFids ? FidsKind : EchoesKind, signal.Unit, Bytes(signal.Times), Bytes(signal.Real), Bytes(signal.Imaginary));
+                    result.Seq,
+                    signal.WindowsAreFids ? FidsKind : EchoesKind,
+                    signal.Unit,
+                    Bytes(signal.Times),
+                    Bytes(signal.Real),
+                    Bytes(signal.Imaginary)
+                );
             }
 
             if (sample.File is { } file)

@@ -6,7 +6,9 @@ namespace Nmr.Edge.Station.Storage;
 public sealed class Outbox
 {
     private readonly Database _database;
-    private readonly Channel<bool> _news = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _news = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     internal Outbox(Database database) => _database = database;
 
@@ -14,7 +16,11 @@ public sealed class Outbox
 
     /// <summary>The oldest waiting results, in seq order.</summary>
     public IReadOnlyList<(long Seq, string Json)> Peek(int most) =>
-        _database.Query(row => (row.GetInt64(0), row.GetString(1)), "SELECT seq, json FROM outbox JOIN results USING (seq) ORDER BY seq LIMIT $1", most);
+        _database.Query(
+            row => (row.GetInt64(0), row.GetString(1)),
+            "SELECT seq, json FROM outbox JOIN results USING (seq) ORDER BY seq LIMIT $1",
+            most
+        );
 
     /// <summary>Takes out every result up to and including this one.</summary>
     public void Acknowledge(long seq) => _database.Execute("DELETE FROM outbox WHERE seq <= $1", seq);

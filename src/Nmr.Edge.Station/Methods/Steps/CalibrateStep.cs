@@ -46,13 +46,18 @@ internal sealed class CalibrateStep : AnalysisStep
         section.Allow("step", "calibration");
         var name = section.Text("calibration") ?? throw section.Missing("calibration");
         return Find(name, section, "calibration", context)
-            ?? throw section.Error("calibration", $"there is no calibration \"{name}\". {Spelling.Suggest(name, Document.Names("calibrations", context.DataFolder))}");
+            ?? throw section.Error(
+                "calibration",
+                $"there is no calibration \"{name}\". {Spelling.Suggest(name, Document.Names("calibrations", context.DataFolder))}"
+            );
     }
 
     /// <param name="key">The key in the method that asks for it, for an error's line.</param>
     public static CalibrateStep? Find(string name, TomlSection section, string key, StepContext context)
     {
-        var step = Document.Find("calibrations", name, context.DataFolder, context.MethodFolder) is { } document ? new CalibrateStep(document) : null;
+        var step = Document.Find("calibrations", name, context.DataFolder, context.MethodFolder) is { } document
+            ? new CalibrateStep(document)
+            : null;
         return step is null || context.Values.ContainsKey(step._signal)
             ? step
             : throw section.Error(key, $"the calibration \"{name}\" needs the value \"{step._signal}\", which no earlier step gives.");
@@ -79,8 +84,14 @@ internal sealed class CalibrateStep : AnalysisStep
             findings.Values.Insert(0, _property, property);
             if (property.Value + 2 * property.U95 < _line.Lowest || property.Value - 2 * property.U95 > _line.Highest)
             {
-                findings.Flags.Add(Flag.Invalid(
-                    "outside-calibration", FormattableString.Invariant($"{_property} is outside the standards' range of {_line.Lowest} to {_line.Highest} {_unit}.")));
+                findings.Flags.Add(
+                    Flag.Invalid(
+                        "outside-calibration",
+                        FormattableString.Invariant(
+                            $"{_property} is outside the standards' range of {_line.Lowest} to {_line.Highest} {_unit}."
+                        )
+                    )
+                );
             }
         }
     }
@@ -91,6 +102,7 @@ internal sealed class CalibrateStep : AnalysisStep
         return new CalibrationPoint(
             standard.Number("reference") ?? throw standard.Missing("reference"),
             standard.Number("signal") ?? throw standard.Missing("signal"),
-            (standard.Number("u") ?? 0) is >= 0 and var u ? u : throw standard.Error("u", "u cannot be negative."));
+            (standard.Number("u") ?? 0) is >= 0 and var u ? u : throw standard.Error("u", "u cannot be negative.")
+        );
     }
 }

@@ -20,19 +20,24 @@ internal sealed class CalibrationConditions
         _simulated = calibration.Switch("simulated") ?? false;
         var section = calibration.Section("conditions");
         section?.Allow("frequency_mhz", "pulse_90", "recovery_delay");
-        (_frequencyHz, _pulse90, _recoveryDelay) = (section?.Number("frequency_mhz") * 1e6, section?.Seconds("pulse_90"), section?.Seconds("recovery_delay"));
+        (_frequencyHz, _pulse90, _recoveryDelay) = (
+            section?.Number("frequency_mhz") * 1e6,
+            section?.Seconds("pulse_90"),
+            section?.Seconds("recovery_delay")
+        );
     }
 
     /// <summary>What differs for this sample, or null. A file's settings are unknown, so only its not being simulated can differ.</summary>
-    public string? Mismatch(Sample sample) => sample switch
-    {
-        { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
-        { Acquisition: { } used } when _frequencyHz is { } hertz && Math.Abs(used.FrequencyHz - hertz) > FrequencyToleranceHz =>
-            FormattableString.Invariant($"it was made at {hertz / 1e6} MHz"),
-        { Acquisition: { } used } when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > Tolerance =>
-            $"it was made with a 90° pulse of {Duration.Format(pulse)}",
-        { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
-            $"it needs a recovery delay of at least {Duration.Format(delay)}",
-        _ => null,
-    };
+    public string? Mismatch(Sample sample) =>
+        sample switch
+        {
+            { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
+            { Acquisition: { } used } when _frequencyHz is { } hertz && Math.Abs(used.FrequencyHz - hertz) > FrequencyToleranceHz =>
+                FormattableString.Invariant($"it was made at {hertz / 1e6} MHz"),
+            { Acquisition: { } used } when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > Tolerance =>
+                $"it was made with a 90° pulse of {Duration.Format(pulse)}",
+            { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
+                $"it needs a recovery delay of at least {Duration.Format(delay)}",
+            _ => null,
+        };
 }

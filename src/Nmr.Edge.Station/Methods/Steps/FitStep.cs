@@ -8,7 +8,9 @@ namespace Nmr.Edge.Station.Methods.Steps;
 /// <summary>Fits exponentials. Whatever their count, <c>t2</c> (or <c>t1</c>) is the best single one, which is how samples are compared.</summary>
 internal sealed class FitStep : AnalysisStep
 {
-    private const string Amplitude = "amplitude", PerGram = "amplitude_per_gram", Offset = "offset";
+    private const string Amplitude = "amplitude",
+        PerGram = "amplitude_per_gram",
+        Offset = "offset";
 
     private readonly FitOptions _options;
     private readonly string _time;
@@ -16,7 +18,8 @@ internal sealed class FitStep : AnalysisStep
     public FitStep(TomlSection section)
     {
         section.Allow("step", "model", "components", "offset", "skip", "subtract_tail", "normalize");
-        var automatic = section.IsText("components") && string.Equals(section.Text("components"), "auto", StringComparison.OrdinalIgnoreCase);
+        var automatic =
+            section.IsText("components") && string.Equals(section.Text("components"), "auto", StringComparison.OrdinalIgnoreCase);
         _options = new FitOptions
         {
             Model = RelaxationModels.ByName[section.Choice("model", [.. RelaxationModels.ByName.Keys]) ?? "cpmg"],
@@ -30,13 +33,13 @@ internal sealed class FitStep : AnalysisStep
     }
 
     public override IEnumerable<(string Name, bool IsTime)> Gives =>
-    [
-        (_time, true),
-        (Amplitude, false),
-        (PerGram, false),
-        .. _options.Offset ? [(Offset, false)] : Array.Empty<(string, bool)>(),
-        .. Suffixes(_options.Components ?? 1).SelectMany(suffix => new[] { (_time + suffix, true), (Amplitude + suffix, false) }),
-    ];
+        [
+            (_time, true),
+            (Amplitude, false),
+            (PerGram, false),
+            .. _options.Offset ? [(Offset, false)] : Array.Empty<(string, bool)>(),
+            .. Suffixes(_options.Components ?? 1).SelectMany(suffix => new[] { (_time + suffix, true), (Amplitude + suffix, false) }),
+        ];
 
     public override void Apply(Sample sample, Findings findings)
     {
@@ -74,14 +77,19 @@ internal sealed class FitStep : AnalysisStep
         {
             var ratio = total.Value / mass.Value;
             values[PerGram] = new Quantity(
-                ratio, double.Hypot(total.U, ratio * mass.U) / mass.Value, double.Hypot(total.U95, ratio * mass.U95) / mass.Value, $"{total.Unit}/g");
+                ratio,
+                double.Hypot(total.U, ratio * mass.U) / mass.Value,
+                double.Hypot(total.U95, ratio * mass.U95) / mass.Value,
+                $"{total.Unit}/g"
+            );
         }
     }
 
-    private static string[] Suffixes(int components) => components switch
-    {
-        2 => ["_short", "_long"],
-        3 => ["_short", "_middle", "_long"],
-        _ => [],
-    };
+    private static string[] Suffixes(int components) =>
+        components switch
+        {
+            2 => ["_short", "_long"],
+            3 => ["_short", "_middle", "_long"],
+            _ => [],
+        };
 }
