@@ -50,12 +50,20 @@ public class SpectrometerTests
     }
 
     [Fact]
-    public void Cancelling_in_mid_train_leaves_the_outputs_low_and_the_carrier_off_whenever_it_comes() =>
-        Assert.All(Enumerable.Range(0, 40), draw =>
+    public void Cancelling_in_mid_train_leaves_the_outputs_low_and_the_carrier_off_whenever_it_comes()
+    {
+        var abortedWithinPulse = 0;
+        for (var draw = 0; draw < 40; draw++)
         {
-            // The abort lands at a different point of the echo period each time, some of them within a pulse.
+            // The abort lands at a different point of the echo period each time. A 180° pulse that outlasts its 100 µs was caught by it.
             using var bench = new Bench();
             using var stop = new CancellationTokenSource();
+            long? gateOpened = null;
+            bench.Rig.Programmer.OutputsChanged += word =>
+            {
+                abortedWithinPulse += bench.Now - gateOpened > 100 * BoardClock.Microsecond ? 1 : 0;
+                gateOpened = (word & 1) != 0 ? bench.Now : null;
+            };
             bench.Rig.Clock.After(1100 * BoardClock.Millisecond, stop.Cancel);
             bench.Lateness = () => stop.IsCancellationRequested ? draw * 30 * BoardClock.Microsecond : 0;
 
@@ -64,5 +72,8 @@ public class SpectrometerTests
             bench.Rig.Programmer.OutputsChanged += _ => Assert.Fail("The program ran on.");
             bench.Rig.Clock.Pause(BoardClock.Second);
             Assert.Equal((0, 0.0), ((int)bench.Rig.Programmer.Outputs, bench.Rig.Synthesiser.Output(0, false).Amplitude));
-        });
+        }
+
+        Assert.InRange(abortedWithinPulse, 1, 40);
+    }
 }

@@ -114,6 +114,15 @@ public sealed class OilseedLineTests : IDisposable
     }
 
     [Fact]
+    public void A_sample_that_leaves_between_its_two_shots_does_not_pass_with_half_its_oil()
+    {
+        using var line = new SimulatedLine(_data, SimulatedLine.WithOil(70, 50));
+        line.Rig.Clock.After(3500 * BoardClock.Millisecond, line.Rig.Feeder.Step);
+        var result = line.Next();
+        Assert.Equal((Verdict.Invalid, "no-sample", false), (result.Verdict, result.Flags[0], result.Values.ContainsKey("oil")));
+    }
+
+    [Fact]
     public void A_chip_that_dies_leaves_an_invalid_result_and_stops_the_line()
     {
         using var line = new SimulatedLine(_data);
