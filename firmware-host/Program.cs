@@ -17,6 +17,7 @@ var root = new RootCommand("Runs a low-field NMR instrument unattended, and anal
     ResultsCommand.Create(),
     WatchCommand.Create(),
 };
+CommandList.AddTo(root);
 
 string[] words = args is [] or [['-', ..] and not ("-h" or "-?" or "--help" or "--version"), ..] ? ["run", .. args] : args;
 

@@ -1,7 +1,7 @@
 namespace Nmr.Edge.Signals;
 
 /// <summary>A relaxation signal as it was recorded: one window of raw points for each echo or delay.</summary>
-public sealed record EchoTrain
+public sealed record EchoTrain : Signal
 {
     /// <param name="times">Seconds, one for each window.</param>
     /// <param name="real">The windows end to end, all of one length.</param>
@@ -33,13 +33,4 @@ public sealed record EchoTrain
 
     /// <summary>True where each window is a free induction decay, whose later points drift off resonance.</summary>
     public bool WindowsAreFids { get; init; }
-
-    /// <summary>The unit of the amplitudes.</summary>
-    public string Unit { get; init; } = Quantity.ArbitraryUnit;
-
-    /// <summary>The curve's name, where its file holds several.</summary>
-    public string? Name { get; init; }
-
-    /// <summary>What went wrong, or had to be assumed, in acquiring or reading it.</summary>
-    public IReadOnlyList<Flag> Flags { get; init; } = [];
 }

@@ -6,7 +6,6 @@ using Nmr.Edge.Testing;
 namespace Nmr.Edge.Benchmarks;
 
 /// <summary>A peanut's decay over 0.6 s with noise of 0.003, timed with all that a user gets: starting values, uncertainties and flags.</summary>
-/// <remarks>Each description, with the count of echoes, names the peer's case that it is compared with.</remarks>
 [MemoryDiagnoser]
 public class FitBenchmarks
 {
@@ -32,11 +31,14 @@ public class FitBenchmarks
     }
 
     [Benchmark(Description = "fit")]
+    [PeerCase("fit-{0}")]
     public RelaxationFit TwoComponents() => Relaxation.Fit(_real[_next++ % Draws], Two);
 
     [Benchmark(Description = "fit, with phase correction")]
+    [PeerCase("fit-{0}")]
     public RelaxationFit Complex() => Relaxation.Fit(_complex[_next++ % Draws], Two);
 
     [Benchmark(Description = "fit, choosing the count")]
+    [PeerCase("fit-{0}")]
     public RelaxationFit Auto() => Relaxation.Fit(_real[_next++ % Draws], Automatic);
 }

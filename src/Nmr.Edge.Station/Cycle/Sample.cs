@@ -6,7 +6,7 @@ namespace Nmr.Edge.Station.Cycle;
 
 /// <summary>A measured sample, before analysis. Where there is no signal, an invalidating flag says why.</summary>
 /// <param name="Name">Null if its code could not be read.</param>
-internal sealed record Sample(string? Name, EchoTrain? Signal)
+internal sealed record Sample(string? Name, Signal? Signal)
 {
     public Quantity? Mass { get; init; }
 

@@ -10,13 +10,6 @@ public sealed class Method
 {
     private const int Format = 1;
 
-    /// <summary>Every analysis step, by its name in a method file.</summary>
-    private static readonly Dictionary<string, Func<TomlSection, StepContext, AnalysisStep>> StepReaders = new()
-    {
-        ["fit"] = (section, _) => new FitStep(section),
-        ["calibrate"] = CalibrateStep.Read,
-    };
-
     private readonly List<AnalysisStep> _steps = [];
     private readonly TomlSection _root;
 
@@ -36,8 +29,8 @@ public sealed class Method
 
         foreach (var section in _root.Sections("analyse"))
         {
-            var kind = section.Choice("step", StepReaders.Keys) ?? throw section.Missing("step");
-            Add(StepReaders[kind](section, context), context, section);
+            var kind = section.Choice("step", [.. StepReaders.ByName.Keys]) ?? throw section.Missing("step");
+            Add(StepReaders.ByName[kind](section, context), context, section);
         }
 
         Limits = _root.Section("limits") is { } limits ? ReadLimits(limits, limits.Keys, context) : [];
@@ -65,7 +58,7 @@ public sealed class Method
 
     internal IReadOnlyList<SampleClass> Classes { get; }
 
-    internal IEnumerable<Document> Calibrations => _steps.OfType<CalibrateStep>().Select(step => step.Document);
+    internal IEnumerable<Document> Calibrations => _steps.SelectMany(step => step.Documents);
 
     /// <summary>Reads and checks a method with its calibrations. One in the data folder hides a shipped one of the same name.</summary>
     /// <exception cref="InputException">It is missing or has a mistake.</exception>

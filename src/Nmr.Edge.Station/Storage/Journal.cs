@@ -106,7 +106,7 @@ public sealed class Journal : IDisposable
                 result.Verdict.ToString().ToLowerInvariant(),
                 result.ToJson()
             );
-            if (sample.Signal is { } signal)
+            if (sample.Signal is EchoTrain signal)
             {
                 _database.Execute(
                     "INSERT INTO signals VALUES ($1, $2, $3, $4, $5, $6)",

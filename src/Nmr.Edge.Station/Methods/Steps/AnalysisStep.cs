@@ -9,6 +9,9 @@ internal abstract class AnalysisStep
     /// <summary>The values that limits and later steps may name, with whether each is a time.</summary>
     public abstract IEnumerable<(string Name, bool IsTime)> Gives { get; }
 
+    /// <summary>The calibrations and models that it uses, which each result names.</summary>
+    public virtual IEnumerable<Document> Documents => [];
+
     /// <summary>Adds its values to the findings, or a flag that says why it cannot.</summary>
     public abstract void Apply(Sample sample, Findings findings);
 }

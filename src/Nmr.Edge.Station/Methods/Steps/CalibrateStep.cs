@@ -39,6 +39,8 @@ internal sealed class CalibrateStep : AnalysisStep
 
     public Document Document { get; }
 
+    public override IEnumerable<Document> Documents => [Document];
+
     public override IEnumerable<(string Name, bool IsTime)> Gives => [(_property, _unit == "s")];
 
     public static CalibrateStep Read(TomlSection section, StepContext context)

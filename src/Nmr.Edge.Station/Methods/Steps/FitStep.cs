@@ -43,7 +43,7 @@ internal sealed class FitStep : AnalysisStep
 
     public override void Apply(Sample sample, Findings findings)
     {
-        if (sample.Signal is not { } signal)
+        if (sample.Signal is not EchoTrain signal)
         {
             return;
         }
