@@ -34,5 +34,8 @@ internal sealed class Findings
 
     public List<Flag> Flags { get; } = [];
 
+    /// <summary>What a step made of the raw signal, such as a spectrum, for later steps to work on.</summary>
+    public Signal? Processed { get; set; }
+
     public bool IsValid => !Flags.Any(flag => flag.Invalidates);
 }
