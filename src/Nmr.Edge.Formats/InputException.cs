@@ -10,7 +10,7 @@ public sealed class InputException : Exception
         : base($"{source}, line {line}: {problem}") { }
 
     /// <summary>A piece of the file, made short and printable.</summary>
-    internal static string Quote(ReadOnlySpan<char> text)
+    public static string Quote(ReadOnlySpan<char> text)
     {
         var shown = text.Length > 40 ? $"{text[..40]}..." : text.ToString();
         return $"\"{string.Concat(shown.Select(c => char.IsControl(c) ? ' ' : c))}\"";

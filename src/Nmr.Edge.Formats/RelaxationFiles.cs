@@ -34,8 +34,7 @@ public static class RelaxationFiles
             return [TecmagReader.Read(file, options)];
         }
 
-        RefuseUnlessText(file);
-        var table = TableReader.Read(file, options.DecimalComma);
+        var table = TableReader.Read(file, new TableOptions { DecimalComma = options.DecimalComma });
         return
             (GeoSpecReader.TryRead(table, options) ?? NtnmrReader.TryRead(table, options) ?? MinispecReader.TryRead(table, options))
                 is { } train
@@ -49,21 +48,4 @@ public static class RelaxationFiles
         && !name.StartsWith('.')
         && !name.StartsWith('~')
         && !NotData.Any(ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
-
-    private static void RefuseUnlessText(InputFile file)
-    {
-        var problem = file.Content.Span switch
-        {
-            var bytes when bytes.StartsWith("SORP"u8) => "this is a Prospa binary file, which I cannot read. Export it as text.",
-            var bytes when bytes.StartsWith("PK\u0003\u0004"u8) => "this is a spreadsheet or a zip archive. Save the sheet as CSV.",
-            _ when string.IsNullOrWhiteSpace(file.Text) => "the file is empty.",
-            _ when file.Text.Contains('\0') =>
-                "the file is binary, in no format I know. I read Tecmag .tnt, NTNMR, minispec, GeoSpec and delimited text.",
-            _ => null,
-        };
-        if (problem is not null)
-        {
-            throw new InputException(file.Path, problem);
-        }
-    }
 }

@@ -14,7 +14,7 @@ internal static class CellSplitter
     {
         cells.Clear();
         var end = line.End.Value;
-        for (var at = line.Start.Value; at < end; at++)
+        for (var at = line.Start.Value; at < end && cells.Count <= InputLimits.TableColumns; at++)
         {
             while (at < end && char.IsWhiteSpace(text[at]) && (text[at] != delimiter || delimiter == Blanks))
             {

@@ -13,6 +13,10 @@ internal static class NumberText
     public static bool IsNumber(ReadOnlySpan<char> text) =>
         TryParse(text, decimalComma: false, out _) || TryParse(text, decimalComma: true, out _);
 
+    /// <summary>Whether a cell is blank, or holds what programs write for a missing value.</summary>
+    public static bool IsMissing(ReadOnlySpan<char> text) =>
+        text is "" or "NA" or "N/A" or "n/a" or "#N/A" or "#N/D" or "NaN" or "nan" or "NAN" or "null" or "NULL" or "-" or "–" or "—";
+
     /// <summary>Accepts thousands marks only where they stand between groups of three, so "1.2.3" is no number in any style.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, bool decimalComma, out double value)
     {

@@ -1,14 +1,14 @@
 namespace Nmr.Edge.Formats.Tables;
 
 /// <summary>Rows of cells. A column becomes numbers only when it is asked for, so a column of notes does no harm.</summary>
-internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IReadOnlyList<string>? header, int columns, bool? decimalComma)
+internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IReadOnlyList<string>? header, int columns, bool? decimalComma)
 {
-    private readonly string _text = file.Text;
+    private readonly string _text = text.Text;
     private readonly List<Range> _cells = [];
     private readonly List<(int Line, int FirstCell, int Width)> _rows = [];
     private bool? _decimalComma = decimalComma;
 
-    public string Source => file.Path;
+    public string Source => text.Source;
 
     /// <summary>The lines above the first row of numbers that are not blank, the header among them.</summary>
     public IReadOnlyList<string> Preamble => preamble;
@@ -17,12 +17,20 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
 
     public required char Delimiter { get; init; }
 
+    /// <summary>Null until a number has been read, unless the user said.</summary>
+    public bool? DecimalCommaIfKnown => _decimalComma;
+
     public int Columns => columns;
 
     public int Rows => _rows.Count;
 
     public void AddRow(int line, List<Range> cells)
     {
+        if (cells.Count == 0)
+        {
+            return;
+        }
+
         if (cells.Count > columns)
         {
             throw new InputException(Source, line, $"this row has {cells.Count} cells where the others have {columns}.");
@@ -63,20 +71,25 @@ internal sealed class Table(InputFile file, IReadOnlyList<string> preamble, IRea
     /// <exception cref="InputException">A cell is missing or is no number.</exception>
     public double[] Numbers(int column)
     {
-        var comma = _decimalComma ??= FindDecimalMark();
         var numbers = new double[Rows];
         for (var row = 0; row < numbers.Length; row++)
         {
-            if (!NumberText.TryParse(Cell(row, column), comma, out numbers[row]))
-            {
-                throw new InputException(Source, LineOf(row), Complaint(row, column, comma));
-            }
+            numbers[row] = Number(row, column);
         }
 
         return numbers;
     }
 
-    private ReadOnlySpan<char> Cell(int row, int column) =>
+    /// <exception cref="InputException">The cell is missing or is no number.</exception>
+    public double Number(int row, int column)
+    {
+        var comma = _decimalComma ??= FindDecimalMark();
+        return NumberText.TryParse(Cell(row, column), comma, out var number)
+            ? number
+            : throw new InputException(Source, LineOf(row), Complaint(row, column, comma));
+    }
+
+    public ReadOnlySpan<char> Cell(int row, int column) =>
         column < _rows[row].Width ? _text.AsSpan(_cells[_rows[row].FirstCell + column]) : [];
 
     private string Complaint(int row, int column, bool comma)

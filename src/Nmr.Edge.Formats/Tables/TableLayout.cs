@@ -12,27 +12,27 @@ internal sealed partial record TableLayout(char Delimiter, int Width, int KeyCol
     /// <summary>In order of preference. The comma is last because it may be the decimal mark.</summary>
     private static readonly char[] Delimiters = ['\t', ';', '|', CellSplitter.Blanks, ',', CellSplitter.None];
 
+    public static char[] DelimitersOf(TableText text) => text.IsSheet ? ['\t', CellSplitter.None] : Delimiters;
+
     /// <summary>Picks the delimiter that turns most of the last lines into numbers, since titles and headers come first.</summary>
-    public static TableLayout? Detect(string text, List<Range> lines, bool? decimalComma)
+    public static TableLayout? Detect(TableText text, bool? decimalComma)
     {
-        var sample = lines
-            .Where(line => !text.AsSpan(line).Trim(" \t,;").IsEmpty && !IsComment(text.AsSpan(line)))
-            .TakeLast(LinesSampled)
-            .ToList();
+        var sample = text.Tail(LinesSampled);
         TableLayout? best = null;
         var bestCount = 0;
         List<Range> cells = [];
-        foreach (var delimiter in Delimiters)
+        foreach (var delimiter in DelimitersOf(text))
         {
             List<TableLayout> rows = [];
             foreach (var line in sample)
             {
-                CellSplitter.Split(text, line, delimiter, cells);
-                var numbers = cells.Take(LinesSampled).Count(cell => NumberText.IsNumber(text.AsSpan(cell)));
-                var splitsNumbers = delimiter == ',' && decimalComma == true && !text.AsSpan(line).Contains('"');
-                if (numbers >= (delimiter == CellSplitter.None ? 1 : 2) && !splitsNumbers)
+                text.Split(line, delimiter, cells);
+                var numbers = cells.Take(LinesSampled).Count(text.IsNumber);
+                var splitsNumbers = delimiter == ',' && decimalComma == true && !text[line].Contains('"');
+                var endsInComma = delimiter == CellSplitter.Blanks && cells.Count > 1 && text.Text.AsSpan(cells[0]).EndsWith(',');
+                if (numbers >= (delimiter == CellSplitter.None ? 1 : 2) && !splitsNumbers && !endsInComma)
                 {
-                    rows.Add(new TableLayout(delimiter, cells.Count, cells.FindIndex(cell => NumberText.IsNumber(text.AsSpan(cell)))));
+                    rows.Add(new TableLayout(delimiter, cells.Count, cells.FindIndex(text.IsNumber)));
                 }
             }
 

@@ -6,40 +6,73 @@ namespace Nmr.Edge.Formats.Tables;
 /// <summary>The one reader of delimited text. It finds the delimiter, the header and the first row of numbers by itself.</summary>
 internal static partial class TableReader
 {
-    public static Table Read(InputFile file, bool? decimalComma)
+    /// <summary>Reads a table that is mostly numbers, such as a signal. Any count of settings may stand above it.</summary>
+    public static Table Read(InputFile file, TableOptions options)
     {
-        var text = file.Text;
-        List<Range> lines = [];
-        foreach (var line in text.AsSpan().Split('\n'))
-        {
-            lines.Add(line);
-        }
-
-        var layout = TableLayout.Detect(text, lines, decimalComma)
+        var text = new TableText(file, options.Sheet);
+        var layout = TableLayout.Detect(text, options.DecimalComma)
             ?? throw new InputException(
                 file.Path,
                 "the file has no rows of numbers. I expect columns such as time and signal, with any units in the header."
             );
-        if (layout.Width > InputLimits.TableColumns)
+        var first = FirstDataLine(text, layout);
+        var header = FindHeader(LinesAbove(text, first), layout);
+        return Fill(text, first, layout, header, options, text.IsComment);
+    }
+
+    /// <summary>Reads a table whose rows may be mostly text or empty cells.</summary>
+    public static Table ReadRecords(InputFile file, TableOptions options)
+    {
+        var text = new TableText(file, options.Sheet);
+        var records = RecordLayout.Detect(text, options.DecimalComma)
+            ?? throw new InputException(file.Path, "the file has no rows of numbers.");
+        var layout = new TableLayout(records.Delimiter, records.Width, 0);
+        var first = records.FirstDataLine();
+        var header = FindHeader(LinesAbove(text, first), layout);
+        if (header is null && options.HeaderIsCertain)
         {
-            throw new InputException(file.Path, $"the table has {layout.Width} columns, over the limit of {InputLimits.TableColumns}.");
+            header = SplitNames(text[first++].ToString(), layout);
         }
 
-        var first = FirstDataLine(text, lines, layout);
-        var preamble = lines.Take(first).Select(line => text[line]).Where(line => !line.AsSpan().Trim(" \t,;\"").IsEmpty).ToList();
-        var header = FindHeader(preamble, layout);
-        var table = new Table(file, preamble, header, Math.Max(layout.Width, header?.Length ?? 0), decimalComma)
+        // With no header to go by, a row may fill cells that most leave empty, unless the comma may have split a number.
+        List<Range> cells = [];
+        for (var line = first; header is null && layout.Delimiter is '\t' or ';' && line < text.Count; line++)
         {
-            Delimiter = layout.Delimiter,
-        };
+            text.Split(line, layout.Delimiter, cells);
+            layout = layout with { Width = Math.Max(layout.Width, cells.Count) };
+        }
+
+        return Fill(text, first, layout, header, options, records.IsComment);
+    }
+
+    private static List<string> LinesAbove(TableText text, int first) =>
+        [.. Enumerable.Range(0, first).Select(line => text[line].ToString())];
+
+    private static Table Fill(
+        TableText text,
+        int first,
+        TableLayout layout,
+        string[]? header,
+        TableOptions options,
+        Func<int, bool> isComment
+    )
+    {
+        var columns = Math.Max(layout.Width, header?.Length ?? 0);
+        header = header is null ? null : [.. header, .. Enumerable.Repeat("", columns - header.Length)];
+        var table = new Table(text, LinesAbove(text, first), header, columns, options.DecimalComma) { Delimiter = layout.Delimiter };
         List<Range> row = [];
-        for (var i = first; i < lines.Count; i++)
+        for (var line = first; line < text.Count; line++)
         {
-            CellSplitter.Split(text, lines[i], layout.Delimiter, row);
-            if (row.Count > 0 && !TableLayout.IsComment(text.AsSpan(lines[i])))
+            if (!isComment(line))
             {
-                table.AddRow(i + 1, row);
+                text.Split(line, layout.Delimiter, row);
+                table.AddRow(text.NumberOf(line), row);
             }
+        }
+
+        if (table.Rows == 0)
+        {
+            throw new InputException(text.Source, "the table has a header but no rows.");
         }
 
         table.RefuseIfCutShort();
@@ -47,15 +80,16 @@ internal static partial class TableReader
     }
 
     /// <summary>The first row of numbers, or the rows with a mistyped number just above it, which must be reported and not skipped as titles.</summary>
-    private static int FirstDataLine(string text, List<Range> lines, TableLayout layout)
+    private static int FirstDataLine(TableText lines, TableLayout layout)
     {
+        var text = lines.Text;
         List<Range> cells = [];
         int? doubtful = null;
         var underHeader = false;
-        for (var i = 0; ; i++)
+        for (var i = 0; i < lines.Count; i++)
         {
-            CellSplitter.Split(text, lines[i], layout.Delimiter, cells);
-            if (cells.Count == 0 || TableLayout.IsComment(text.AsSpan(lines[i])))
+            lines.Split(i, layout.Delimiter, cells);
+            if (cells.Count == 0 || lines.IsComment(i))
             {
                 continue;
             }
@@ -70,6 +104,8 @@ internal static partial class TableReader
             doubtful = cells.Count == layout.Width && numbers > 0 && !IsHeading(key.ToString()) ? doubtful ?? i : null;
             underHeader = cells.Count == layout.Width && numbers == 0;
         }
+
+        return doubtful ?? lines.Tail(1)[0];
 
         // Such as "time, 0.5, 1" over curves, or a title like "Sample 7".
         bool IsHeading(string key) =>
