@@ -7,6 +7,19 @@ namespace Nmr.Edge.Host.Spectra;
 /// <summary>The files that signals are written to. The extension picks the format.</summary>
 internal static class OutputPaths
 {
+    public static Setting Plot { get; } = new("plot", "FILE.svg", "Draw the spectra.");
+
+    /// <summary>Insisting on the extension also keeps `--plot a.csv b.csv` from overwriting an input.</summary>
+    public static string? PlotFile(SettingValues values) =>
+        values.Path(Plot) is not { } path ? null
+        : path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) ? path
+        : throw values.Wrong(Plot, $"must name an .svg file, not \"{path}\".");
+
+    public static string? SignalFile(SettingValues values, Setting setting) =>
+        values.Path(setting) is not { } path ? null
+        : IsCsv(path) || IsJcamp(path) ? path
+        : throw values.Wrong(setting, $"must name a .csv or .jdx file, not \"{path}\".");
+
     public static bool IsCsv(string path) => path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
 
     public static bool IsJcamp(string path) => Path.GetExtension(path).ToLowerInvariant() is ".jdx" or ".dx" or ".jcamp" or ".jcm";

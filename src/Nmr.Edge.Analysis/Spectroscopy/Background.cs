@@ -1,0 +1,223 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MathNet.Numerics.Statistics;
+
+namespace Nmr.Edge.Analysis.Spectroscopy;
+
+/// <summary>Finds the phase and the baseline together, from the parts of a spectrum that hold no line.</summary>
+/// <remarks>
+/// There the real part is a smooth baseline, the lines' wings, and as much of their dispersion as the phase is wrong by. All are linear, so one
+/// regression finds them, and its covariance says how much each can have moved an area.
+/// </remarks>
+internal sealed class Background
+{
+    private const int FewestFreeBins = 16;
+    private const int PhaseRounds = 5;
+
+    private readonly Bins _bins;
+    private readonly BaselineSpline _spline;
+    private readonly BaselineShape _shape;
+    private readonly PhaseGuess _guess;
+    private readonly LineSurvey _survey;
+
+    /// <summary>The position about which the first order turns, where the two orders' doubts are independent.</summary>
+    private readonly double _pivot;
+    private SmoothRegression? _fit;
+    private bool[] _used = [];
+    private double _binVariance;
+
+    /// <param name="intervals">Of the baseline's spline.</param>
+    public Background(Complex[] values, Bins bins, LineSurvey survey, PhaseGuess guess, BaselineShape shape, int intervals)
+    {
+        (_bins, _survey, _guess, _shape, _spline) = (bins, survey, guess, shape, new BaselineSpline(intervals));
+        _pivot =
+            survey.Groups.Count == 0
+                ? 0
+                : survey.Groups.Sum(group => group.Weight * Phase.Position(group.Point, values.Length))
+                    / survey.Groups.Sum(group => group.Weight);
+        Phase = guess.Phase;
+        (Real, Imaginary) = Phase.Apply(values);
+        for (var round = 0; round < (guess.ZeroDoubt > 0 ? PhaseRounds : 2) && Fit(); round++)
+        {
+            if (guess.ZeroDoubt > 0)
+            {
+                var (zero, first) = (_fit!.Coefficients[^2], _fit.Coefficients[^1]);
+                Phase = new Phase(Phase.Zero + zero - first * _pivot, Phase.First + first);
+                (Real, Imaginary) = Phase.Apply(values);
+                if (round > 0 && Math.Abs(zero) < 0.02 && Math.Abs(first) < 0.2)
+                {
+                    break;
+                }
+            }
+        }
+
+        if (_fit is not null && shape != BaselineShape.None)
+        {
+            for (var k = 0; k < Real.Length; k++)
+            {
+                Real[k] -= _spline.ValueAt(Phase.Position(k, Real.Length), _fit.Coefficients);
+            }
+        }
+    }
+
+    public Phase Phase { get; }
+
+    /// <summary>Phased, and less the baseline.</summary>
+    public double[] Real { get; }
+
+    public double[] Imaginary { get; }
+
+    /// <summary>False where too little of the spectrum is empty to show a baseline.</summary>
+    public bool WasFound => _fit is not null;
+
+    /// <summary>What the noise of a point would be if it were white and gave a wide area the variance that it has.</summary>
+    public double? WhiteVariance => _fit is null ? null : _binVariance * _bins.Size;
+
+    public double DegreesOfFreedom { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>The variance of a weighted sum of <see cref="Real"/>: its own noise, and what that of the rest did to the phase and the baseline.</summary>
+    public double? VarianceOf(double[] weights)
+    {
+        if (_fit is null)
+        {
+            return null;
+        }
+
+        var (sensitivity, binWeights) = (new double[_fit.Coefficients.Length], _bins.Means(weights));
+        Span<double> four = stackalloc double[4];
+        for (var k = 0; k < weights.Length; k++)
+        {
+            if (weights[k] == 0)
+            {
+                continue;
+            }
+
+            var position = Phase.Position(k, weights.Length);
+            var splines = sensitivity.AsSpan(_spline.At(position, four), 4);
+            TensorPrimitives.MultiplyAdd(four, _shape == BaselineShape.None ? 0 : weights[k], splines, splines);
+            if (_guess.ZeroDoubt > 0)
+            {
+                sensitivity[^2] += double.DegreesToRadians(weights[k] * Imaginary[k]);
+                sensitivity[^1] += double.DegreesToRadians(weights[k] * Imaginary[k] * (position - _pivot));
+            }
+        }
+
+        var (model, response) = _fit.Propagate(sensitivity);
+        var shared = _bins.Size * Enumerable.Range(0, _bins.Count).Sum(bin => _used[bin] ? binWeights[bin] * response[bin] : 0);
+        return _binVariance * Math.Max(0, _bins.Size * TensorPrimitives.SumOfSquares<double>(weights) - 2 * shared + model);
+    }
+
+    private bool Fit()
+    {
+        var means = _bins.Means(Real);
+        var free = _bins.Free(new Curvature(Real).SignalMask(_survey.Width));
+        if (free.Count(bin => bin) < FewestFreeBins)
+        {
+            return false;
+        }
+
+        if (_fit is null)
+        {
+            _binVariance = Math.Pow(Spread([.. means.Select((mean, bin) => mean - means[Math.Max(0, bin - 1)])], free), 2) / 2;
+        }
+
+        var level = means.Where((_, bin) => free[bin]).Median();
+        double[] signal =
+        [
+            .. means.Select((mean, bin) => mean - (_fit is null ? level : _spline.ValueAt(_bins.Position(bin), _fit.Coefficients))),
+        ];
+        var terms = Terms(new Wings(signal, free, [.. _survey.Groups.Where(IsStray).Select(group => group.Point / _bins.Size)]), free);
+
+        _used = free;
+        for (var round = 0; round < 4; round++)
+        {
+            _fit = new SmoothRegression(terms, _spline.Count, means, _used, _shape == BaselineShape.Linear);
+            var quiet = Quiet(_fit.Residuals, free);
+            if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.Count(bin => bin) < FewestFreeBins)
+            {
+                break;
+            }
+
+            _used = quiet;
+        }
+
+        MeasureNoise(_fit!.Residuals);
+        return true;
+    }
+
+    private bool IsStray(LineGroup group) =>
+        (group.Direction * Phase.At(Phase.Position(group.Point, Real.Length))).Real < Math.Cos(double.DegreesToRadians(35));
+
+    private List<Regressor> Terms(Wings wings, bool[] free)
+    {
+        List<Regressor> terms = [.. _spline.Columns(_bins).Concat(wings.Shapes).Select(column => new Regressor(column))];
+        if (_guess.ZeroDoubt > 0)
+        {
+            // A stored spectrum's imaginary part may have either sign.
+            var measured = _bins.Means(Imaginary);
+            var agreement = Enumerable.Range(0, _bins.Count).Sum(bin => free[bin] ? measured[bin] * wings.Dispersion[bin] : 0);
+            double[] perDegree = [.. wings.Dispersion.Select(value => double.DegreesToRadians(agreement < 0 ? -value : value))];
+            var (zero, first) = (_guess.Phase.Zero - Phase.Zero, _guess.Phase.First - Phase.First);
+            terms.Add(new(perDegree, zero + first * _pivot, _binVariance / Math.Pow(_guess.ZeroDoubt, 2)));
+            terms.Add(
+                _guess.FirstDoubt > 0
+                    ? new(
+                        [.. perDegree.Select((value, bin) => value * (_bins.Position(bin) - _pivot))],
+                        first,
+                        _binVariance / Math.Pow(_guess.FirstDoubt, 2)
+                    )
+                    : new(new double[_bins.Count], 0, 1e100)
+            );
+        }
+
+        return terms;
+    }
+
+    /// <summary>The free bins, less those on a line too weak or too broad for the curvature to have shown it.</summary>
+    private bool[] Quiet(double[] residuals, bool[] free)
+    {
+        bool[] quiet = [.. free];
+        foreach (var reach in (ReadOnlySpan<int>)[0, 3])
+        {
+            double[] inside = [.. residuals.Select((residual, bin) => free[bin] ? residual : 0)];
+            double[] sums = [.. inside.Select((_, bin) => TensorPrimitives.Sum<double>(inside.AsSpan(Around(bin, reach))))];
+            var limit = 3.7 * Spread(sums, _used);
+            for (var bin = 0; bin < sums.Length; bin++)
+            {
+                // Lines point up, so a dip must be deeper to count as one.
+                if (free[bin] && (sums[bin] > limit || sums[bin] < -2 * limit))
+                {
+                    quiet.AsSpan(Around(bin, reach + 1)).Clear();
+                }
+            }
+        }
+
+        return quiet;
+
+        Range Around(int bin, int reach) => Math.Max(0, bin - reach)..Math.Min(free.Length, bin + reach + 1);
+    }
+
+    /// <summary>The long-run variance: neighbouring bins' covariances count too, as they do in an area.</summary>
+    private void MeasureNoise(double[] residuals)
+    {
+        var rows = _used.Count(bin => bin);
+        double[] inside = [.. residuals.Select((residual, bin) => _used[bin] ? residual : 0)];
+        var squares = TensorPrimitives.SumOfSquares<double>(inside);
+        var (sum, lag) = (squares, 1);
+        for (; lag < Math.Min(12, inside.Length); lag++)
+        {
+            var product = TensorPrimitives.Dot<double>(inside.AsSpan(lag), inside.AsSpan(..^lag));
+            sum += 2 * Math.Max(0, product);
+            if (product < 0.05 * squares)
+            {
+                break;
+            }
+        }
+
+        _binVariance = sum / (rows - 4);
+        DegreesOfFreedom = Math.Max(3, rows / (2.0 * lag + 1));
+    }
+
+    /// <summary>A standard deviation about zero that outliers do not move.</summary>
+    private static double Spread(double[] values, bool[] used) => values.Where((_, i) => used[i]).Select(Math.Abs).Median() / 0.6745;
+}

@@ -1,0 +1,33 @@
+namespace Nmr.Edge.Analysis.Spectroscopy;
+
+/// <summary>A spectrum cut into runs of points, long enough that their means have nearly independent noise. A remainder is left out.</summary>
+internal sealed class Bins
+{
+    /// <param name="correlation">Over how many points the noise is correlated.</param>
+    public Bins(int points, double correlation)
+    {
+        Points = points;
+        Size = Math.Max(1, (int)Math.Min(Math.Max(Math.Ceiling(points / 1024.0), 2 * correlation), points / 128.0));
+        Count = points / Size;
+    }
+
+    public int Points { get; }
+
+    public int Size { get; }
+
+    public int Count { get; }
+
+    /// <summary>Of the bin's middle, from -0.5 to 0.5.</summary>
+    public double Position(int bin) => Phase.Position((bin + 0.5) * Size - 0.5, Points);
+
+    public double[] Means(double[] values) =>
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(bin => System.Numerics.Tensors.TensorPrimitives.Average<double>(values.AsSpan(bin * Size, Size))),
+        ];
+
+    /// <summary>The bins with no masked point. The ends of a spectrum are bent by the receiver's filter, and are never free.</summary>
+    public bool[] Free(bool[] mask) =>
+        [.. Enumerable.Range(0, Count).Select(bin => Math.Abs(Position(bin)) < 0.475 && !mask.AsSpan(bin * Size, Size).Contains(true))];
+}

@@ -1,0 +1,57 @@
+using System.Numerics.Tensors;
+using Nmr.Edge.Numerics;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.Spectroscopy;
+
+/// <summary>A number from a spectrum, with how it responds to every point. Sums and ratios of these keep their correlations.</summary>
+/// <param name="PerShift">How it responds to a move of the axis.</param>
+/// <param name="Inflation">By how much a model's misfit widens its uncertainty.</param>
+internal sealed record Estimate(double Value, double[] Weights, double PerShift, double Inflation = 1)
+{
+    /// <summary>Each point stands for the stretch halfway to its neighbours, and counts as far as that lies in the range.</summary>
+    public static Estimate Integral(Spectrum spectrum, ShiftRange range)
+    {
+        var ppm = spectrum.Ppm.Span;
+        var weights = new double[ppm.Length];
+        for (var k = 0; k < ppm.Length; k++)
+        {
+            var (above, below) = (
+                k > 0 ? ppm[k - 1] - ppm[k] : ppm[0] - ppm[1],
+                k + 1 < ppm.Length ? ppm[k] - ppm[k + 1] : ppm[k - 1] - ppm[k]
+            );
+
+            // A much longer step is a stretch that was cut out.
+            (above, below) = (above > 3 * below ? below : above, below > 3 * above ? above : below);
+            weights[k] = Math.Max(0, Math.Min(range.High, ppm[k] + above / 2) - Math.Max(range.Low, ppm[k] - below / 2));
+        }
+
+        var (first, last) = (weights.AsSpan().IndexOfAnyExcept(0), weights.AsSpan().LastIndexOfAnyExcept(0));
+        var values = spectrum.Real.Span;
+        return new Estimate(TensorPrimitives.Dot(weights, values), weights, first < 0 ? 0 : values[last] - values[first]);
+    }
+
+    public Estimate Plus(Estimate other) => Combine(Value + other.Value, 1, other, 1);
+
+    public Estimate Over(Estimate whole, double scale) =>
+        Combine(scale * Value / whole.Value, scale / whole.Value, whole, -scale * Value / whole.Value / whole.Value);
+
+    private Estimate Combine(double value, double byThis, Estimate other, double byOther)
+    {
+        var weights = new double[Weights.Length];
+        TensorPrimitives.Multiply(Weights, byThis, weights);
+        TensorPrimitives.MultiplyAdd(other.Weights, byOther, weights, weights);
+        return new Estimate(value, weights, byThis * PerShift + byOther * other.PerShift, Math.Max(Inflation, other.Inflation));
+    }
+}
+
+/// <summary>All that is random in a processed spectrum: its noise, and through that its phase, baseline and axis.</summary>
+internal sealed record SpectrumDoubt(Background Background, double WhiteVariance, double ShiftDoubt)
+{
+    public Quantity Of(Estimate estimate, string unit)
+    {
+        var variance = Background.VarianceOf(estimate.Weights) ?? WhiteVariance * TensorPrimitives.SumOfSquares<double>(estimate.Weights);
+        var u = double.Hypot(estimate.Inflation * Math.Sqrt(variance), estimate.PerShift * ShiftDoubt);
+        return new Quantity(estimate.Value, u, u * StudentT.Coverage95(Math.Min(1e6, Math.Floor(Background.DegreesOfFreedom))), unit);
+    }
+}

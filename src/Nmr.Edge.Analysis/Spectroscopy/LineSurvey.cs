@@ -1,0 +1,82 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
+namespace Nmr.Edge.Analysis.Spectroscopy;
+
+/// <summary>A multiplet or a lone line.</summary>
+/// <param name="Direction">Of length 1. Its angle is the group's phase, to within about ten degrees.</param>
+internal sealed record LineGroup(int Point, Complex Direction, double Weight);
+
+/// <summary>A first look at a spectrum of any phase: how wide its lines are, where the strong ones lie, and which way they point.</summary>
+/// <param name="Width">In points, roughly.</param>
+internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
+{
+    private const int MostGroups = 40;
+
+    /// <param name="narrowest">The width in points below which there is only the ripple of zero-filling.</param>
+    /// <param name="multiplet">How many points either side of its tallest line a multiplet reaches.</param>
+    public static LineSurvey Of(double[] real, double[] imaginary, int narrowest, double multiplet)
+    {
+        var (inPhase, quadrature) = (new Curvature(real), new Curvature(imaginary));
+        List<(int Width, double Tallest, double Noise)> scales = [];
+        for (var width = narrowest; width == narrowest || width <= real.Length / 32; width *= 2)
+        {
+            var size = Size(inPhase.At(width), quadrature.At(width));
+
+            // A quarter of the magnitudes of complex noise are under 0.759.
+            scales.Add((width, TensorPrimitives.Max<double>(size), Curvature.LowerQuartile(size, width) / 0.759 + 1e-300));
+        }
+
+        // The narrowest boxes that see a good part of the tallest line, clear of the noise.
+        var (tallest, clearest) = (scales.Max(scale => scale.Tallest), scales.Max(scale => scale.Tallest / scale.Noise));
+        var clear = scales.Where(scale => !(scale.Tallest / scale.Noise < Math.Min(30, 0.7 * clearest))).ToList();
+        var chosen = clear.FirstOrDefault(scale => scale.Tallest >= 0.4 * tallest, clear[0]);
+        return new(chosen.Width, FindGroups(inPhase.At(chosen.Width), quadrature.At(chosen.Width), chosen.Width, chosen.Noise, multiplet));
+    }
+
+    /// <summary>
+    /// The phase turns through a line, but evenly on its two sides. So the curvature summed over a group, and weighted to its tops,
+    /// points the way the group does.
+    /// </summary>
+    private static List<LineGroup> FindGroups(double[] real, double[] imaginary, int width, double noise, double multiplet)
+    {
+        var left = Size(real, imaginary);
+        var tallest = TensorPrimitives.Max<double>(left);
+        var reach = (int)Math.Min(Math.Max(6 * width, multiplet), real.Length);
+        List<LineGroup> groups = [];
+        while (
+            groups.Count < MostGroups
+            && TensorPrimitives.IndexOfMax<double>(left) is var top
+            && left[top] > Math.Max(5.5 * noise, 0.01 * tallest)
+        )
+        {
+            var height = left[top];
+            var (sum, total) = (Complex.Zero, 0.0);
+            for (var k = Math.Max(0, top - reach); k <= Math.Min(real.Length - 1, top + reach); k++)
+            {
+                var share = left[k] / height;
+                sum += new Complex(real[k] / height, imaginary[k] / height) * share * share;
+                total += share * share * share;
+                left[k] = 0;
+            }
+
+            // What is left of a neighbour's flank has no top of its own.
+            var isTop =
+                top > 0
+                && top < real.Length - 1
+                && height >= Math.Max(double.Hypot(real[top - 1], imaginary[top - 1]), double.Hypot(real[top + 1], imaginary[top + 1]));
+            var weight = isTop ? sum.Magnitude / total * Math.Sqrt(height / tallest) * Math.Min(1, height / noise / 15) : 0;
+            groups.Add(new LineGroup(top, Complex.FromPolarCoordinates(1, sum.Phase), weight));
+        }
+
+        groups.RemoveAll(group => group.Weight == 0);
+        return groups;
+    }
+
+    private static double[] Size(double[] real, double[] imaginary)
+    {
+        var size = new double[real.Length];
+        TensorPrimitives.Hypot<double>(real, imaginary, size);
+        return size;
+    }
+}

@@ -1,0 +1,64 @@
+using System.Numerics;
+
+namespace Nmr.Edge.Analysis.Spectroscopy;
+
+/// <summary>A phase to start from, with how far off each order may be, in degrees. A doubt of zero fixes its order.</summary>
+internal sealed record PhaseGuess(Phase Phase, double ZeroDoubt, double FirstDoubt)
+{
+    public static PhaseGuess Fixed(Phase phase) => new(phase, 0, 0);
+}
+
+/// <summary>Finds the phase that turns most of a spectrum's lines upright.</summary>
+internal static class PhaseSearch
+{
+    private const double GroupDoubt = 15;
+
+    /// <summary>The first-order phase that a spectrometer with a known filter delay leaves.</summary>
+    private const double UsualFirstOrder = 45;
+
+    /// <param name="first">The first order, if it is fixed.</param>
+    /// <param name="mostTurns">The largest first order to try. One turn is a delay of one point of the FID.</param>
+    public static PhaseGuess Find(IReadOnlyList<LineGroup> groups, int points, double? first, double mostTurns)
+    {
+        if (groups.Count == 0)
+        {
+            return PhaseGuess.Fixed(new Phase(0, first ?? 0));
+        }
+
+        var total = groups.Sum(group => group.Weight);
+        var spread = (double)(groups.Max(group => group.Point) - groups.Min(group => group.Point)) / points;
+        var best = first ?? 0;
+        if (first is null && spread > 0)
+        {
+            // A few lines fit many delays, so a delay must earn its place, and a long one more so.
+            var (bestScore, step) = (Sum(0).Magnitude + 0.02, 5 / spread);
+            for (var size = step; size <= Math.Min(360 * mostTurns, 1080 / spread); size += step)
+            {
+                foreach (var trial in (ReadOnlySpan<double>)[-size, size])
+                {
+                    if (Sum(trial).Magnitude - 0.03 * Math.Log(1 + size / 360) is var score && score > bestScore)
+                    {
+                        (best, bestScore) = (trial, score);
+                    }
+                }
+            }
+        }
+
+        var firstDoubt =
+            first is not null ? 0
+            : best == 0 ? UsualFirstOrder
+            : GroupDoubt / spread;
+        return new PhaseGuess(new Phase(-double.RadiansToDegrees(Sum(best).Phase), best), GroupDoubt, firstDoubt);
+
+        Complex Sum(double trial) =>
+            groups.Aggregate(Complex.Zero, (sum, group) =>
+                sum + group.Weight / total * group.Direction * new Phase(0, trial).At(Phase.Position(group.Point, points))
+            );
+    }
+
+    /// <summary>Whether the lines already lie along the real axis. Some may point down, as in an edited carbon spectrum.</summary>
+    public static bool IsPhased(IReadOnlyList<LineGroup> groups) =>
+        groups.Sum(group => group.Weight * (group.Direction * group.Direction).Real)
+            >= Math.Cos(double.DegreesToRadians(2 * 20)) * groups.Sum(group => group.Weight)
+        && (groups.Count == 0 || groups.Any(group => group.Direction.Real > 0));
+}

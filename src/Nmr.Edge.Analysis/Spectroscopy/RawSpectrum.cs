@@ -1,0 +1,77 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.Spectroscopy;
+
+/// <summary>A spectrum before its phase and baseline are corrected, with what its origin says about its points.</summary>
+internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megahertz, Referencing Referencing, NmrConditions Conditions)
+{
+    /// <summary>Longer FIDs are not zero-filled, which bounds the memory.</summary>
+    private const int MostFilledPoints = 1 << 22;
+
+    public bool HasImaginary { get; private init; } = true;
+
+    public bool IsFromFid => Broadening is not null;
+
+    public double? Broadening { get; private init; }
+
+    /// <summary>Points for each that is independent. Zero-filling and truncation make it more than 1.</summary>
+    public double Oversampling { get; private init; } = 1;
+
+    /// <summary>The share of its start that the FID, with its window, still has at its end.</summary>
+    public double Undecayed { get; private init; }
+
+    /// <summary>The largest first-order phase to look for. A digital filter's known delay leaves little, and an unstated dead time may leave much.</summary>
+    public double MostTurns { get; private init; } = 20;
+
+    public double PointsPerHertz => (Ppm.Length - 1) / (Ppm[0] - Ppm[^1]) / (Megahertz ?? 400);
+
+    public static RawSpectrum Of(Spectrum spectrum) =>
+        new(
+            spectrum.Ppm.ToArray(),
+            [
+                .. Enumerable
+                    .Range(0, spectrum.Ppm.Length)
+                    .Select(k => new Complex(spectrum.Real.Span[k], spectrum.Imaginary.IsEmpty ? 0 : spectrum.Imaginary.Span[k])),
+            ],
+            spectrum.Megahertz,
+            spectrum.Referencing,
+            spectrum.Conditions
+        )
+        {
+            HasImaginary = spectrum.Imaginary.Span.ContainsAnyExcept(0),
+        };
+
+    public static RawSpectrum Of(Fid fid, SpectrumOptions options)
+    {
+        var broadening = options.LineBroadening ?? (fid.Conditions.Nucleus == "13C" ? 5 : 0.3);
+        var start = Math.Clamp((int)Math.Ceiling(fid.FilterDelay), 0, fid.Real.Length - 1);
+        var kept = (int)Math.Min(fid.Real.Length, (long?)options.Truncate + start ?? int.MaxValue);
+        var (ppm, values) = FidTransform.Of(fid, broadening, kept, Math.Clamp(MostFilledPoints / fid.Real.Length, 1, options.ZeroFill));
+
+        // Signal at the end is smooth or periodic, and noise is neither: only signal is correlated with the point before.
+        var stretch = Math.Max(1, (kept - start) / 32);
+        var window = Math.Exp(-Math.PI * broadening * (kept - start) * fid.DwellTime);
+        var (head, tail) = (Power(start), Coherent(kept - stretch));
+        return new(ppm, values, fid.Megahertz, fid.Referencing, fid.Conditions)
+        {
+            Broadening = broadening,
+            Oversampling = (double)values.Length / Math.Max(1, kept - start),
+            Undecayed = head > 0 && tail > 0.7 * Power(kept - stretch) ? window * Math.Sqrt(tail / head) : 0,
+            MostTurns = fid.FilterDelay > 0 ? 1 : 20,
+        };
+
+        double Power(int from) =>
+            TensorPrimitives.SumOfSquares(fid.Real.Span.Slice(from, stretch))
+            + TensorPrimitives.SumOfSquares(fid.Imaginary.Span.Slice(from, stretch));
+
+        double Coherent(int from) =>
+            Enumerable
+                .Range(from + 1, stretch - 1)
+                .Aggregate(Complex.Zero, (sum, n) => sum + Point(n) * Complex.Conjugate(Point(n - 1)))
+                .Magnitude;
+
+        Complex Point(int n) => new(fid.Real.Span[n], fid.Imaginary.Span[n]);
+    }
+}
