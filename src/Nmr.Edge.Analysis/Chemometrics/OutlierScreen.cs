@@ -1,0 +1,64 @@
+using Nmr.Edge.Analysis.Metrology;
+
+namespace Nmr.Edge.Analysis.Chemometrics;
+
+/// <summary>What the training samples look like over the whole spectrum, and how far from that a sample may be.</summary>
+internal sealed record OutlierScreen(PrincipalComponents Components, double T2Limit, double ResidualLimit)
+{
+    /// <summary>The chance that one test flags a sample like the training set. A line sees thousands a day.</summary>
+    private const double FalseAlarm = 1e-4;
+    private const int MostComponents = 10,
+        Folds = 7,
+        RoughIterations = 3,
+        ExactIterations = 300;
+
+    /// <param name="components">How many to find, exactly. Null finds a few roughly, which is all that screening needs.</param>
+    /// <returns>The screen, and each row's residual when it was left out.</returns>
+    public static (OutlierScreen Screen, double[] Residuals) Of(double[][] centred, SampleGroups groups, int? components)
+    {
+        var samples = groups.Count(groups.All);
+        var count = components ?? Math.Clamp(samples / 4, 1, MostComponents);
+        var whole = PrincipalComponents.Of(centred, count, components is null ? RoughIterations : ExactIterations);
+
+        // With more variables than samples the components fit their own rows' noise, so only rows left out show a new one's residual.
+        var residuals = new double[centred.Length];
+        Parallel.ForEach(
+            groups.Folds(groups.All, Folds),
+            new ParallelOptions { MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) },
+            fold =>
+            {
+                var centring = Centring.Of(centred.Pick(fold.Kept), autoscale: false);
+                var part = PrincipalComponents.Of(centring.Apply(centred.Pick(fold.Kept)), count, RoughIterations);
+                foreach (var row in fold.LeftOut)
+                {
+                    residuals[row] = part.Project(centring.Apply(centred[row])).Residual;
+                }
+            }
+        );
+
+        var rounding = 1e-10 * centred.Average(row => row.Square());
+        var limit = Math.Max(rounding, LimitOfResiduals(residuals, samples));
+        return (new OutlierScreen(whole, HotellingLimit(whole.Loadings.Length, samples - 1, samples), limit), residuals);
+    }
+
+    /// <summary>The squared Mahalanobis distance from an estimated mean that a new sample seldom passes.</summary>
+    /// <param name="degreesOfFreedom">Those of the covariance.</param>
+    /// <param name="samples">How many the mean is of.</param>
+    public static double HotellingLimit(int dimensions, int degreesOfFreedom, int samples)
+    {
+        var left = Math.Max(1, degreesOfFreedom - dimensions + 1);
+        return (1 + 1.0 / samples) * dimensions * degreesOfFreedom / left * Coverage.FQuantile(FalseAlarm, Math.Max(1, dimensions), left);
+    }
+
+    /// <summary>From a log-normal fit by quantiles, so that a few bad training samples do not open the gate.</summary>
+    private static double LimitOfResiduals(double[] residuals, int samples)
+    {
+        double[] sorted = [.. residuals.Order()];
+        var (median, upper) = (sorted[sorted.Length / 2], sorted[(int)Math.Round(0.9 * (sorted.Length - 1))]);
+        const double upperScore = 1.2816;
+        var fitted = median > 0 ? median * Math.Pow(upper / median, Coverage.Factor(1 - 2 * FalseAlarm, samples - 1) / upperScore) : upper;
+
+        // White noise over many variables gives nearly equal residuals, and a slightly noisier day is no outlier.
+        return Math.Max(2 * upper, Math.Min(fitted, 10 * sorted[^1]));
+    }
+}
