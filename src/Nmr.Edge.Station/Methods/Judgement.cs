@@ -41,7 +41,7 @@ internal sealed record Judgement(
             !findings.IsValid ? Verdict.Invalid
                 : breaches.Count > 0 ? Verdict.Fail
                 : Verdict.Pass,
-            findings.IsValid ? method.Classes.FirstOrDefault(bin => bin.Limits.All(Holds))?.Name : null,
+            findings.IsValid ? findings.Class ?? method.Classes.FirstOrDefault(bin => bin.Limits.All(Holds))?.Name : null,
             findings.Values,
             [.. flags.Select(flag => flag.Name)],
             [.. findings.IsValid ? breaches : [], .. flags.Select(flag => flag.Message)]

@@ -36,6 +36,22 @@ public sealed record Result
     /// <summary>The values that matter most come first.</summary>
     public required IReadOnlyDictionary<string, Quantity> Values { get; init; }
 
+    /// <summary>For each value that a calibration or model gave, where its uncertainty comes from. Null if there is none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, ValueBudget>? Budgets
+    {
+        get => Values is ExplainedValues found ? (found.Budgets.Count > 0 ? found.Budgets : null) : field;
+        init;
+    }
+
+    /// <summary>The calibrations and models that were applied to this sample, in order. Null if there is none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<UsedCalibration>? Calibrations
+    {
+        get => Values is ExplainedValues found ? (found.Used.Count > 0 ? found.Used : null) : field;
+        init;
+    }
+
     /// <summary>Sentences for people: first whatever decided the verdict, then the warnings.</summary>
     public IReadOnlyList<string>? Notes { get; init; }
 

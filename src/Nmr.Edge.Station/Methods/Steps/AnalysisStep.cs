@@ -1,5 +1,7 @@
+using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Methods.Steps;
 
@@ -22,6 +24,9 @@ internal sealed record StepContext(string DataFolder, string? MethodFolder)
 {
     /// <summary>The values given so far, with whether each is a time.</summary>
     public Dictionary<string, bool> Values { get; } = new() { [Findings.Mass] = false };
+
+    /// <summary>The classes that an earlier step chooses among, if one does.</summary>
+    public IReadOnlyList<string>? Classes { get; set; }
 }
 
 /// <summary>What is known of one sample so far.</summary>
@@ -29,8 +34,13 @@ internal sealed class Findings
 {
     public const string Mass = "mass";
 
+    private readonly ExplainedValues _values = [];
+
     /// <summary>The values that matter most come first.</summary>
-    public OrderedDictionary<string, Quantity> Values { get; } = [];
+    public OrderedDictionary<string, Quantity> Values => _values;
+
+    /// <summary>The class that a model found. It goes before the method's <c>[[classes]]</c>.</summary>
+    public string? Class { get; set; }
 
     public List<Flag> Flags { get; } = [];
 
@@ -38,4 +48,14 @@ internal sealed class Findings
     public Signal? Processed { get; set; }
 
     public bool IsValid => !Flags.Any(flag => flag.Invalidates);
+
+    /// <summary>Adds a property with its budget, ahead of the signals that it came from.</summary>
+    public void Report(string name, Estimate estimate)
+    {
+        _values.Insert(_values.Budgets.Count, name, estimate.Quantity);
+        _values.Budgets[name] = ValueBudget.Of(estimate.Budget);
+    }
+
+    /// <summary>Notes a calibration or model that was applied to this sample.</summary>
+    public void Use(UsedCalibration used) => _values.Used.Add(used);
 }

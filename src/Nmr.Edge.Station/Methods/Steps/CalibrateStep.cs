@@ -2,68 +2,81 @@ using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Calibrating;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Methods.Steps;
 
-/// <summary>Turns a measured value into a property, by the line through a calibration file's standards.</summary>
+/// <summary>Turns a measured value into a property, by the line through a calibration file's standards. Each class may have its own.</summary>
 internal sealed class CalibrateStep : AnalysisStep
 {
-    private const int Format = 1;
+    public const string NotCalibrated = "not-calibrated",
+        Mismatch = "calibration-mismatch",
+        Outside = "outside-calibration";
+
+    private const string ByClass = "by_class",
+        PerGram = "_per_gram";
+
+    /// <summary>The key of a calibration that serves every class.</summary>
+    private const string AnyClass = "";
 
     private readonly string _property;
-    private readonly string _unit;
-    private readonly string _signal;
-    private readonly CalibrationLine _line;
-    private readonly CalibrationConditions _conditions;
+    private readonly string? _unit;
 
-    private CalibrateStep(Document document)
+    /// <summary>For each class, its calibration's name, and the file if it has been made.</summary>
+    private readonly Dictionary<string, (string Name, CalibrationFile? File)> _calibrations;
+
+    private CalibrateStep(string property, Dictionary<string, (string Name, CalibrationFile? File)> calibrations)
     {
-        Document = document;
-        var root = TomlSection.Parse(document.File, Format);
-        root.Allow("property", "unit", "signal", "simulated", "standards", "conditions");
-        _property = root.Text("property") ?? throw root.Missing("property");
-        _unit = root.Text("unit") ?? throw root.Missing("unit");
-        _signal = root.Text("signal") ?? throw root.Missing("signal");
-        _conditions = new CalibrationConditions(root);
-        CalibrationPoint[] standards = [.. root.Sections("standards").Select(ReadStandard)];
-        try
-        {
-            _line = new CalibrationLine(standards);
-        }
-        catch (ArgumentException error)
-        {
-            throw root.Error("standards", error.Message);
-        }
+        (_property, _calibrations) = (property, calibrations);
+        _unit = Files.FirstOrDefault()?.Unit;
     }
 
-    public Document Document { get; }
-
-    public override IEnumerable<Document> Documents => [Document];
+    public override IEnumerable<Document> Documents => Files.Select(file => file.Document);
 
     public override IEnumerable<(string Name, bool IsTime)> Gives => [(_property, _unit == "s")];
 
+    private IEnumerable<CalibrationFile> Files => _calibrations.Values.Select(each => each.File).OfType<CalibrationFile>();
+
+    /// <remarks>A step that names its <c>property</c> may run before its calibration exists, so that standards can be measured.</remarks>
     public static CalibrateStep Read(TomlSection section, StepContext context)
     {
-        section.Allow("step", "calibration");
-        var name = section.Text("calibration") ?? throw section.Missing("calibration");
-        return Find(name, section, "calibration", context)
-            ?? throw section.Error(
-                "calibration",
-                $"there is no calibration \"{name}\". {Spelling.Suggest(name, Document.Names("calibrations", context.DataFolder))}"
-            );
+        section.Allow("step", "calibration", ByClass, "property");
+        var declared = section.Text("property");
+        var (owner, keys) = (section.Section(ByClass), section.Text("calibration")) switch
+        {
+            (null, null) => throw section.Missing("calibration"),
+            (null, _) => (section, ["calibration"]),
+            ({ } table, null) => (table, Classes(section, table, context)),
+            _ => throw section.Error(ByClass, $"give calibration or {ByClass}, not both."),
+        };
+        var calibrations = keys.ToDictionary(key => owner == section ? AnyClass : key, Open);
+        var step = new CalibrateStep(declared ?? calibrations.Values.First().File!.Property, calibrations);
+        return step.Files.FirstOrDefault(file => file.Property != step._property || file.Unit != step._unit) is { } odd
+            ? throw section.Error(
+                "step",
+                $"the calibration \"{odd.Document.Name}\" gives {odd.Property} in {odd.Unit}, and this step gives {step._property} in {step._unit}."
+            )
+            : step;
+
+        (string Name, CalibrationFile? File) Open(string key)
+        {
+            var name = owner.Text(key) ?? throw owner.Missing(key);
+            var file = Load(name, owner, key, context);
+            return file is not null || declared is not null
+                ? (name, file)
+                : throw owner.Error(
+                    key,
+                    $"there is no calibration \"{name}\". {Spelling.Suggest(name, Document.Names(CalibrationFile.Kind, context.DataFolder))} "
+                        + "To measure standards for a new one, give this step its property, such as property = \"oil\"."
+                );
+        }
     }
 
     /// <param name="key">The key in the method that asks for it, for an error's line.</param>
-    public static CalibrateStep? Find(string name, TomlSection section, string key, StepContext context)
-    {
-        var step = Document.Find("calibrations", name, context.DataFolder, context.MethodFolder) is { } document
-            ? new CalibrateStep(document)
-            : null;
-        return step is null || context.Values.ContainsKey(step._signal)
-            ? step
-            : throw section.Error(key, $"the calibration \"{name}\" needs the value \"{step._signal}\", which no earlier step gives.");
-    }
+    public static CalibrateStep? Find(string name, TomlSection section, string key, StepContext context) =>
+        Load(name, section, key, context) is { } file ? new CalibrateStep(file.Property, new() { [AnyClass] = (name, file) }) : null;
 
     public override void Apply(Sample sample, Findings findings)
     {
@@ -72,39 +85,74 @@ internal sealed class CalibrateStep : AnalysisStep
             return;
         }
 
-        if (_conditions.Mismatch(sample) is { } mismatch)
+        var (name, file) = _calibrations.GetValueOrDefault(_calibrations.ContainsKey(AnyClass) ? AnyClass : findings.Class ?? AnyClass);
+        if (file is null)
         {
-            findings.Flags.Add(Flag.Invalid("calibration-mismatch", $"The calibration \"{Document.Name}\" does not apply: {mismatch}."));
+            var message = name is null
+                ? $"The method has no calibration of {_property} for the class \"{findings.Class}\"."
+                : $"The calibration \"{name}\" has not been made yet. Measure standards, then run `nmr-edge calibration fit`.";
+            findings.Flags.Add(Flag.Invalid(NotCalibrated, message));
         }
-        else if (!findings.Values.TryGetValue(_signal, out var signal))
+        else if (file.Conditions.Mismatch(sample) is { } mismatch)
         {
-            findings.Flags.Add(Judgement.Missing(_signal));
+            findings.Flags.Add(Flag.Invalid(Mismatch, $"The calibration \"{file.Document.Name}\" does not apply: {mismatch}."));
+        }
+        else if (!findings.Values.TryGetValue(file.Signal, out var signal) || !double.IsFinite(signal.Value + signal.U))
+        {
+            findings.Flags.Add(Judgement.Missing(file.Signal));
         }
         else
         {
-            var property = _line.Predict(signal, _unit);
-            findings.Values.Insert(0, _property, property);
-            if (property.Value + 2 * property.U95 < _line.Lowest || property.Value - 2 * property.U95 > _line.Highest)
-            {
-                findings.Flags.Add(
-                    Flag.Invalid(
-                        "outside-calibration",
-                        FormattableString.Invariant(
-                            $"{_property} is outside the standards' range of {_line.Lowest} to {_line.Highest} {_unit}."
-                        )
-                    )
-                );
-            }
+            Measure(file, signal, sample, findings);
         }
     }
 
-    private static CalibrationPoint ReadStandard(TomlSection standard)
+    private static IReadOnlyList<string> Classes(TomlSection section, TomlSection table, StepContext context)
     {
-        standard.Allow("reference", "signal", "u");
-        return new CalibrationPoint(
-            standard.Number("reference") ?? throw standard.Missing("reference"),
-            standard.Number("signal") ?? throw standard.Missing("signal"),
-            (standard.Number("u") ?? 0) is >= 0 and var u ? u : throw standard.Error("u", "u cannot be negative.")
-        );
+        table.Allow(context.Classes ?? throw section.Error(ByClass, $"{ByClass} needs an earlier model step that classifies the sample."));
+        return table.Keys.Count > 0 ? table.Keys : throw section.Error(ByClass, $"{ByClass} needs a calibration for at least one class.");
+    }
+
+    private static CalibrationFile? Load(string name, TomlSection section, string key, StepContext context)
+    {
+        var file = Document.Find(CalibrationFile.Kind, name, context.DataFolder, context.MethodFolder) is { } document
+            ? new CalibrationFile(document)
+            : null;
+        return file is null || context.Values.ContainsKey(file.Signal)
+            ? file
+            : throw section.Error(key, $"the calibration \"{name}\" needs the value \"{file.Signal}\", which no earlier step gives.");
+    }
+
+    /// <summary>A signal for each gram has two sources: what was measured, and the balance.</summary>
+    private static BudgetSource[] Sources(string name, Quantity signal, Sample sample, Findings findings) =>
+        name.EndsWith(PerGram, StringComparison.Ordinal)
+        && findings.Values.TryGetValue(name[..^PerGram.Length], out var whole)
+        && sample.Mass is { } mass
+            ?
+            [
+                BudgetSource.Of(name[..^PerGram.Length], whole) with
+                {
+                    Sensitivity = 1 / mass.Value,
+                },
+                BudgetSource.Of(Findings.Mass, mass) with
+                {
+                    Sensitivity = -signal.Value / mass.Value,
+                },
+            ]
+            : [BudgetSource.Of(name, signal)];
+
+    private void Measure(CalibrationFile file, Quantity signal, Sample sample, Findings findings)
+    {
+        var line = file.Line;
+        var estimate = line.Measure(signal.Value, Sources(file.Signal, signal, sample, findings), file.Unit);
+        findings.Report(_property, estimate);
+        findings.Use(new UsedCalibration("calibration", file.Document.Name, file.Version, file.Document.Sha256));
+        var property = estimate.Quantity;
+        if (property.Value + 2 * property.U95 < line.Lowest || property.Value - 2 * property.U95 > line.Highest)
+        {
+            findings.Flags.Add(
+                Flag.Invalid(Outside, $"{_property} is outside the standards' range of {line.Lowest} to {line.Highest} {file.Unit}.")
+            );
+        }
     }
 }
