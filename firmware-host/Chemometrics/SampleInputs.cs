@@ -1,0 +1,216 @@
+using System.CommandLine;
+using Nmr.Edge.Analysis.Chemometrics;
+using Nmr.Edge.Analysis.Spectroscopy;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Metrology;
+using Nmr.Edge.Host.Spectra;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Calibrating;
+
+namespace Nmr.Edge.Host.Chemometrics;
+
+/// <summary>A sample that is read only when it is wanted, so that a bad one fails alone.</summary>
+/// <param name="Name">Null for a row of a table that names none.</param>
+/// <param name="Place">Where it is, for messages.</param>
+/// <param name="Read">Gives its blocks, or throws <see cref="InputException"/>.</param>
+internal sealed record MeasuredSample(string? Name, string Place, Func<Trace[]> Read)
+{
+    public bool Simulated { get; init; }
+}
+
+/// <summary>Finds samples in tables, in sets of spectra or decays, and in the journal.</summary>
+internal sealed class SampleInputs(Study study) : IDisposable
+{
+    public static readonly Setting Data = new("data", "DIR", "Take the samples from this data folder's journal.");
+    public static readonly Option<string[]> Join = new("--join")
+    {
+        Description = "A further block for the same samples, such as their 13C spectra. Repeatable.",
+        HelpName = "PATH",
+    };
+    public static readonly Argument<string[]> Paths = new("TABLE")
+    {
+        Description = "A table with a row for each sample, or spectra or decays as files, folders or globs.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    /// <summary>A table of one signal has its axis and at most three more columns.</summary>
+    private const int WidestSignal = 4;
+
+    private JournalSamples? _journal;
+
+    /// <summary>Given the block's number from 0 and its table, gives the samples.</summary>
+    public delegate IReadOnlyList<MeasuredSample> TableReading(int block, InputFile file);
+
+    public static Setting[] Settings => [Data, .. ReadSettings.All, .. SpectrumReadSettings.All];
+
+    /// <summary>Names the samples as a whole, in messages.</summary>
+    public string Source => study.Values.Path(Data) ?? Blocks[0][0];
+
+    public IReadOnlyList<string[]> Blocks { get; } =
+    [study.Flags.GetValue(Paths) ?? [], .. (study.Flags.GetValue(Join) ?? []).Select(path => new[] { path })];
+
+    /// <param name="axes">What a model needs of each block, if there is a model.</param>
+    public IReadOnlyList<MeasuredSample> Read(IReadOnlyList<VariableAxis>? axes, TableReading readTable)
+    {
+        var folder = study.Values.Path(Data);
+        if (folder is null == (Blocks[0].Length == 0))
+        {
+            throw new UsageException("Give the samples either as a TABLE or files, or with --data for a journal's.");
+        }
+
+        var samples = folder is null ? Block(0) : FromJournal(folder);
+        return Enumerable.Range(1, Blocks.Count - 1).Aggregate(samples, (joined, block) => Joined(joined, Block(block), Blocks[block][0]));
+
+        IReadOnlyList<MeasuredSample> Block(int block)
+        {
+            var (paths, axis) = (Blocks[block].SelectMany(Expand).ToList(), axes?[block]);
+            return [.. paths.SelectMany(path => FromPath(path, axis, alone: paths.Count == 1, file => readTable(block, file)))];
+        }
+    }
+
+    public void Dispose() => _journal?.Dispose();
+
+    /// <summary>An experiment's folder is one sample. Any other folder holds samples.</summary>
+    private static IEnumerable<string> Expand(string path)
+    {
+        if (!Directory.Exists(path))
+        {
+            return InputPaths.Expand(path);
+        }
+
+        if (SpectrumFiles.DataFileOf(path) is not null)
+        {
+            return [Path.TrimEndingDirectorySeparator(path)];
+        }
+
+        var experiments = Directory.GetDirectories(path).Where(inner => SpectrumFiles.DataFileOf(inner) is not null).Order().ToList();
+        return experiments.Count > 0 ? experiments : InputPaths.Expand(path);
+    }
+
+    /// <summary>By name where both blocks have names, else row by row.</summary>
+    private static IReadOnlyList<MeasuredSample> Joined(
+        IReadOnlyList<MeasuredSample> first,
+        IReadOnlyList<MeasuredSample> second,
+        string source
+    )
+    {
+        var named = first.Concat(second).All(sample => sample.Name is not null);
+        var inStep = first.Count == second.Count && (!named || first.Zip(second).All(pair => pair.First.Name == pair.Second.Name));
+        if (!named && !inStep)
+        {
+            throw new InputException(
+                source,
+                $"it has {second.Count} samples, to be joined row by row to {first.Count}. Name the samples in both."
+            );
+        }
+
+        var names = new SampleNames(source, [.. second.Select(sample => SampleNames.Stem(sample.Name ?? ""))]);
+        return [.. first.Select((sample, i) => sample with { Read = () => [.. sample.Read(), .. Partner(sample, i).Read()] })];
+
+        MeasuredSample Partner(MeasuredSample sample, int place) =>
+            second[
+                inStep
+                    ? place
+                    : names.Find(sample.Name!, row => row)
+                        ?? throw new InputException(source, $"it has no sample \"{sample.Name}\" to join.")
+            ];
+    }
+
+    private static Trace[] TraceOf(string place, Signal? signal)
+    {
+        signal = signal is Fid ? SpectrumAnalysis.ToSpectrum(signal) : signal;
+        try
+        {
+            return signal?.Flags.FirstOrDefault(flag => flag.Invalidates) is { } flag
+                ? throw new InputException(place, flag.Message)
+                : [Trace.Of(signal ?? throw new InputException(place, "its signal is no longer kept."))];
+        }
+        catch (ArgumentException error)
+        {
+            throw new InputException(place, error.Message);
+        }
+    }
+
+    private IReadOnlyList<MeasuredSample> FromJournal(string folder)
+    {
+        var journal = _journal = new JournalSamples(folder);
+        return
+        [
+            .. journal.Results.Select(result =>
+            {
+                var place = $"{folder}, seq {result.Seq}";
+                return new MeasuredSample(result.Sample, place, () => TraceOf(place, journal.SignalOf(result)))
+                {
+                    Simulated = result.Simulated,
+                };
+            }),
+        ];
+    }
+
+    private IEnumerable<MeasuredSample> FromPath(
+        string path,
+        VariableAxis? axis,
+        bool alone,
+        Func<InputFile, IReadOnlyList<MeasuredSample>> readTable
+    )
+    {
+        try
+        {
+            return Signals(path, axis, alone) is not { } signals
+                ? readTable(study.Load(path))
+                : signals.Select(signal => new MeasuredSample(
+                    signals.Count > 1 ? signal.Name : Path.GetFileName(path),
+                    signals.Count > 1 ? $"{path}, {signal.Name}" : path,
+                    () => TraceOf(path, signal)
+                ));
+        }
+        catch (InputException error) when (!alone)
+        {
+            // A folder may hold other files, such as the laboratory's table. They matter only if they are asked for.
+            return [new MeasuredSample(Path.GetFileName(path), path, () => throw error)];
+        }
+    }
+
+    /// <returns>Null for a table of samples.</returns>
+    private IReadOnlyList<Signal>? Signals(string path, VariableAxis? axis, bool alone)
+    {
+        var asSpectrum = SpectrumReadSettings.From(study.Values, study.Flags.GetValue(SpectrumReadSettings.Mirror));
+        if (Directory.Exists(path))
+        {
+            return SpectrumFiles.Read(path, asSpectrum);
+        }
+
+        var file = InputFile.Load(path);
+        if (SpectrumFiles.IsInstrumentFile(file))
+        {
+            return SpectrumFiles.Read(file, asSpectrum);
+        }
+
+        var mayBeSignal = axis is null ? !alone : axis.Unit is VariableAxis.Ppm or VariableAxis.Seconds;
+        var table = Peek(file);
+        var shiftsRunDown =
+            table?.Header is [var heading, ..]
+            && table.HeaderNumber(0) is null
+            && heading.Contains("ppm", StringComparison.OrdinalIgnoreCase)
+            && (mayBeSignal || table.Find("ppm", "shift", "chemical shift") == 0);
+        return shiftsRunDown ? SpectrumFiles.Read(file, asSpectrum)
+            : !mayBeSignal || (axis is not null && table?.Columns > WidestSignal) ? null
+            : axis?.Unit == VariableAxis.Ppm || asSpectrum.Megahertz is not null ? SpectrumFiles.Read(file, asSpectrum)
+            : RelaxationFiles.Read(file, ReadSettings.From(study.Values));
+    }
+
+    /// <summary>Null if it is no table. The reader that it then goes to says what is wrong.</summary>
+    private DataTable? Peek(InputFile file)
+    {
+        try
+        {
+            return study.Table(file);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+}

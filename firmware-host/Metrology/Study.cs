@@ -1,0 +1,167 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Globalization;
+using System.Reflection;
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Plots;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Host.Metrology;
+
+/// <summary>One run of a command that reads a few tables and gives a report: its files, its clock and its outputs.</summary>
+internal sealed class Study(ParseResult flags)
+{
+    public static readonly Setting Plot = new("plot", "FILE.svg", "Draw it.");
+    public static readonly Setting Report = new("report", "FILE.html", "Write it as one self-contained page, with its plots.");
+    public static readonly Setting Decimal = ReadSettings.All.Single(setting => setting.Key == "decimal");
+    public static readonly Option<bool> Timing = new("--timing")
+    {
+        Description = "Add elapsed_us, the time of the analysis alone, to JSON.",
+    };
+
+    private readonly List<InputFile> _inputs = [];
+    private readonly Stopwatch _clock = new();
+
+    public ParseResult Flags => flags;
+
+    public SettingValues Values { get; } = new(flags) { UseEnvironment = false };
+
+    public bool Json => flags.GetValue(Commands.Json);
+
+    /// <summary>The time spent in <see cref="Analyse"/> since it was last asked for, if the user wants it.</summary>
+    public double? TakeElapsed()
+    {
+        var microseconds = Math.Round(_clock.Elapsed.TotalMicroseconds, 2);
+        _clock.Reset();
+        return flags.GetValue(Timing) ? microseconds : null;
+    }
+
+    /// <summary>Gives a command its action. A bad file is a failed input, not wrong usage.</summary>
+    /// <param name="run">Gives false if some input failed.</param>
+    public static Command Runs(Command command, Func<Study, bool> run, params Argument[] arguments)
+    {
+        Array.ForEach(arguments, command.Add);
+        command.SetAction(flags =>
+        {
+            try
+            {
+                var study = new Study(flags);
+                study.RefuseStrayFlags(arguments);
+                _ = (study.OutputPath(Plot, ".svg"), study.OutputPath(Report, ".html"));
+                return run(study) ? ExitStatus.Done : ExitStatus.Failed;
+            }
+            catch (InputException error)
+            {
+                Terminal.Error(error.Message);
+                return ExitStatus.Failed;
+            }
+        });
+        return command;
+    }
+
+    public static double? ParseNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && Math.Abs(number) < 1e100 ? number : null;
+
+    public static void Warn(IEnumerable<Flag> notes, string source)
+    {
+        foreach (var flag in notes)
+        {
+            Terminal.Warning($"{source}: {flag.Message} ({flag.Name})");
+        }
+    }
+
+    public static void WriteJson<T>(T line, JsonTypeInfo<T> type) => Console.Out.Write(JsonSerializer.Serialize(line, type) + "\n");
+
+    /// <summary>Each of a repeatable flag's numbers.</summary>
+    public double[] Numbers(Option<string[]> option) =>
+        Array.ConvertAll(flags.GetValue(option) ?? [], text =>
+            ParseNumber(text) ?? throw new UsageException($"{option.Name} must be a number with a decimal point, not \"{text}\".")
+        );
+
+    /// <remarks>Insisting on the extension also keeps a forgotten name from overwriting an input.</remarks>
+    public string? OutputPath(Setting setting, string extension) =>
+        Values.Path(setting) is var path && (path is null || path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
+            ? path
+            : throw Values.Wrong(setting, $"must name an {extension} file, not \"{path}\".");
+
+    /// <summary>Reads a file, which the report then names as a source.</summary>
+    public InputFile Load(string path)
+    {
+        _inputs.Add(InputFile.Load(path));
+        return _inputs[^1];
+    }
+
+    public DataTable Table(string path) => Table(Load(path));
+
+    public DataTable Table(InputFile file, bool headerIsCertain = false) =>
+        DataTable.Read(file, new TableOptions { DecimalComma = ReadSettings.From(Values).DecimalComma, HeaderIsCertain = headerIsCertain });
+
+    /// <summary>Times an analysis, and blames the file for what the analysis refuses.</summary>
+    public T Analyse<T>(string source, Func<T> analysis)
+    {
+        _clock.Start();
+        try
+        {
+            return analysis();
+        }
+        catch (ArgumentException error)
+        {
+            throw new InputException(source, error.Message);
+        }
+        finally
+        {
+            _clock.Stop();
+        }
+    }
+
+    /// <summary>Prints the JSON or the text, warns of the flags, and writes the plot and the page if they were asked for.</summary>
+    public void Show<T>(string title, string source, IReadOnlyList<ReportSection> sections, T line, JsonTypeInfo<T> type)
+    {
+        if (Json)
+        {
+            WriteJson(line, type);
+        }
+        else
+        {
+            SectionText.Write(Console.Out, sections);
+        }
+
+        Warn(sections.SelectMany(section => section.Flags), source);
+        if (OutputPath(Plot, ".svg") is { } plot && sections[0].Plot is { } draw)
+        {
+            OutputFile.WriteText(plot, draw());
+        }
+
+        if (OutputPath(Report, ".html") is { } page)
+        {
+            WritePage(page, title, sections);
+        }
+    }
+
+    public void WritePage(string path, string title, IReadOnlyList<ReportSection> sections)
+    {
+        var version = typeof(Study).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion;
+        var about = _inputs
+            .Select(file => (Path.GetFileName(file.Path), $"SHA-256 {Convert.ToHexStringLower(SHA256.HashData(file.Content.Span))}"))
+            .Append(("software", $"nmr-edge {version}"));
+        OutputFile.WriteText(path, ReportSection.ToHtml(title, about, sections));
+    }
+
+    /// <summary>The parser takes a mistyped flag for a file's name.</summary>
+    private void RefuseStrayFlags(Argument[] arguments)
+    {
+        var words = arguments.SelectMany(argument => flags.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
+        if (words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word)) is { } unknown)
+        {
+            var command = flags.CommandResult.Command;
+            throw new UsageException(
+                $"{command.Name} has no flag {unknown}. {Spelling.Suggest(unknown, command.Options.Select(option => option.Name))}"
+            );
+        }
+    }
+}
