@@ -1,0 +1,77 @@
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.MassSpectrometry;
+
+/// <summary>Every flag that the analysis of mass spectra can raise.</summary>
+internal static class MassFlags
+{
+    public static readonly Flag NoTimes = Flag.Warning(
+        "no-times",
+        "The spectra have no times, so each one's number stands in for its time in seconds."
+    );
+
+    public static readonly Flag PeakCutOff = Flag.Warning(
+        "peak-cut-off",
+        "The trace starts or ends inside the peak, so its area is too small."
+    );
+
+    public static readonly Flag FlatTop = Flag.Warning(
+        "flat-top",
+        "The peak's top is flat, as when the detector saturates, so its area may be too small."
+    );
+
+    public static readonly Flag SplitByDrop = Flag.Warning(
+        "split-by-drop",
+        "No peak shape fitted the fused peaks, so they were split at the valley."
+    );
+
+    public static readonly Flag NotDetected = Flag.Warning(
+        "not-detected",
+        "There is no peak in the compound's window. The amount is that of the signal there."
+    );
+
+    public static readonly Flag SeveralPeaks = Flag.Warning(
+        "several-peaks",
+        "The compound's window holds peaks of like size. The nearest was taken; narrow the window."
+    );
+
+    public static readonly Flag OutsideCalibration = Flag.Warning("extrapolated", "The amount lies outside the standards' range.");
+
+    public static readonly Flag NoInternalStandard = Flag.Invalid(
+        "no-internal-standard",
+        "The internal standard's peak was not found. Check its ion, time and window."
+    );
+
+    public static readonly Flag NotScanned = Flag.Invalid("not-scanned", "The run does not cover the compound's time.");
+
+    public static readonly Flag NegativePeaks = Flag.Warning(
+        "negative-peaks",
+        "A spectrum has negative peaks, so some key mass is not unique to its component. Try --non-negative, or fewer components."
+    );
+
+    public static readonly Flag CountAtLimit = Flag.Warning(
+        "count-at-limit",
+        "There are too few mixtures or masses to show that there are no more components."
+    );
+
+    public static readonly Flag CalibrantNotFound = Flag.Invalid(
+        "calibrant-not-found",
+        "The peaks do not have the calibrant's pattern. Open its valve and scan a wider range, or assign peaks by hand."
+    );
+
+    public static readonly Flag OldCalibrationRejected = Flag.Warning(
+        "old-calibration-rejected",
+        "The earlier calibration did not find the calibrant, so its pattern was searched for."
+    );
+
+    public static readonly Flag AxisFolds = Flag.Invalid(
+        "axis-folds",
+        "The polynomial turns back inside its range. Lower the degree, or drop the wrong peak."
+    );
+
+    public static Flag MassError(double worst) =>
+        Flag.Invalid("mass-error", $"A calibrant peak is still {worst:F2} u off. Raise the degree, or drop the wrong peak.");
+
+    public static Flag IonsMissing(IEnumerable<CalibrantIon> ions) =>
+        Flag.Warning("ions-missing", $"These calibrant ions were not found: {string.Join(", ", ions.Select(ion => ion.Nominal))}.");
+}

@@ -1,0 +1,185 @@
+using System.Numerics.Tensors;
+
+namespace Nmr.Edge.Analysis.MassSpectrometry;
+
+/// <summary>One peak's part of a cluster.</summary>
+/// <param name="Shares">Of the signal, at each point of the cluster.</param>
+/// <param name="Doubt">The relative uncertainty of its area that comes from the split, or NaN if that is not known.</param>
+internal sealed record PeakShare(Outline Outline, double[] Shares, double Doubt, PeakSplit Split);
+
+/// <summary>Divides the signal of a cluster of touching peaks among them.</summary>
+/// <remarks>
+/// A drop at the valley gives a tall peak's tail to its neighbour. So shapes are fitted, but they only decide each point's shares:
+/// the areas still add up to what was measured, whatever the true shape.
+/// </remarks>
+internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadOnlyList<Outline> cluster)
+{
+    public const int MostFitted = 6;
+
+    private readonly int _first = cluster[0].Start,
+        _last = cluster[^1].End;
+    private readonly double _tallest = cluster.Max(outline => found.Net[outline.Apex]);
+    private readonly double _width = Math.Min(cluster.MaxBy(outline => found.Net[outline.Apex])!.Width, trace.Widest);
+
+    /// <summary>Cuts a group at the valleys that are all but at the baseline, and at the lowest others until each part can be fitted.</summary>
+    public static IEnumerable<List<Outline>> Clusters(List<Outline> group, double[] net)
+    {
+        Stack<List<Outline>> left = new([group]);
+        while (left.TryPop(out var part))
+        {
+            var (depth, at) = Enumerable
+                .Range(1, part.Count - 1)
+                .Select(k => (net[part[k].Start] / Math.Min(net[part[k - 1].Apex], net[part[k].Apex]), k))
+                .DefaultIfEmpty((1, 0))
+                .Min();
+            if (at > 0 && (depth < 0.02 || part.Count > MostFitted))
+            {
+                left.Push(part[at..]);
+                left.Push(part[..at]);
+            }
+            else
+            {
+                yield return part;
+            }
+        }
+    }
+
+    public List<PeakShare> Split(bool fitShapes)
+    {
+        if (fitShapes && _tallest > 0 && _last - _first > 3 * cluster.Count + 2)
+        {
+            var shoulders = WithShoulders();
+            var plain = cluster.Count > 1 || shoulders is not null ? Fit(cluster) : null;
+            if (
+                shoulders is not null
+                && Fit(shoulders) is var finer
+                && finer.Rss < plain?.Rss / 3
+                && Misfit(finer) < Math.Max(0.01 * _tallest, 2 * TopNoise())
+                && Shares(shoulders, finer) is { } withShoulders
+            )
+            {
+                return withShoulders;
+            }
+
+            if (
+                cluster.Count > 1
+                && plain is not null
+                && Misfit(plain) < Math.Max(0.06 * _tallest, 2 * TopNoise())
+                && Shares(cluster, plain) is { } fitted
+            )
+            {
+                return fitted;
+            }
+        }
+
+        return
+        [
+            .. cluster.Select(outline => new PeakShare(
+                outline,
+                Drop(outline),
+                cluster.Count == 1 ? 0 : double.NaN,
+                cluster.Count == 1 ? PeakSplit.None : PeakSplit.Drop
+            )),
+        ];
+    }
+
+    public double[] Drop(Outline outline) =>
+        [
+            .. Points()
+                .Select(i =>
+                    i < outline.Start || i > outline.End ? 0
+                    : (i == outline.Start && i > _first) || (i == outline.End && i < _last) ? 0.5
+                    : 1
+                ),
+        ];
+
+    private IEnumerable<int> Points() => Enumerable.Range(_first, _last - _first + 1);
+
+    private double TopNoise() => cluster.Max(outline => trace.Noise.Within(outline.Apex - (int)_width, outline.Apex + (int)_width, _width));
+
+    /// <summary>A peak with no valley before it still bends the flank. Null if there are no more bends than maxima.</summary>
+    private List<Outline>? WithShoulders()
+    {
+        if (_width < 5 || trace.IsClipped(_first, _last, _width))
+        {
+            return null;
+        }
+
+        var kernel = TraceFilters.Kernel(Math.Min(_width, trace.Width) / 7);
+        var bends = Bends(TraceFilters.Smooth([.. Points().Select(i => trace.Values[i] - found.Baseline[i])], kernel));
+        var least = Math.Max(0.02 * bends.Max(), 6 * TopNoise() * TensorPrimitives.Norm<double>(Bends([0, 0, .. kernel, 0, 0])));
+        var prominences = Maxima.Prominences(bends);
+        List<int> places =
+        [
+            .. Points().Where(i => prominences[i - _first] > least && bends[i - _first] > 0 && found.Net[i] > 0.02 * _tallest),
+        ];
+        places.AddRange([
+            .. cluster.Where(outline => !places.Any(place => place > outline.Start && place < outline.End)).Select(outline => outline.Apex),
+        ]);
+        places.Sort();
+        int[] bounds =
+        [
+            _first,
+            .. places.Zip(places.Skip(1), (left, right) => _first + Maxima.Lowest(bends, left - _first, right - _first)),
+            _last,
+        ];
+        return places.Count > cluster.Count && places.Count <= MostFitted
+            ? [.. places.Select((place, k) => new Outline(bounds[k], place, bounds[k + 1], _width))]
+            : null;
+
+        static double[] Bends(double[] values) =>
+            [.. values.Select((value, i) => i == 0 || i == values.Length - 1 ? 0 : 2 * value - values[i - 1] - values[i + 1])];
+    }
+
+    /// <summary>Weighted towards the low points, so that a small peak has a say beside a tall one.</summary>
+    private TailedPeaks Fit(IReadOnlyList<Outline> outlines)
+    {
+        var seconds = _width * (trace.Times[_last] - trace.Times[_first]) / (_last - _first);
+        var floor = Math.Max(0.1, 30 * trace.Noise.Overall / _tallest);
+        return TailedPeaks.Fit(
+            [.. Points().Select(Place)],
+            [.. Points().Select(i => (trace.Values[i] - found.Baseline[i]) / _tallest)],
+            [.. Points().Select(i => 1 / Math.Sqrt(Math.Max(0, found.Net[i]) / _tallest + floor))],
+            [
+                .. outlines.Select(outline =>
+                    (Place(outline.Apex), Math.Max(1e-6, found.Net[outline.Apex] / _tallest), Place(outline.Start), Place(outline.End))
+                ),
+            ]
+        );
+
+        double Place(int i) => (trace.Times[i] - trace.Times[_first]) / seconds;
+    }
+
+    private double Misfit(TailedPeaks fit) =>
+        Math.Sqrt(
+            Points().Average(i => Math.Pow(trace.Values[i] - found.Baseline[i] - _tallest * fit.Curves.Sum(curve => curve[i - _first]), 2))
+        );
+
+    /// <summary>Null if a fitted peak has left its place.</summary>
+    private List<PeakShare>? Shares(IReadOnlyList<Outline> outlines, TailedPeaks fit)
+    {
+        double[] sums = [.. Points().Select(i => fit.Curves.Sum(curve => curve[i - _first]))];
+        List<PeakShare> shares =
+        [
+            .. outlines.Select(
+                (outline, k) =>
+                    new PeakShare(
+                        outline,
+                        [.. Drop(outline).Select((drop, i) => sums[i] > 1e-9 ? fit.Curves[k][i] / sums[i] : drop)],
+                        fit.Doubts[k],
+                        PeakSplit.Fit
+                    )
+            ),
+        ];
+        return shares
+            .Zip(fit.Curves)
+            .All(peak =>
+                _first + TensorPrimitives.IndexOfMax<double>(peak.Second) is var apex
+                && apex >= peak.First.Outline.Start
+                && apex <= peak.First.Outline.End
+                && peak.First.Shares[peak.First.Outline.Apex - _first] > 0.05
+            )
+            ? shares
+            : null;
+    }
+}

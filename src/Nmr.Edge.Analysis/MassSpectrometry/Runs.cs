@@ -1,0 +1,137 @@
+using System.Globalization;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.MassSpectrometry;
+
+/// <summary>Intensity at each whole mass in each scan.</summary>
+/// <param name="Intensities">For each scan, an intensity for each mass.</param>
+public sealed record MassMap(double[] Times, int[] Masses, double[][] Intensities)
+{
+    private const int MostCells = 30_000_000;
+
+    /// <summary>Only masses that some scan has a point at are listed. A scan without a time has its number instead.</summary>
+    /// <exception cref="MassAnalysisException">It would be too large.</exception>
+    public static MassMap Of(IReadOnlyList<MassSpectrum> scans)
+    {
+        var nominal = scans.Select(scan => scan.ToNominal()).ToList();
+        int[] masses = [.. nominal.SelectMany(scan => scan.Masses.ToArray()).Select(mass => (int)mass).Distinct().Order()];
+        if ((long)masses.Length * scans.Count > MostCells)
+        {
+            throw new MassAnalysisException(
+                $"{scans.Count} scans by {masses.Length} masses are over the limit of {MostCells:N0} cells. Take a part with --time or --mass-range."
+            );
+        }
+
+        return new MassMap([.. scans.Select((scan, i) => scan.Time ?? i + 1)], masses, [.. nominal.Select(Row)]);
+
+        double[] Row(MassSpectrum scan)
+        {
+            var row = new double[masses.Length];
+            for (var i = 0; i < scan.Count; i++)
+            {
+                row[Array.BinarySearch(masses, (int)scan.Masses.Span[i])] = scan.Intensities.Span[i];
+            }
+
+            return row;
+        }
+    }
+}
+
+/// <summary>Views of a run: its chromatograms, and its spectrum at a time.</summary>
+public static class Runs
+{
+    /// <summary>The scans that make up the chromatogram, in order of time. Where none has a time, each has its number from 1.</summary>
+    /// <remarks>Scans of fragments are left out, unless there are no others.</remarks>
+    public static IReadOnlyList<MassSpectrum> InOrder(this MassRun run)
+    {
+        var timed = run.HasTimes
+            ? run.Scans.Where(scan => scan.Time is not null)
+            : run.Scans.Select((scan, i) => scan with { Time = i + 1 });
+        var level = timed.Min(scan => (int?)scan.Level);
+        return [.. timed.Where(scan => scan.Level == level).OrderBy(scan => scan.Time)];
+    }
+
+    /// <summary>Each scan's sum, since the totals that files store are often wrong. With no scans it is the first stored trace.</summary>
+    public static Chromatogram TotalIon(this MassRun run) =>
+        run is { Scans: [], Chromatograms: [var stored, ..] } ? stored : Trace(run, "Total ion current", scan => scan.Total);
+
+    /// <param name="tolerance">Either side of the mass. Null takes in the whole mass's bin for a whole number, and 0.5 for any other.</param>
+    public static Chromatogram Ion(this MassRun run, double mass, double? tolerance = null)
+    {
+        var (below, above) = tolerance is null && double.IsInteger(mass) ? (0.35, 0.65) : (tolerance ?? 0.5, tolerance ?? 0.5);
+        return Trace(run, string.Create(CultureInfo.InvariantCulture, $"m/z {mass}"), scan => scan.Sum(mass - below, mass + above));
+    }
+
+    /// <summary>The scans between two times or, if there is none, the one nearest to them.</summary>
+    /// <exception cref="MassAnalysisException">The run has no scans, or the times lie outside it.</exception>
+    public static IReadOnlyList<MassSpectrum> Between(this MassRun run, double from, double to)
+    {
+        var scans = run.InOrder();
+        if (scans is not [{ Time: { } first }, ..])
+        {
+            throw new MassAnalysisException("the file is a chromatogram with no spectra.");
+        }
+
+        var last = scans[^1].Time ?? first;
+        var margin = scans.Count > 1 ? (last - first) / (scans.Count - 1) : 1;
+        return to < first - margin || from > last + margin
+                ? throw new MassAnalysisException(
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"there is no scan at {from:G6} s: the run goes from {first:G6} to {last:G6} s."
+                    )
+                )
+            : scans.Where(scan => scan.Time >= from && scan.Time <= to).ToList() is [_, ..] inside ? inside
+            : [scans.MinBy(scan => Math.Abs(scan.Time.GetValueOrDefault() - (from + to) / 2))!];
+    }
+
+    /// <summary>Each peak's spectrum: the mean of the scans across its top, less the scans at the foot of its group.</summary>
+    /// <remarks>A mean across the top also evens out the tilt that a changing concentration gives a single scan.</remarks>
+    public static IReadOnlyList<MassSpectrum> SpectraOf(this MassRun run, IReadOnlyList<ChromatographicPeak> peaks)
+    {
+        var scans = run.InOrder();
+        double[] times = [.. scans.Select(scan => scan.Time.GetValueOrDefault())];
+        return [.. peaks.Select(Spectrum)];
+
+        MassSpectrum Spectrum(ChromatographicPeak peak)
+        {
+            var (first, last) = (
+                Nearest(times, Math.Max(peak.Start, peak.Time - peak.Width / 4)),
+                Nearest(times, Math.Min(peak.End, peak.Time + peak.Width / 4))
+            );
+            var top = MassArithmetic.Mean([.. scans.Skip(first).Take(last - first + 1)]) with { Time = peak.Time };
+
+            // A foot that is still high, as at the end of a run, holds the compound itself.
+            var feet = new[] { scans[Nearest(times, peak.GroupStart)], scans[Nearest(times, peak.GroupEnd)] }
+                .OrderBy(scan => scan.Total)
+                .ToArray();
+            var clean = feet[1].Total - feet[0].Total < 0.1 * (top.Total - feet[0].Total) ? feet : feet[..1];
+            return MassArithmetic.Subtract(top, MassArithmetic.Mean(clean)) is { Count: > 0 } net ? net : top;
+        }
+    }
+
+    /// <summary>The scan nearest to each time.</summary>
+    public static IReadOnlyList<MassSpectrum> ScansAt(this MassRun run, IEnumerable<double> times)
+    {
+        var scans = run.InOrder();
+        double[] clock = [.. scans.Select(scan => scan.Time.GetValueOrDefault())];
+        return [.. times.Select(time => scans[Nearest(clock, time)])];
+    }
+
+    private static int Nearest(double[] times, double time)
+    {
+        var next = Array.BinarySearch(times, time) is var found && found < 0 ? ~found : found;
+        return next == times.Length || (next > 0 && time - times[next - 1] < times[next] - time) ? next - 1 : next;
+    }
+
+    private static Chromatogram Trace(MassRun run, string name, Func<MassSpectrum, double> intensity)
+    {
+        var scans = run.InOrder();
+        return new Chromatogram(scans.Select(scan => scan.Time.GetValueOrDefault()).ToArray(), scans.Select(intensity).ToArray())
+        {
+            Name = name,
+            Unit = run.Unit,
+            Flags = run.HasTimes ? [] : [MassFlags.NoTimes],
+        };
+    }
+}

@@ -1,0 +1,123 @@
+using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.Tests;
+
+public class FormulaTests
+{
+    [Fact]
+    public void Carbon_disulphide_has_the_published_cluster()
+    {
+        var peaks = IsotopePattern.Of(Formula.Parse("CS2"));
+        Assert.Equal([76, 77, 78, 79, 80], peaks.Take(5).Select(peak => peak.Mz));
+        Assert.Equal([0.893, 0.0243, 0.0792, 0.0015, 0.0018], peaks.Take(5).Select(peak => peak.Abundance), (a, b) =>
+            Math.Abs(a - b) < 0.003
+        );
+        Assert.Equal(1, peaks.Sum(peak => peak.Abundance), 1e-12);
+        Assert.Equal(12 + 2 * 31.972071, peaks[0].Mass, 1e-5);
+    }
+
+    [Fact]
+    public void A_large_molecule_follows_the_binomial_law()
+    {
+        var peaks = IsotopePattern.Of(Formula.Parse("C10000"));
+        Assert.Equal(120_000 + 10_000 * 0.0107, peaks.Sum(peak => peak.Mz * peak.Abundance), 0.01);
+    }
+
+    [Theory]
+    [InlineData("(C4F9)3N", "C12F27N")]
+    [InlineData("C9H9O2Br", "C9H9BrO2")]
+    [InlineData("C₆H₁₄OS₂", "C6H14OS2")]
+    [InlineData("CH3CH2OH+", "C2H6O")]
+    [InlineData("CuSO4.5H2O", "CuH10O9S")]
+    [InlineData("HCl", "ClH")]
+    [InlineData("CDCl3", "CCl3D")]
+    public void A_formula_is_written_in_Hill_order(string typed, string hill) => Assert.Equal(hill, Formula.Parse(typed).ToString());
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("ch4")]
+    [InlineData("Xx2")]
+    [InlineData("C(H2")]
+    [InlineData("CH2)")]
+    [InlineData("C0")]
+    [InlineData("C99999999999999")]
+    [InlineData("((C9999)9999)9999")]
+    public void What_is_no_formula_is_refused(string typed) => Assert.Throws<MassAnalysisException>(() => Formula.Parse(typed));
+
+    [Fact]
+    public void Two_unlike_clusters_are_at_the_published_distance() =>
+        Assert.Equal(91, FormulaSearch.Distance(IsotopeCluster.Find(Mixture(("C7H10Br4", 1))), Formula.Parse("C5HF5I2")), 0.5);
+
+    [Fact]
+    public void Half_of_an_equal_mixture_is_the_contaminant_and_the_rest_is_found()
+    {
+        var (rest, factor) = IsotopeCluster.Find(Mixture(("C6H12", 1), ("CH2Cl2", 1))).Without(Formula.Parse("CH2Cl2"));
+        Assert.Equal(0.500, factor, 0.0005);
+        Assert.Equal("C6H12", FormulaSearch.Rank(rest, new())[0].Formula.ToString());
+    }
+
+    [Theory]
+    [InlineData("C6H14OS2", 0)]
+    [InlineData("C8H14ClN5", 4)]
+    [InlineData("C12H4Br6", 8)]
+    [InlineData("C7H7", 4.5)]
+    [InlineData("F6S", 0)]
+    public void With_no_bounds_a_cluster_finds_its_own_formula(string formula, double rings)
+    {
+        var best = FormulaSearch.Rank(IsotopeCluster.Find(Mixture((formula, 1))), new())[0];
+        Assert.Equal((formula, rings, true), (best.Formula.ToString(), best.RingsAndDoubleBonds, best.WithinTolerance));
+    }
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(1.5)]
+    public void A_loss_of_hydrogen_is_unmixed(double ratio)
+    {
+        var cluster = IsotopeCluster.Find(Mixture(("C7H7Cl", 1), ("C7H6Cl", ratio)));
+        var candidates = FormulaSearch.Rank(cluster, new() { HydrogenLoss = true });
+        Assert.Equal("C7H7Cl", candidates[0].Formula.ToString());
+        Expect.Near(ratio, candidates[0].HydrogenLoss, 0.02);
+    }
+
+    [Fact]
+    public void Pruning_loses_none_of_the_best_that_trying_every_composition_finds()
+    {
+        var cluster = IsotopeCluster.Between(new(new double[] { 146, 147, 148, 149 }, new[] { 100, 9.1, 20, 1.2 }), 146, 149);
+        var every =
+            from c in Enumerable.Range(0, 13)
+            from n in Enumerable.Range(0, 11)
+            from o in Enumerable.Range(0, 10)
+            from s in Enumerable.Range(0, 5)
+            from cl in Enumerable.Range(0, 5)
+            let h = 146 - 12 * c - 14 * n - 16 * o - 32 * s - 35 * cl
+            where h >= 0 && 2 + 2 * c + n - h - cl >= (h > 0 ? -1 : 0)
+            select Formula.Parse($"C{c}H{h}N{n}O{o}S{s}Cl{cl}");
+        Assert.Equal(
+            every.OrderBy(formula => FormulaSearch.Distance(cluster, formula)).Take(10).Select(formula => formula.ToString()),
+            FormulaSearch
+                .Rank(cluster, new() { Elements = ElementBound.ParseList("C,H,N,O,S,Cl") })
+                .Select(candidate => candidate.Formula.ToString())
+        );
+    }
+
+    [Fact]
+    public void Bounds_hold_and_a_mass_that_is_off_is_out_of_tolerance()
+    {
+        var exact = Mixture(("C6H5Cl", 1));
+        var shifted = exact.WithPoints(Array.ConvertAll(exact.Masses.ToArray(), mass => mass + 0.45), exact.Intensities);
+        var candidates = FormulaSearch.Rank(IsotopeCluster.Find(shifted), new() { Elements = ElementBound.ParseList("C4-6,H,O0-1,cl1") });
+        Assert.Equal(("C6H5Cl", false), (candidates[0].Formula.ToString(), candidates[0].WithinTolerance));
+        Assert.All(candidates, candidate => Assert.Matches("^C[456]H[0-9]*ClO?$", candidate.Formula.ToString()));
+    }
+
+    private static MassSpectrum Mixture(params (string Formula, double Amount)[] parts)
+    {
+        var peaks = parts
+            .SelectMany(part =>
+                IsotopePattern.Of(Formula.Parse(part.Formula)).Select(peak => (Mass: (double)peak.Mz, Height: peak.Abundance * part.Amount))
+            )
+            .ToList();
+        return new(peaks.Select(peak => peak.Mass).ToArray(), peaks.Select(peak => peak.Height).ToArray());
+    }
+}
