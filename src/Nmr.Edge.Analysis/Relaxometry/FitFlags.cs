@@ -19,7 +19,7 @@ internal static class FitFlags
 
     public static readonly Flag WrongModel = Flag.Invalid(
         "wrong-model",
-        "The curve does not have the model's shape. Check --model (cpmg, ir or sr), or try --offset."
+        "The curve does not have the model's shape. Check --model (cpmg, ir or sr), or try --offset or --magnitude."
     );
 
     public static readonly Flag NotConverged = Flag.Invalid("not-converged", "The fit did not settle on a minimum. Try fewer components.");
@@ -54,6 +54,21 @@ internal static class FitFlags
     public static readonly Flag StructuredResiduals = Flag.Warning(
         "structured-residuals",
         "The residuals are not plain noise, so the uncertainties leave out the model's error. More components or --offset may help."
+    );
+
+    public static readonly Flag PolarityRestored = Flag.Warning(
+        "polarity-restored",
+        "The recovery is a magnitude, so the points before its null were made negative."
+    );
+
+    public static readonly Flag FloorRemoved = PolarityRestored with
+    {
+        Message = "The recovery is a magnitude that stays above zero. Its floor was removed, which the uncertainties leave out, and its signs restored.",
+    };
+
+    public static readonly Flag CutOfSeries = Flag.Warning(
+        "cut-of-series",
+        "This is one cut of a T1-T2 series: the last train for cpmg, the first echoes for ir or sr. `nmr-edge ilt` maps all of it."
     );
 
     public static readonly Flag EmptyWindows = Flag.Warning(

@@ -19,4 +19,7 @@ public sealed record FitOptions
 
     /// <summary>Scales the first kept echo of a decay, or the last point of a recovery, to one.</summary>
     public bool Normalize { get; init; }
+
+    /// <summary>An inversion recovery is a magnitude, whose signs must be restored. Where that is plain it is done anyway.</summary>
+    public bool Magnitude { get; init; }
 }

@@ -42,23 +42,27 @@ internal static class FitReview
 
     /// <summary>An F test of the fit against no relaxation at all, at a false-alarm rate of one in 100,000.</summary>
     /// <param name="nullRss">The residual sum of the signal about zero, or about its mean where an offset is fitted.</param>
-    public static bool IsOnlyNoise(ExponentialSolution solution, double nullRss)
+    public static bool IsOnlyNoise(ExponentialSolution solution, double nullRss) =>
+        !StandsOut(solution.Rss / nullRss, solution.DegreesOfFreedom, solution.Terms.Count);
+
+    /// <param name="unexplained">The share of the sum of squares that is left in the residuals.</param>
+    public static bool StandsOut(double unexplained, int degreesOfFreedom, int terms)
     {
         // Wilks's likelihood ratio, with two more units of it for each term beyond the first.
-        var unexplained = solution.Rss / nullRss;
-        var evidence = -0.5 * solution.DegreesOfFreedom * Math.Log(unexplained);
+        var evidence = -0.5 * degreesOfFreedom * Math.Log(unexplained);
 
         // A handful of points can never reach that rate, so explaining nine tenths of them is enough.
-        return !(unexplained < 0.1 || evidence > Math.Log(1e5) + 2 * (solution.Terms.Count - 1));
+        return unexplained < 0.1 || evidence > Math.Log(1e5) + 2 * (terms - 1);
     }
 
     /// <summary>Whether the smooth part of the residuals is more than a quarter of the curve's whole variation.</summary>
     public static bool HasWrongShape(ExponentialSolution solution, double variation, int points) =>
         HasStructure(solution, points) && solution.Rss * solution.ResidualCorrelation > 0.25 * variation;
 
-    /// <summary>White noise has a lag-one correlation within 1/√n of zero.</summary>
-    public static bool HasStructure(ExponentialSolution solution, int points) =>
-        solution.ResidualCorrelation > Math.Clamp(4 / Math.Sqrt(points), 0.1, 0.6);
+    public static bool HasStructure(ExponentialSolution solution, int points) => solution.ResidualCorrelation > WhiteNoiseCorrelation(points);
+
+    /// <summary>The most that passes for white noise, whose lag-one correlation is within 1/√n of zero.</summary>
+    public static double WhiteNoiseCorrelation(int points) => Math.Clamp(4 / Math.Sqrt(points), 0.1, 0.6);
 
     public static bool HasMixedSigns(ExponentialSolution solution)
     {

@@ -71,6 +71,14 @@ public static class Relaxation
         }
     }
 
+    /// <summary>Fits one cut of a T1-T2 series: its last train as a decay, or its first echoes as a recovery.</summary>
+    public static RelaxationFit Fit(EchoSeries series, FitOptions options)
+    {
+        var curves = SeriesCurves.From(series, new FitOptions { Skip = options.Skip, SubtractTail = options.SubtractTail });
+        var cut = options.Model == RelaxationModel.Cpmg ? curves.LastTrain() : curves.FirstEchoes();
+        return Fit(cut with { Flags = [FitFlags.CutOfSeries, .. cut.Flags] }, options with { Skip = 0, SubtractTail = 0 });
+    }
+
     /// <summary>The count with the best information criterion, among those whose components the data can tell apart.</summary>
     private static ExponentialSolution? ChooseCount(ExponentialFitter fitter, ReadOnlySpan<double> times)
     {

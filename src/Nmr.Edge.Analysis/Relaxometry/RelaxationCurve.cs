@@ -28,7 +28,7 @@ public sealed record RelaxationCurve
     /// <summary>Averages the windows, corrects the phase and applies the options. Unusable data gives an empty curve and a flag.</summary>
     internal static RelaxationCurve From(EchoTrain raw, FitOptions options)
     {
-        if (!IsModerate(raw.Times.Span) || !IsModerate(raw.Real.Span) || !IsModerate(raw.Imaginary.Span))
+        if (!IsUsable(raw))
         {
             return new RelaxationCurve { Flags = [.. raw.Flags, FitFlags.BadData] };
         }
@@ -58,6 +58,12 @@ public sealed record RelaxationCurve
             (angle, noise) = CorrectPhase(real, train.Imaginary.Span[options.Skip..], signal);
         }
 
+        var flags = train.Flags;
+        if (options.Model == RelaxationModel.InversionRecovery && Polarity.Restore(times.Span, signal, options.Magnitude) is { } restored)
+        {
+            flags = [.. flags, restored];
+        }
+
         if (IsUpsideDown(signal, options.Model))
         {
             TensorPrimitives.Negate(signal, signal);
@@ -82,9 +88,11 @@ public sealed record RelaxationCurve
             Unit = options.Normalize ? Quantity.ArbitraryUnit : raw.Unit,
             PhaseDegrees = angle * 180 / Math.PI,
             QuadratureNoise = noise,
-            Flags = train.Flags,
+            Flags = flags,
         };
     }
+
+    internal static bool IsUsable(EchoTrain raw) => IsModerate(raw.Times.Span) && IsModerate(raw.Real.Span) && IsModerate(raw.Imaginary.Span);
 
     /// <summary>False for NaN, infinities, and numbers whose squares would overflow.</summary>
     private static bool IsModerate(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values) < 1e280;
