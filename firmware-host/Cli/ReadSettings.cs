@@ -1,4 +1,5 @@
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Cli;
@@ -16,16 +17,16 @@ internal static class ReadSettings
     private static readonly Setting Column = new("column", "NAME|N", "The table column that holds the signal.");
     private static readonly Setting Decimal = new("decimal", "point|comma", "A table's decimal mark, where its numbers do not show it.");
     private static readonly Setting DelayTable = new("delay-table", "NAME", "The Tecmag table that holds a series' delays.");
+    private static readonly Setting Sheet = new("sheet", "NAME|N", "The sheet of a workbook. Default: the first with numbers.");
 
-    public static Setting[] All => [TimeUnit, EchoTime, EchoPoints, Column, Decimal, DelayTable];
+    public static Setting[] All => [TimeUnit, EchoTime, EchoPoints, Column, Decimal, Sheet, DelayTable];
 
-    public static ReadOptions From(SettingValues values) =>
+    /// <summary>The settings that any table needs.</summary>
+    public static Setting[] ForTables => [Decimal, Sheet];
+
+    public static TableOptions TableFrom(SettingValues values) =>
         new()
         {
-            TimeUnitsPerSecond = values.Value(TimeUnit, Duration.UnitsPerSecond, "s, ms or us"),
-            EchoTime = values.Seconds(EchoTime, "200us"),
-            EchoPoints = values.Count(EchoPoints, least: 1),
-            Column = values.Text(Column),
             DecimalComma = values.Value<bool>(
                 Decimal,
                 text =>
@@ -37,6 +38,18 @@ internal static class ReadSettings
                     },
                 "point or comma"
             ),
+            Sheet = values.Text(Sheet),
+        };
+
+    public static ReadOptions From(SettingValues values) =>
+        new()
+        {
+            TimeUnitsPerSecond = values.Value(TimeUnit, Duration.UnitsPerSecond, "s, ms or us"),
+            EchoTime = values.Seconds(EchoTime, "200us"),
+            EchoPoints = values.Count(EchoPoints, least: 1),
+            Column = values.Text(Column),
+            DecimalComma = TableFrom(values).DecimalComma,
+            Sheet = values.Text(Sheet),
             DelayTable = values.Text(DelayTable),
         };
 }

@@ -6,11 +6,11 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Host.Fitting;
 
 /// <summary>One JSON object a line.</summary>
-internal sealed class JsonFitPrinter(TextWriter output, bool timing) : FitPrinter
+internal sealed class JsonFitPrinter(TextWriter output, bool timing) : RowPrinter<RelaxationFit>
 {
-    public override void Add(FitRow row)
+    public override void Add(Row<RelaxationFit> row)
     {
-        var fit = row.Fit;
+        var fit = row.Result;
         var line = new FitLine(
             row.File,
             row.Curve,
@@ -25,7 +25,7 @@ internal sealed class JsonFitPrinter(TextWriter output, bool timing) : FitPrinte
             fit.Curve.PhaseDegrees,
             fit.IsValid,
             fit.Flags.Select(flag => flag.Name),
-            timing ? Math.Round(row.ElapsedMicroseconds, 2) : null
+            timing ? row.ElapsedMicroseconds : null
         );
         output.WriteLine(JsonSerializer.Serialize(line, FitJson.Default.FitLine));
     }

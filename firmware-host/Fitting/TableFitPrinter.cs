@@ -1,24 +1,18 @@
 using System.Globalization;
 using Nmr.Edge.Analysis.Relaxometry;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Fitting;
 
 /// <summary>A table for people, one line a component, with each flag explained under it.</summary>
-internal sealed class TableFitPrinter(TextWriter output, RelaxationModel model) : FitPrinter
+internal sealed class TableFitPrinter(TextWriter output, RelaxationModel model) : RowPrinter<RelaxationFit>
 {
-    private readonly List<string[]> _lines =
-    [
-        ["File", "Points", $"{model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²", "Flags"],
-    ];
-    private readonly Dictionary<string, Flag> _flags = [];
+    private readonly AlignedTable _table = new("File", "Points", $"{model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²", "Flags");
 
     public override bool Streams => false;
 
-    public override void Add(FitRow row)
+    public override void Add(Row<RelaxationFit> row)
     {
-        var fit = row.Fit;
+        var fit = row.Result;
         List<string[]> parts =
         [
             .. fit.Components.Select(part =>
@@ -31,34 +25,15 @@ internal sealed class TableFitPrinter(TextWriter output, RelaxationModel model) 
                 ]
                 : Array.Empty<string[]>(),
         ];
-        var flags = (fit.IsValid ? "" : "INVALID: ") + string.Join(", ", fit.Flags.Select(flag => flag.Name));
         var r2 = fit.R2?.ToString("F5", CultureInfo.InvariantCulture) ?? "";
-        _lines.Add([Terminal.Plain(row.Name), $"{fit.Curve.Times.Length}", .. parts.FirstOrDefault(["", "", ""]), r2, flags]);
-        _lines.AddRange(parts.Skip(1).Select(part => (string[])["", "", .. part, "", ""]));
-        foreach (var flag in fit.Flags)
+        _table.Add([row.Name, $"{fit.Curve.Times.Length}", .. parts.FirstOrDefault(["", "", ""]), r2, _table.Note(fit.Flags)]);
+        foreach (var part in parts.Skip(1))
         {
-            _flags.TryAdd(flag.Name, flag);
+            _table.Add(["", "", .. part, "", ""]);
         }
     }
 
-    public override void Finish()
-    {
-        if (_lines.Count == 1)
-        {
-            return;
-        }
-
-        var widths = Enumerable.Range(0, _lines[0].Length).Select(column => _lines.Max(line => line[column].Length)).ToArray();
-        foreach (var line in _lines)
-        {
-            output.WriteLine(string.Join("  ", line.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
-        }
-
-        foreach (var (index, flag) in _flags.Values.Index())
-        {
-            output.WriteLine($"{(index == 0 ? "\n" : "")}{flag.Name}: {flag.Message}");
-        }
-    }
+    public override void Finish() => _table.Print(output);
 
     private static string Share(double? fraction) => string.Create(CultureInfo.InvariantCulture, $"{100 * fraction:F1} %");
 }

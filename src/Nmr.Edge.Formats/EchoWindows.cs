@@ -40,6 +40,30 @@ internal static class EchoWindows
         return new EchoTrain(times, real.AsMemory(0, whole), imaginary.AsMemory(0, Math.Min(whole, imaginary.Length))) { Flags = flags };
     }
 
+    /// <summary>Cuts records of equal length, end to end, into a train each.</summary>
+    public static EchoTrain[] CutRows(
+        string source,
+        double[] real,
+        double[] imaginary,
+        int rows,
+        int width,
+        double? storedEchoTime,
+        ReadOptions options
+    )
+    {
+        var length = real.Length / rows;
+        return
+        [
+            .. Enumerable.Range(0, rows).Select(row => Cut(source, Row(real, row), Row(imaginary, row), width, storedEchoTime, options)),
+        ];
+
+        double[] Row(double[] values, int row) => values.Length == 0 ? [] : values[(row * length)..((row + 1) * length)];
+    }
+
+    /// <summary>Joins trains into a series, which takes over their flags.</summary>
+    public static EchoSeries Series(double[] delays, EchoTrain[] trains, IReadOnlyList<Flag> flags) =>
+        new(delays, Array.ConvertAll(trains, train => train with { Flags = [] })) { Flags = [.. trains[0].Flags, .. flags] };
+
     /// <summary>The window length, where exact zeros pad every window at the same place.</summary>
     public static int? WidthFromPadding(double[] real, double[] imaginary)
     {

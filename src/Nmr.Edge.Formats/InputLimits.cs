@@ -18,7 +18,7 @@ public static class InputLimits
     public const int Bins = 1000;
 
     /// <summary>Along each axis of a T1-T2 map.</summary>
-    public const int MapBins = 256;
+    public const int MapBins = 128;
 
     /// <summary>Call it before allocating for a count that a file claims.</summary>
     /// <param name="things">What is counted, in the plural.</param>

@@ -21,6 +21,9 @@ public sealed record ReadOptions
     /// <summary>Whether a table's decimal mark is the comma. Null finds out from the numbers.</summary>
     public bool? DecimalComma { get; init; }
 
+    /// <summary>A workbook's sheet, by name or by number from 1. Null takes the first that holds numbers.</summary>
+    public string? Sheet { get; init; }
+
     /// <summary>The name of the Tecmag table that holds a series' delays.</summary>
     public string? DelayTable { get; init; }
 }

@@ -2,6 +2,7 @@ using Nmr.Edge.Formats.Delimited;
 using Nmr.Edge.Formats.GeoSpec;
 using Nmr.Edge.Formats.Minispec;
 using Nmr.Edge.Formats.Ntnmr;
+using Nmr.Edge.Formats.Prospa;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Formats.Tecmag;
 using Nmr.Edge.Signals;
@@ -25,22 +26,41 @@ public static class RelaxationFiles
         "desktop.ini",
     ];
 
+    /// <summary>Reads a file of plain curves.</summary>
     /// <returns>One signal, or with <see cref="ReadOptions.Curves"/> one for each column.</returns>
+    /// <exception cref="InputException">The file is damaged, ambiguous, in no known format, or a T1-T2 series.</exception>
+    public static IReadOnlyList<EchoTrain> Read(InputFile file, ReadOptions options) =>
+        [
+            .. ReadSignals(file, options)
+                .Select(signal =>
+                    signal as EchoTrain ?? throw new InputException(file.Path, "this is a T1-T2 series. Map it with `nmr-edge ilt`.")
+                ),
+        ];
+
+    /// <returns>One <see cref="EchoSeries"/>, or an <see cref="EchoTrain"/> for each curve.</returns>
     /// <exception cref="InputException">The file is damaged, ambiguous, or in no known format.</exception>
-    public static IReadOnlyList<EchoTrain> Read(InputFile file, ReadOptions options)
+    public static IReadOnlyList<Signal> ReadSignals(InputFile file, ReadOptions options)
     {
         if (TecmagReader.Recognises(file))
         {
             return [TecmagReader.Read(file, options)];
         }
 
-        var table = TableReader.Read(file, new TableOptions { DecimalComma = options.DecimalComma });
+        if (ProspaArray.Recognises(file))
+        {
+            return ProspaReader.Read(file, options);
+        }
+
+        var table = TableReader.Read(file, new TableOptions { DecimalComma = options.DecimalComma, Sheet = options.Sheet });
         return
             (GeoSpecReader.TryRead(table, options) ?? NtnmrReader.TryRead(table, options) ?? MinispecReader.TryRead(table, options))
-                is { } train
-            ? [train]
-            : DelimitedReader.Read(table, options);
+                is { } signal
+            ? [signal]
+            : ProspaReader.TryRead(table, options) ?? DelimitedReader.Read(table, options);
     }
+
+    /// <summary>Whether a file in an experiment's folder only accompanies the measurement: an axis, a plot, a result or a copy in another form.</summary>
+    public static bool IsCompanion(string path) => ExperimentFolder.IsCompanion(path);
 
     /// <summary>False for what a folder holds besides measurements: hidden files, downloads in progress and parameter files.</summary>
     public static bool MayBeData(string path) =>

@@ -1,7 +1,9 @@
+using System.Globalization;
 using System.Xml;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
+using OxyPlot.Series;
 
 namespace Nmr.Edge.Plots;
 
@@ -60,6 +62,27 @@ internal static class PlotStyle
         return axis;
     }
 
+    /// <summary>A logarithmic axis that may span many decades.</summary>
+    public static Axis Decades(AxisPosition position, string title)
+    {
+        var axis = Axis(position, title, logarithmic: true);
+        axis.LabelFormatter = value => value.ToString(value is > 0.0009 and < 20_000 ? "0.####" : "0.#e0", CultureInfo.InvariantCulture);
+        return axis;
+    }
+
+    /// <param name="upright">The vertical axis, where the plot has several.</param>
+    public static LineSeries Line(IEnumerable<DataPoint> points, OxyColor colour, double thickness, Axis? upright = null)
+    {
+        var line = new LineSeries
+        {
+            Color = colour,
+            StrokeThickness = thickness,
+            YAxisKey = upright?.Key,
+        };
+        line.Points.AddRange(points);
+        return line;
+    }
+
     /// <summary>A user's text, without what XML cannot hold or OxyPlot would set as a subscript or superscript.</summary>
     public static string Plain(string text) =>
         string.Concat(text.Select(c => XmlConvert.IsXmlChar(c) && !char.IsControl(c) ? c : ' ')).Replace("_{", "_ {").Replace("^{", "^ {");
@@ -76,6 +99,36 @@ internal static class PlotStyle
             UseVerticalTextAlignmentWorkaround = true,
             TextMeasurer = new RoomyMeasurer(),
         }.Export(model, stream);
+        return System.Text.Encoding.UTF8.GetString(stream.ToArray()).TrimStart('\uFEFF');
+    }
+
+    /// <summary>Several plots on one page, which is as large as their places.</summary>
+    public static string ToSvg(IReadOnlyList<(PlotModel Model, OxyRect Place)> panels)
+    {
+        using var stream = new MemoryStream();
+        var (width, height) = (panels.Max(panel => panel.Place.Right), panels.Max(panel => panel.Place.Bottom));
+        using (
+            var page = new SvgRenderContext(
+                stream,
+                width,
+                height,
+                true,
+                new RoomyMeasurer(),
+                OxyColors.White,
+                useVerticalTextAlignmentWorkaround: true
+            )
+        )
+        {
+            foreach (var (model, place) in panels)
+            {
+                ((IPlotModel)model).Update(true);
+                ((IPlotModel)model).Render(page, place);
+            }
+
+            page.Complete();
+            page.Flush();
+        }
+
         return System.Text.Encoding.UTF8.GetString(stream.ToArray()).TrimStart('\uFEFF');
     }
 

@@ -1,5 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Inbox;
 using Nmr.Edge.Station.Methods;
@@ -133,10 +135,64 @@ public sealed class InboxTests : IDisposable
         Assert.Single(After(seconds: 4));
     }
 
+    [Fact]
+    public void A_T1_T2_experiment_is_one_sample_whose_series_is_kept()
+    {
+        SyntheticSeries.Save(_scratch, "in/core");
+        var method = _scratch.Write(
+            "map.toml",
+            "[[analyse]]\nstep = \"t1-t2\"\nbins = 32\ncutoffs = [\"30ms\"]\n[limits]\nt1_peak = { max = \"60ms\" }\n"
+        );
+        var result = Assert.Single(After(seconds: 20, method));
+        Assert.Equal(("core/T1IRT2.dat", Verdict.Pass), (result.Sample, result.Verdict));
+        Expect.Near(0.01, result.Values["t2_peak"].Value, 0.05);
+        Expect.Near(0.4, result.Values["fraction_2"].Value, 0.03);
+
+        var kept = Assert.IsType<EchoSeries>(_journal.ReadAnySignal(1));
+        Assert.Equal(SyntheticSeries.Delays, kept.Delays.ToArray(), (a, b) => Math.Abs(a / b - 1) < 1e-12);
+        Assert.Equal(SyntheticSeries.Echoes, kept.Trains[5].Times.ToArray());
+        Assert.Equal(SyntheticSeries.Trains(-0.8, seed: 7)[5], kept.Trains[5].Imaginary.ToArray(), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Null(_journal.ReadSignal(1));
+    }
+
+    [Theory]
+    [InlineData("fit", true)]
+    [InlineData("ilt", true)]
+    [InlineData("t1-t2", false)]
+    public void A_step_given_the_wrong_kind_of_signal_never_passes(string step, bool series)
+    {
+        _ = series ? SyntheticSeries.Save(_scratch, "in/core") : _scratch.Write("in/a.csv", Decay);
+        var result = Assert.Single(After(seconds: 20, _scratch.Write("method.toml", $"[[analyse]]\nstep = \"{step}\"\n")));
+        Assert.Equal((Verdict.Invalid, "wrong-signal"), (result.Verdict, result.Flags[0]));
+    }
+
+    [Fact]
+    public void The_shipped_distribution_method_takes_files()
+    {
+        _scratch.Write("in/a.csv", Decay);
+        var result = Assert.Single(After(seconds: 4, "t2-distribution"));
+        Assert.Equal(Verdict.Pass, result.Verdict);
+        Expect.Near(0.08, result.Values["t2_log_mean"].Value, 0.02);
+        Expect.Near(100, result.Values["total"].Value, 0.01);
+    }
+
+    [Theory]
+    [InlineData("alpha = -1", "line 3: alpha must be")]
+    [InlineData("alpha = \"big\"", "line 3: alpha cannot be")]
+    [InlineData("range = [\"1s\"]", "line 3: range must be two durations")]
+    [InlineData("cutoffs = [\"33ms\", \"3ms\"]", "line 3: cutoffs must be a list of rising durations")]
+    [InlineData("bins = 5000", "from 2 to 1000")]
+    public void A_mistake_in_an_inversion_step_names_its_line(string line, string expected)
+    {
+        var path = _scratch["method.toml"];
+        File.WriteAllText(path, $"[[analyse]]\r\nstep = \"ilt\"\r\n{line}\r\n", System.Text.Encoding.Unicode);
+        Assert.Contains(expected, Assert.Throws<InputException>(() => Method.Load(path, _scratch["data"])).Message);
+    }
+
     private InboxSource Start() => new(new InboxOptions { Folder = _scratch.Folder("in") }, _journal, _time, NullLogger.Instance);
 
     /// <summary>The results that come while this much time passes.</summary>
-    private List<Result> After(int seconds)
+    private List<Result> After(int seconds, string method = "relaxation")
     {
         List<Result> results = [];
         for (var second = 0; second <= seconds; second++, _time.Advance(TimeSpan.FromSeconds(second <= seconds ? 1 : 0)))
@@ -144,9 +200,7 @@ public sealed class InboxTests : IDisposable
             while (_inbox.Poll() is { } sample)
             {
                 results.Add(
-                    new MeasuringCycle("bench", Method.Load("relaxation", _scratch["data"]), new Given(sample), _journal, _time).RunOnce(
-                        default
-                    )
+                    new MeasuringCycle("bench", Method.Load(method, _scratch["data"]), new Given(sample), _journal, _time).RunOnce(default)
                 );
             }
         }

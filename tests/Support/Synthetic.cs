@@ -19,6 +19,33 @@ public static class Synthetic
         return Array.ConvertAll(times, time => shape(time) + noise * random.Normal());
     }
 
+    public static double[] Noisy(double[] clean, double noise, int seed)
+    {
+        var random = new Random(seed);
+        return Array.ConvertAll(clean, value => value + noise * random.Normal());
+    }
+
+    /// <summary>The decay, from one, of equal log-Gaussian peaks whose standard deviation is given in decades.</summary>
+    public static Func<double, double> Peaks(double width, params double[] centres)
+    {
+        (double Time, double Weight)[] parts =
+        [
+            .. centres.SelectMany(centre =>
+                Enumerable.Range(-8, 17).Select(i => (centre * Math.Pow(10, width * i / 2), Math.Exp(-i * i / 8.0)))
+            ),
+        ];
+        var total = parts.Sum(part => part.Weight);
+        return time => parts.Sum(part => part.Weight * Math.Exp(-time / part.Time)) / total;
+    }
+
+    /// <summary>Columns as a table whose numbers read back exactly.</summary>
+    public static string Csv(string header, params double[][] columns) =>
+        $"{header}\n"
+        + string.Concat(
+            columns[0]
+                .Select((_, row) => string.Join(',', columns.Select(column => column[row].ToString(CultureInfo.InvariantCulture))) + "\n")
+        );
+
     /// <summary>A peanut's published decay.</summary>
     public static double Peanut(double time) => 0.32 * Math.Exp(-time / 0.033) + 0.70 * Math.Exp(-time / 0.119);
 

@@ -6,12 +6,16 @@ namespace Nmr.Edge.Testing;
 public static class TecmagFile
 {
     /// <param name="sequence">Strings, and integers between them.</param>
-    public static byte[] Build(int records, int window, (float Real, float Imaginary)[] samples, params object[] sequence)
+    public static byte[] Build(int records, int window, (float Real, float Imaginary)[] samples, params object[] sequence) =>
+        Stopped(planned: 1, records, window, samples, sequence);
+
+    /// <param name="planned">How many records were asked for.</param>
+    public static byte[] Stopped(int planned, int records, int window, (float Real, float Imaginary)[] samples, params object[] sequence)
     {
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);
         writer.Write("TNT1.008"u8);
-        int[] sizes = [window, 1, 1, 1, samples.Length / records, records, 1, 1, window];
+        int[] sizes = [window, planned, 1, 1, samples.Length / records, records, 1, 1, window];
         Section("TMAG"u8, [.. sizes.SelectMany(BitConverter.GetBytes), .. new byte[1024 - 4 * sizes.Length]]);
         Section(
             "DATA"u8,

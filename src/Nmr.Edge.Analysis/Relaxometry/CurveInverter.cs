@@ -20,9 +20,10 @@ internal sealed class CurveInverter(InversionOptions options)
 
         var signal = curve.Signal.Span;
         var shape = options.Model.Shape(options.Offset);
-        var grid = _kept = _kept is { } kept && kept.Kernel.IsFor(curve.Times.Span, shape)
-            ? kept
-            : new BinnedKernel(curve.Times.Span, options.Range, options.Bins ?? DefaultBins, shape);
+        var grid = _kept =
+            _kept is { } kept && kept.Kernel.IsFor(curve.Times.Span, shape)
+                ? kept
+                : new BinnedKernel(curve.Times.Span, options.Range, options.Bins ?? DefaultBins, shape);
         var problem = grid.Kernel.Pose(signal);
         var solution = options.Alpha is { } alpha ? problem.Solve(alpha) : problem.SolveAutomatically();
 
@@ -42,8 +43,13 @@ internal sealed class CurveInverter(InversionOptions options)
             Amplitudes = solution.Amplitudes,
             Alpha = solution.Alpha,
             Total = sums.Sum(sums.All, curve.Unit),
-            LogMean = sums.LogMean(sums.All, grid.LogTimes),
-            Peaks = peaks.ConvertAll(peak => new DistributionPeak(sums.LogMean(peak.Selection, grid.LogTimes), sums.Fraction(peak.Selection), null)),
+            LogMean = sums.LogMean(sums.All, grid.LogTimes, grid.Step),
+            Peaks = peaks.ConvertAll(peak => new DistributionPeak(
+                sums.LogMean(peak.Selection, grid.LogTimes, grid.Step),
+                sums.Fraction(peak.Selection),
+                grid.Times.Span[peak.Summit],
+                null
+            )),
             Bands = sums.Bands(options.Cutoffs, grid.LogTimes, grid.Step),
             Rss = solution.Rss,
             SingularValues = grid.Kernel.SingularValues,
@@ -53,7 +59,7 @@ internal sealed class CurveInverter(InversionOptions options)
         found = options.Offset ? WithConstant(found, sums, grid.Kernel.ColumnMeans, mean) : found;
 
         List<Flag> flags = [.. curve.Flags];
-        InversionReview.Residuals(flags, problem, solution, SmoothShare(), variation, points);
+        InversionReview.Residuals(flags, problem, solution, SmoothShare(), variation, points, options.Alpha is null);
         InversionReview.Window(flags, curve.Times.Span, grid.Times.Span, sums.Amplitudes, peaks.Exists(peak => grid.IsEdge(peak.Summit)));
         InversionReview.Precision(flags, found.Total!.Value, found.LogMean!.Value, sums.Noise);
         if (options is { Model: RelaxationModel.InversionRecovery, Offset: false } && InversionReview.IsImperfect(Efficiency(curve)))
@@ -61,6 +67,7 @@ internal sealed class CurveInverter(InversionOptions options)
             flags.Add(InversionReview.NeedsEfficiency);
         }
 
+        problem.Release();
         var ratio = found.Total.Value.Value / sums.Noise;
         return found with { Flags = flags, SignalToNoise = double.IsFinite(ratio) ? ratio : null };
 
@@ -73,7 +80,9 @@ internal sealed class CurveInverter(InversionOptions options)
 
         // A long curve's noise is known from its compression, so its residuals need not be formed.
         double SmoothShare() =>
-            problem.RoughVariance is { } variance ? 1 - points * variance / solution.Rss : InversionReview.SmoothShare(curve.Signal.Span, Predict());
+            problem.RoughVariance is { } variance
+                ? 1 - points * variance / solution.Rss
+                : InversionReview.SmoothShare(curve.Signal.Span, Predict());
     }
 
     /// <summary>The inversion efficiency that a recovery shows when it is set free.</summary>
@@ -86,7 +95,12 @@ internal sealed class CurveInverter(InversionOptions options)
     /// The constant is the curve's mean less the fit's, and the mean's noise is unrelated to the amplitudes'. In inversion
     /// recovery, M (1 − 2 f E) = f M (1 − 2 E) + (1 − f) M: the amplitudes found are f times the true ones, and the constant is the rest.
     /// </summary>
-    private RelaxationDistribution WithConstant(RelaxationDistribution found, DistributionSums sums, ReadOnlySpan<double> columnMeans, double mean)
+    private RelaxationDistribution WithConstant(
+        RelaxationDistribution found,
+        DistributionSums sums,
+        ReadOnlySpan<double> columnMeans,
+        double mean
+    )
     {
         var constant = mean - TensorPrimitives.Dot(columnMeans, sums.Amplitudes);
         var (unit, doubt, gradient) = (found.Curve.Unit, sums.Noise / Math.Sqrt(found.Points), new double[columnMeans.Length]);
@@ -107,6 +121,10 @@ internal sealed class CurveInverter(InversionOptions options)
         var amplitudes = new double[gradient.Length];
         TensorPrimitives.Divide(sums.Amplitudes, efficiency, amplitudes);
         gradient = Array.ConvertAll(gradient, ofTotal => (1 - efficiency * ofTotal) / total);
-        return found with { Amplitudes = amplitudes, InversionEfficiency = sums.Propagate(efficiency, gradient, "1", doubt * efficiency / total) };
+        return found with
+        {
+            Amplitudes = amplitudes,
+            InversionEfficiency = sums.Propagate(efficiency, gradient, "1", doubt * efficiency / total),
+        };
     }
 }

@@ -41,14 +41,23 @@ internal sealed class DistributionSums
     }
 
     /// <param name="logTimes">The logarithm of each bin's time.</param>
-    public Quantity LogMean(ReadOnlySpan<double> selection, ReadOnlySpan<double> logTimes)
+    /// <param name="step">The logarithmic width of a bin.</param>
+    public Quantity LogMean(ReadOnlySpan<double> selection, ReadOnlySpan<double> logTimes, double step)
     {
         TensorPrimitives.Multiply(selection, Amplitudes, _gradient);
         var area = TensorPrimitives.Sum<double>(_gradient);
         var mean = TensorPrimitives.Dot(_gradient, logTimes) / area;
         TensorPrimitives.AddMultiply(logTimes, -mean, selection, _gradient);
-        TensorPrimitives.Multiply(_gradient, Math.Exp(mean) / area, _gradient);
-        return Propagate(Math.Exp(mean), _gradient, "s");
+        var spread = 0.0;
+        for (var bin = 0; bin < _gradient.Length; bin++)
+        {
+            spread += _gradient[bin] * _gradient[bin] * Amplitudes[bin] / area;
+        }
+
+        // Noise cannot move a peak that fills one bin, but its time is known only to that bin's width.
+        var time = Math.Exp(mean);
+        TensorPrimitives.Multiply(_gradient, time / area, _gradient);
+        return Propagate(time, _gradient, "s", time * Math.Sqrt(Math.Max(0, step * step / 12 - spread)));
     }
 
     /// <summary>A bin that a cut-off passes through is shared between its two bands.</summary>

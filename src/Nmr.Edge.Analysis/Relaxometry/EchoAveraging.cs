@@ -9,6 +9,9 @@ internal static class EchoAveraging
     /// <summary>Only the start of a free induction decay is still on resonance.</summary>
     private const int FidPoints = 3;
 
+    /// <summary>A window this short is no whole FID: its author already chose the few points to keep.</summary>
+    private const int ShortWindow = 8;
+
     /// <summary>The mean of each window's live points. Windows that hold only padding, as after an early stop, are left out.</summary>
     public static EchoTrain Average(EchoTrain train)
     {
@@ -35,7 +38,7 @@ internal static class EchoAveraging
 
             if (length > 0)
             {
-                length = train.WindowsAreFids ? Math.Min(length, FidPoints) : length;
+                length = train.WindowsAreFids && width > ShortWindow ? Math.Min(length, FidPoints) : length;
                 times[kept] = train.Times.Span[window];
                 real[kept] = TensorPrimitives.Sum(train.Real.Span.Slice(start, length)) / length;
                 imaginary[kept++] = complex ? TensorPrimitives.Sum(train.Imaginary.Span.Slice(start, length)) / length : 0;

@@ -63,7 +63,8 @@ internal static class FitFlags
 
     public static readonly Flag FloorRemoved = PolarityRestored with
     {
-        Message = "The recovery is a magnitude that stays above zero. Its floor was removed, which the uncertainties leave out, and its signs restored.",
+        Message =
+            "The recovery is a magnitude that stays above zero. Its floor was removed, which the uncertainties leave out, and its signs restored.",
     };
 
     public static readonly Flag CutOfSeries = Flag.Warning(

@@ -59,10 +59,15 @@ internal static class FitReview
     public static bool HasWrongShape(ExponentialSolution solution, double variation, int points) =>
         HasStructure(solution, points) && solution.Rss * solution.ResidualCorrelation > 0.25 * variation;
 
-    public static bool HasStructure(ExponentialSolution solution, int points) => solution.ResidualCorrelation > WhiteNoiseCorrelation(points);
+    public static bool HasStructure(ExponentialSolution solution, int points) =>
+        solution.ResidualCorrelation > WhiteNoiseCorrelation(points);
 
     /// <summary>The most that passes for white noise, whose lag-one correlation is within 1/√n of zero.</summary>
     public static double WhiteNoiseCorrelation(int points) => Math.Clamp(4 / Math.Sqrt(points), 0.1, 0.6);
+
+    /// <summary>Whether every amplitude is so many uncertainties from zero that no fewer terms can do as well.</summary>
+    public static bool IsPlainlyNeeded(ExponentialSolution solution) =>
+        solution.Terms.All(term => term.AmplitudeUncertainty < Math.Abs(term.Amplitude) / 8);
 
     public static bool HasMixedSigns(ExponentialSolution solution)
     {

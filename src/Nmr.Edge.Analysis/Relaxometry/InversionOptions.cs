@@ -37,5 +37,12 @@ public sealed record InversionOptions
     public bool Magnitude { get; init; }
 
     internal FitOptions Preparation =>
-        new() { Model = Model, Skip = Skip, SubtractTail = SubtractTail, Normalize = Normalize, Magnitude = Magnitude };
+        new()
+        {
+            Model = Model,
+            Skip = Skip,
+            SubtractTail = SubtractTail,
+            Normalize = Normalize,
+            Magnitude = Magnitude,
+        };
 }

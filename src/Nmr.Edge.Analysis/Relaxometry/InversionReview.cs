@@ -9,17 +9,20 @@ internal static class InversionReview
 {
     public static readonly Flag NeedsEfficiency = FitFlags.NeedsOffset with
     {
-        Message = "The inversion was imperfect, or part of the sample recovered before the first delay. That makes a false peak at short T1. Use --offset.",
+        Message =
+            "The inversion was imperfect, or part of the sample recovered before the first delay. That makes a false peak at short T1. Use --offset.",
     };
 
     private static readonly Flag NotEnded = FitFlags.CutShort with
     {
-        Message = "The signal had not relaxed at the last point, so the longest times are uncertain. If that is a baseline, remove it with --offset.",
+        Message =
+            "The signal had not relaxed at the last point, so the longest times are uncertain. If that is a baseline, remove it with --offset.",
     };
 
     private static readonly Flag OutsideWindow = FitFlags.TimeOutsideWindow with
     {
-        Message = "Most of the distribution lies outside the sampled times or at an end of its range, so it is extrapolated. Check --range and the sampling.",
+        Message =
+            "Most of the distribution lies outside the sampled times or at an end of its range, so it is extrapolated. Check --range and the sampling.",
     };
 
     private static readonly Flag Unresolved = FitFlags.Unresolved with
@@ -29,7 +32,8 @@ internal static class InversionReview
 
     private static readonly Flag Structured = FitFlags.StructuredResiduals with
     {
-        Message = "No distribution leaves plain noise, so the uncertainties leave out the model's error. --offset, --skip or a wider --range may help.",
+        Message =
+            "No distribution leaves plain noise, so the uncertainties leave out the model's error. --offset, --skip or a wider --range may help.",
     };
 
     private static readonly Flag WrongModel = FitFlags.WrongModel with
@@ -62,7 +66,7 @@ internal static class InversionReview
             : FitFlags.NoSignal;
 
         // The test of a fit, which a distribution passes by chance about as rarely as two components do.
-        bool StandsOut(double rss) => FitReview.StandsOut(rss / problem.NullRss, problem.DegreesOfFreedom, terms: 2) && (rss < 0.01 * problem.NullRss || points > 8);
+        bool StandsOut(double rss) => FitReview.StandsOut(rss / problem.NullRss, problem.DegreesOfFreedom, terms: 2);
     }
 
     /// <summary>The share of the residual sum that is not white noise, which is the correlation of neighbouring residuals.</summary>
@@ -73,7 +77,15 @@ internal static class InversionReview
     }
 
     /// <summary>Whether α, or the model itself, leaves more than noise.</summary>
-    public static void Residuals(List<Flag> flags, TikhonovProblem problem, TikhonovSolution solution, double smoothShare, double variation, int points)
+    public static void Residuals(
+        List<Flag> flags,
+        TikhonovProblem problem,
+        TikhonovSolution solution,
+        double smoothShare,
+        double variation,
+        int points,
+        bool automatic
+    )
     {
         // Data without noise leave the error of the grid, which is smooth and does no harm.
         if (!(smoothShare > Threshold(points)) || solution.Rss < 1e-8 * problem.NullRss)
@@ -87,7 +99,7 @@ internal static class InversionReview
             flags.Add(misfit > 0.25 * variation ? WrongModel : Structured);
         }
 
-        if (solution.Rss - problem.LeastRss > Math.Max(100 * problem.NoiseVariance, 0.1 * problem.LeastRss))
+        if (!automatic && solution.Rss - problem.LeastRss > Math.Max(100 * problem.NoiseVariance, 0.1 * problem.LeastRss))
         {
             flags.Add(Oversmoothed);
         }
@@ -95,7 +107,13 @@ internal static class InversionReview
 
     /// <summary>Whether the sampling along one axis saw what the distribution holds.</summary>
     /// <param name="amplitudes">The distribution along that axis.</param>
-    public static void Window(List<Flag> flags, ReadOnlySpan<double> times, ReadOnlySpan<double> bins, ReadOnlySpan<double> amplitudes, bool peakAtEdge)
+    public static void Window(
+        List<Flag> flags,
+        ReadOnlySpan<double> times,
+        ReadOnlySpan<double> bins,
+        ReadOnlySpan<double> amplitudes,
+        bool peakAtEdge
+    )
     {
         double total = 0,
             left = 0,

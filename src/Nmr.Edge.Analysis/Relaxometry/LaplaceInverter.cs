@@ -27,7 +27,8 @@ public sealed class LaplaceInverter
         _options = options with { Cutoffs = [.. options.Cutoffs.Where(cutoff => cutoff > 0).Distinct().Order()] };
         (_curves, _maps) = (new CurveInverter(_options), new MapInverter(_options));
 
-        static bool IsRange((double Min, double Max)? range) => range is not var (min, max) || (min > 0 && max > min && double.IsFinite(max));
+        static bool IsRange((double Min, double Max)? range) =>
+            range is not var (min, max) || (min > 0 && max > min && double.IsFinite(max));
     }
 
     /// <summary>Far beyond any α that leaves a distribution.</summary>

@@ -23,7 +23,10 @@ internal sealed class MapInverter(InversionOptions options)
 
         var efficiency = _recoveries.Efficiency(series.WeightedRecovery());
         var fitted = options.Offset && efficiency is { Value: > 0.2 and < 1.2 } ? efficiency : null;
-        var (t1, t2, kernel) = _kept = KernelsFor(series, fitted is { } f ? new ExponentialModel(1, -2 * f.Value, false) : _model.Shape(offset: false));
+        var (t1, t2, kernel) = _kept = KernelsFor(
+            series,
+            fitted is { } f ? new ExponentialModel(1, -2 * f.Value, false) : _model.Shape(offset: false)
+        );
         var problem = kernel.Pose(series.Signal);
         var solution = options.Alpha is { } alpha ? problem.Solve(alpha) : problem.SolveAutomatically();
 
@@ -41,14 +44,25 @@ internal sealed class MapInverter(InversionOptions options)
         double[] logT1 = [.. t1.LogTimes.SelectMany(time => Enumerable.Repeat(time, width))],
             logT2 = [.. t1.LogTimes.SelectMany(_ => t2.LogTimes)];
         ReadOnlyMemory<double>[] rows = [.. Enumerable.Range(0, t1.Times.Length).Select(i => solution.Amplitudes.Slice(i * width, width))];
-        var map = new T1T2Map(t1.Times, rows, Array.ConvertAll(rows, row => TensorPrimitives.Sum(row.Span)), sums.LogMean(sums.All, logT1));
+        var map = new T1T2Map(
+            t1.Times,
+            rows,
+            Array.ConvertAll(rows, row => TensorPrimitives.Sum(row.Span)),
+            sums.LogMean(sums.All, logT1, t1.Step)
+        );
         double[] overT2 = [.. Enumerable.Range(0, width).Select(j => rows.Sum(row => row.Span[j]))];
         var peaks = PeakRegions.Find(sums, width);
-        var (total, logMean) = (sums.Sum(sums.All, series.Unit), sums.LogMean(sums.All, logT2));
+        var (total, logMean) = (sums.Sum(sums.All, series.Unit), sums.LogMean(sums.All, logT2, t2.Step));
 
         List<Flag> flags = [.. series.Flags];
-        InversionReview.Residuals(flags, problem, solution, smoothShare, variation, points);
-        InversionReview.Window(flags, series.Delays, t1.Times.Span, map.T1Amplitudes.Span, peaks.Exists(peak => t1.IsEdge(peak.Summit / width)));
+        InversionReview.Residuals(flags, problem, solution, smoothShare, variation, points, options.Alpha is null);
+        InversionReview.Window(
+            flags,
+            series.Delays,
+            t1.Times.Span,
+            map.T1Amplitudes.Span,
+            peaks.Exists(peak => t1.IsEdge(peak.Summit / width))
+        );
         InversionReview.Window(flags, series.Times, t2.Times.Span, overT2, peaks.Exists(peak => t2.IsEdge(peak.Summit % width)));
         InversionReview.Precision(flags, total, logMean, sums.Noise);
         InversionReview.Precision(flags, total, map.T1LogMean, sums.Noise);
@@ -65,7 +79,7 @@ internal sealed class MapInverter(InversionOptions options)
             Alpha = solution.Alpha,
             Total = total,
             LogMean = logMean,
-            Peaks = [.. peaks.Select(peak => Describe(peak.Selection)).OrderBy(peak => peak.Time.Value)],
+            Peaks = [.. peaks.Select(Describe).OrderBy(peak => peak.Time.Value)],
             Bands = sums.Bands(options.Cutoffs, logT2, t2.Step),
             InversionEfficiency = fitted,
             Rss = solution.Rss,
@@ -76,7 +90,13 @@ internal sealed class MapInverter(InversionOptions options)
             Scan = problem.AlphaCurve,
         };
 
-        DistributionPeak Describe(double[] peak) => new(sums.LogMean(peak, logT2), sums.Fraction(peak), sums.LogMean(peak, logT1));
+        DistributionPeak Describe((int Summit, double[] Selection) peak) =>
+            new(
+                sums.LogMean(peak.Selection, logT2, t2.Step),
+                sums.Fraction(peak.Selection),
+                t2.Times.Span[peak.Summit % width],
+                sums.LogMean(peak.Selection, logT1, t1.Step)
+            );
     }
 
     private Kernels KernelsFor(SeriesCurves series, ExponentialModel recovery)

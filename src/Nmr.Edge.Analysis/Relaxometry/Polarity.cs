@@ -31,10 +31,15 @@ internal static class Polarity
         var trial = new double[sizes.Length];
         var asItIs = Misfit(times, sizes);
         var (plain, floored) = ((Rss: asItIs, Negative: 0, Floor: 0.0), (Rss: asItIs, Negative: 0, Floor: 0.0));
+        var floors = sizes[lowest] > 0 && lowest > 0 && sizes.Length is >= 8 and <= 1000 ? FloorSteps : 0;
         var reach = Math.Max(1, sizes.Length / 50);
-        for (var negative = Math.Max(1, lowest - reach); negative <= Math.Min(sizes.Length - 1, lowest + reach + 1); negative += 1 + reach / 20)
+        for (
+            var negative = Math.Max(1, lowest - reach);
+            negative <= Math.Min(sizes.Length - 1, lowest + reach + 1);
+            negative += 1 + reach / 20
+        )
         {
-            for (var step = 0; step <= (sizes[lowest] > 0 && sizes.Length is >= 8 and <= 1000 ? FloorSteps : 0); step++)
+            for (var step = 0; step <= floors; step++)
             {
                 var floor = sizes[lowest] * double.SinPi(0.5 * step / FloorSteps);
                 Write(sizes, negative, floor, trial);

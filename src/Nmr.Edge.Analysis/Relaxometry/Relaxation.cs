@@ -82,11 +82,22 @@ public static class Relaxation
     /// <summary>The count with the best information criterion, among those whose components the data can tell apart.</summary>
     private static ExponentialSolution? ChooseCount(ExponentialFitter fitter, ReadOnlySpan<double> times)
     {
-        var best = fitter.Fit(1);
-        for (var count = 2; count <= ExponentialModel.MaxTerms && best is not null; count++)
+        // Where one component plainly fails and two are sharp and explain everything, the best single one need not be sought.
+        var isPair =
+            fitter.FitIfPlain(1) is null
+            && fitter.FitIfPlain(2) is { } pair
+            && FitReview.IsPlainlyNeeded(pair)
+            && FitReview.Objection(pair, times) is null;
+        var best = fitter.Fit(isPair ? 2 : 1);
+        for (var count = isPair ? 3 : 2; count <= ExponentialModel.MaxTerms && best is not null; count++)
         {
             // A gain under 2 is no evidence (Kass and Raftery), and under three degrees of freedom any curve fits.
-            if (fitter.Fit(count) is not { DegreesOfFreedom: >= 3 } more || more.InformationCriterion > best.InformationCriterion - 2)
+            if (
+                fitter.Fit(count - 1) is not { } fewer
+                || !fitter.MayNeedMore(fewer)
+                || fitter.Fit(count) is not { DegreesOfFreedom: >= 3 } more
+                || more.InformationCriterion > best.InformationCriterion - 2
+            )
             {
                 break;
             }

@@ -45,6 +45,20 @@ public sealed record RelaxationCurve
             return new RelaxationCurve { Flags = [.. train.Flags, FitFlags.BadData] };
         }
 
+        // A curve that needs no change shares the signal's memory.
+        var plain =
+            train.Imaginary.IsEmpty && options is { Model: not RelaxationModel.InversionRecovery, SubtractTail: 0, Normalize: false };
+        if (plain && !IsUpsideDown(train.Real.Span[options.Skip..], options.Model))
+        {
+            return new RelaxationCurve
+            {
+                Times = times,
+                Signal = train.Real[options.Skip..],
+                Unit = raw.Unit,
+                Flags = train.Flags,
+            };
+        }
+
         var signal = GC.AllocateUninitializedArray<double>(times.Length);
         var real = train.Real.Span[options.Skip..];
         double? angle = null,
@@ -92,7 +106,8 @@ public sealed record RelaxationCurve
         };
     }
 
-    internal static bool IsUsable(EchoTrain raw) => IsModerate(raw.Times.Span) && IsModerate(raw.Real.Span) && IsModerate(raw.Imaginary.Span);
+    internal static bool IsUsable(EchoTrain raw) =>
+        IsModerate(raw.Times.Span) && IsModerate(raw.Real.Span) && IsModerate(raw.Imaginary.Span);
 
     /// <summary>False for NaN, infinities, and numbers whose squares would overflow.</summary>
     private static bool IsModerate(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values) < 1e280;

@@ -5,8 +5,9 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 /// <summary>A peak of a distribution or a map.</summary>
 /// <param name="Time">The logarithmic mean over the peak; of T2, in a map.</param>
 /// <param name="Fraction">Its share of the total.</param>
+/// <param name="Mode">The time of its highest bin, in seconds.</param>
 /// <param name="T1">Null except in a map.</param>
-public sealed record DistributionPeak(Quantity Time, Quantity Fraction, Quantity? T1);
+public sealed record DistributionPeak(Quantity Time, Quantity Fraction, double Mode, Quantity? T1);
 
 /// <summary>The share of the total between two cut-offs in seconds. The first band has no lower one, and the last no upper one.</summary>
 public sealed record DistributionBand(double? From, double? To, Quantity Fraction);
@@ -25,7 +26,8 @@ public sealed record T1T2Map(
 /// <remarks>Uncertainties carry the noise through the bins that are not empty. They leave out the bias of the regularisation.</remarks>
 public sealed record RelaxationDistribution
 {
-    internal RelaxationDistribution(RelaxationModel model, RelaxationCurve curve) => (Model, Curve, Points) = (model, curve, curve.Times.Length);
+    internal RelaxationDistribution(RelaxationModel model, RelaxationCurve curve) =>
+        (Model, Curve, Points) = (model, curve, curve.Times.Length);
 
     public RelaxationModel Model { get; }
 

@@ -11,7 +11,10 @@ internal sealed record SeriesCurves(double[] Delays, double[] Times, double[] Si
     public static SeriesCurves From(EchoSeries series, FitOptions options)
     {
         List<Flag> flags = [.. series.Flags.Concat(series.Trains.SelectMany(train => train.Flags)).Distinct()];
-        int[] order = [.. Enumerable.Range(0, series.Trains.Count).Where(i => IsFinished(series.Trains[i])).OrderBy(i => series.Delays.Span[i])];
+        int[] order =
+        [
+            .. Enumerable.Range(0, series.Trains.Count).Where(i => IsFinished(series.Trains[i])).OrderBy(i => series.Delays.Span[i]),
+        ];
         flags.AddRange(order.Length < series.Trains.Count ? [FitFlags.EmptyWindows] : []);
         var delays = Array.ConvertAll(order, i => series.Delays.Span[i]);
         if (delays.Distinct().Count() < 3)
@@ -43,12 +46,23 @@ internal sealed record SeriesCurves(double[] Delays, double[] Times, double[] Si
         var phased = whole.Real.ToArray();
         if (complex)
         {
-            ComplexRotation.Project(whole.Real.Span, whole.Imaginary.Span, ComplexRotation.PrincipalAngle(whole.Real.Span, whole.Imaginary.Span), phased);
+            ComplexRotation.Project(
+                whole.Real.Span,
+                whole.Imaginary.Span,
+                ComplexRotation.PrincipalAngle(whole.Real.Span, whole.Imaginary.Span),
+                phased
+            );
         }
 
         double[][] rows = [.. phased.Chunk(trains[0].Times.Length).Select(row => row[options.Skip..])];
         Adjust(rows, options);
-        return new SeriesCurves(delays, times, [.. rows.SelectMany(row => row)], options.Normalize ? Quantity.ArbitraryUnit : series.Unit, flags);
+        return new SeriesCurves(
+            delays,
+            times,
+            [.. rows.SelectMany(row => row)],
+            options.Normalize ? Quantity.ArbitraryUnit : series.Unit,
+            flags
+        );
 
         double[] Join(Func<EchoTrain, ReadOnlyMemory<double>> part) => [.. trains.SelectMany(train => part(train).ToArray())];
 
@@ -59,7 +73,8 @@ internal sealed record SeriesCurves(double[] Delays, double[] Times, double[] Si
     public EchoTrain LastTrain() => new(Times, Signal.AsMemory(^Times.Length)) { Unit = Unit, Flags = Flags };
 
     /// <summary>The first echo after each delay.</summary>
-    public EchoTrain FirstEchoes() => new(Delays, Delays.Select((_, i) => Signal[i * Times.Length]).ToArray()) { Unit = Unit, Flags = Flags };
+    public EchoTrain FirstEchoes() =>
+        new(Delays, Delays.Select((_, i) => Signal[i * Times.Length]).ToArray()) { Unit = Unit, Flags = Flags };
 
     public RelaxationCurve LastDecay() => RelaxationCurve.From(LastTrain(), new FitOptions());
 
@@ -77,7 +92,8 @@ internal sealed record SeriesCurves(double[] Delays, double[] Times, double[] Si
     private static bool IsFinished(EchoTrain train)
     {
         var end = train.PointsPerWindow > 1 ? ^train.PointsPerWindow.. : ..;
-        return train.Real.Span[end].ContainsAnyExcept(0.0) || (!train.Imaginary.IsEmpty && train.Imaginary.Span[end].ContainsAnyExcept(0.0));
+        return train.Real.Span[end].ContainsAnyExcept(0.0)
+            || (!train.Imaginary.IsEmpty && train.Imaginary.Span[end].ContainsAnyExcept(0.0));
     }
 
     /// <summary>Turns the series so that it recovers upwards, and applies the options.</summary>

@@ -35,12 +35,17 @@ internal sealed class ColumnPlan
     /// <summary>Null where the table holds signal alone.</summary>
     public int? Time { get; }
 
-    public double? TimeUnitsPerSecond => Time is { } time ? _names[time].UnitsPerSecond : null;
+    public double? TimeUnitsPerSecond => Time is { } time ? UnitsPerSecond(time) : null;
+
+    /// <summary>Another column named as a time, such as the delays of a T1-T2 series.</summary>
+    public int? SecondTime => With(ColumnRole.Time) is [var second] ? second : null;
 
     /// <summary>Every column that can be a curve of its own.</summary>
     public IReadOnlyList<int> Curves => _others.Count > 0 ? _others : throw NoSignal();
 
     public string NameOf(int column) => _table.Header?[column] is { Length: > 0 } name ? name : $"column {column + 1}";
+
+    public double? UnitsPerSecond(int column) => _names[column].UnitsPerSecond;
 
     public bool IsMagnitude(int column) => Role(column) == ColumnRole.Magnitude;
 

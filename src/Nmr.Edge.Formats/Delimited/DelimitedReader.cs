@@ -11,7 +11,7 @@ internal static class DelimitedReader
         "The signal is a magnitude, whose noise is not zero-mean, so long time constants read high. Try --offset."
     );
 
-    public static IReadOnlyList<EchoTrain> Read(Table table, ReadOptions options)
+    public static IReadOnlyList<Signal> Read(Table table, ReadOptions options)
     {
         var plan = new ColumnPlan(table, options);
         if (plan.Time is null && options.EchoTime is null)
@@ -29,6 +29,14 @@ internal static class DelimitedReader
         }
 
         var (real, imaginary) = plan.Signal(options.Column);
+        if (
+            plan is { Time: not null, SecondTime: { } second }
+            && timed.TrySeries(new TimedColumns(table, second, plan.UnitsPerSecond(second), options), real, imaginary) is { } series
+        )
+        {
+            return [series];
+        }
+
         var train = timed.Train(real, imaginary);
         return [plan.IsMagnitude(real) ? train with { Flags = [.. train.Flags, MagnitudeOnly] } : train];
     }

@@ -7,11 +7,6 @@ namespace Nmr.Edge.Formats.Delimited;
 /// <summary>Puts columns of signal on a table's time axis, in seconds.</summary>
 internal sealed class TimedColumns
 {
-    private static readonly Flag UnitAssumed = Flag.Warning(
-        "time-unit-assumed",
-        "Nothing gives the unit of time, so I took seconds. Set it with --time-unit s, ms or us."
-    );
-
     private readonly Table _table;
     private readonly ReadOptions _options;
     private readonly double[]? _seconds;
@@ -37,24 +32,47 @@ internal sealed class TimedColumns
             );
         }
 
-        var unit = options.TimeUnitsPerSecond ?? unitsPerSecond ?? ParameterFile.UnitsPerSecond(table.Source, times);
+        var unit = options.TimeUnitsPerSecond ?? unitsPerSecond ?? ParameterFile.Beside(table.Source).UnitsPerSecond(times);
         _unitKnown = unit is not null;
         _seconds = Array.ConvertAll(times, time => time / (unit ?? 1));
     }
 
+    /// <summary>The series that this time column forms with a second, or null if they are no grid.</summary>
+    public EchoSeries? TrySeries(TimedColumns second, int realColumn, int? imaginaryColumn) =>
+        SeriesColumns.TryRead(
+            _table,
+            _seconds!,
+            second._seconds!,
+            _table.Numbers(realColumn),
+            imaginaryColumn is { } column ? _table.Numbers(column) : [],
+            _unitKnown && second._unitKnown ? [] : [ReadFlags.UnitAssumed]
+        );
+
     public EchoTrain Train(int realColumn, int? imaginaryColumn)
     {
-        var real = _table.Numbers(realColumn);
+        var real = _options.Curves ? NumbersUpToEnd(realColumn) : _table.Numbers(realColumn);
         var imaginary = imaginaryColumn is { } column ? _table.Numbers(column) : [];
         var width = _options.EchoPoints ?? EchoWindows.WidthFromPadding(real, imaginary) ?? 1;
         if (_seconds is not null && width == 1 && _options.EchoTime is null)
         {
-            return new EchoTrain(_seconds, real, imaginary) { Flags = _unitKnown ? [] : [UnitAssumed] };
+            return new EchoTrain(_seconds.AsMemory(0, real.Length), real, imaginary) { Flags = _unitKnown ? [] : [ReadFlags.UnitAssumed] };
         }
 
         // Beside raw points the time column may count dwells, so it says nothing of the echo time.
         double? stored =
             _seconds is { Length: > 1 } && width == 1 && _unitKnown ? (_seconds[^1] - _seconds[0]) / (_seconds.Length - 1) : null;
         return EchoWindows.Cut(_table.Source, real, imaginary, width, stored, _options);
+    }
+
+    /// <summary>Curves side by side may differ in length. One empty cell at the end is more likely a file cut short.</summary>
+    private double[] NumbersUpToEnd(int column)
+    {
+        var rows = _table.Rows;
+        while (rows > 0 && _table.Cell(rows - 1, column).IsEmpty)
+        {
+            rows--;
+        }
+
+        return rows < _table.Rows - 1 ? [.. Enumerable.Range(0, rows).Select(row => _table.Number(row, column))] : _table.Numbers(column);
     }
 }

@@ -3,20 +3,21 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Formats.Tecmag;
 
-/// <summary>Tecmag <c>.tnt</c>: a CPMG train in one record, or a recovery series with one record a delay.</summary>
+/// <summary>Tecmag <c>.tnt</c>: a CPMG train in one record, or a T1 or T1-T2 series with one record a delay.</summary>
 /// <remarks>After an 8-byte version, each section is a tag, a flag, a byte count and a payload. The sequence has no count.</remarks>
 internal static class TecmagReader
 {
     private const int VersionBytes = 8;
     private const int SectionHeadBytes = 12;
     private const int SettingsBytes = 1024;
+    private const int RequestedSizesOffset = 0;
     private const int ActualSizesOffset = 16;
     private const int WindowPointsOffset = 32;
     private const int BytesPerPoint = 8;
 
     public static bool Recognises(InputFile file) => file.Content.Span.StartsWith("TNT1."u8);
 
-    public static EchoTrain Read(InputFile file, ReadOptions options)
+    public static Signal Read(InputFile file, ReadOptions options)
     {
         var at = VersionBytes;
         var settings = Section(file, "TMAG"u8, "settings", ref at);
@@ -37,6 +38,19 @@ internal static class TecmagReader
             throw new InputException(file.Path, "the experiment has more than two dimensions. Save one series of it.");
         }
 
+        // After an early stop the samples may hold the finished records alone, or room for all that were asked for.
+        var planned = Math.Max(records, Int32(settings, RequestedSizesOffset + 4));
+        if (
+            points >= 1
+            && Math.DivRem(data.Length, (long)points * BytesPerPoint) is ( >= 2 and var held, 0)
+            && held <= planned
+            && records >= 1
+        )
+        {
+            records = (int)Math.Min(records, held);
+            data = data[..(points * records * BytesPerPoint)];
+        }
+
         if (points < 1 || records < 1 || data.Length % BytesPerPoint != 0 || (long)points * records != data.Length / BytesPerPoint)
         {
             throw new InputException(
@@ -45,6 +59,7 @@ internal static class TecmagReader
             );
         }
 
+        InputLimits.Require(file.Path, data.Length / BytesPerPoint, InputLimits.Points, "points");
         double[] real = new double[points * records],
             imaginary = new double[points * records];
         for (var i = 0; i < real.Length; i++)
@@ -61,14 +76,16 @@ internal static class TecmagReader
             (true, false) => new EchoTrain(sequence.Delays(file.Path, records, options.DelayTable), real, imaginary)
             {
                 WindowsAreFids = true,
+                Flags = ReadFlags.IfStopped(records, planned),
             },
             (false, false) => throw new InputException(
                 file.Path,
                 "the file holds one window, as an FID does. If it is an echo train, give --echo-points."
             ),
-            (true, true) => throw new InputException(
-                file.Path,
-                $"the file holds {records} echo trains, as a T1-T2 experiment does. I fit one train or one series."
+            (true, true) => EchoWindows.Series(
+                sequence.Delays(file.Path, records, options.DelayTable),
+                EchoWindows.CutRows(file.Path, real, imaginary, records, width, sequence.EchoTime(), options),
+                ReadFlags.IfStopped(records, planned)
             ),
         };
     }

@@ -79,6 +79,20 @@ public sealed class TomlSection
             _ => throw Wrong(key, "a duration, such as \"1.2ms\""),
         };
 
+    /// <summary>An array of durations above zero, each longer than the last; empty when absent.</summary>
+    public IReadOnlyList<double> RisingSeconds(string key)
+    {
+        var items = Get(key) is { } value ? value as List<object?> ?? [value] : [];
+        double[] times =
+        [
+            0,
+            .. items.Select(item => item is string text && Duration.TryParse(text, out var seconds) ? seconds : item as double? ?? 0),
+        ];
+        return times.Zip(times.Skip(1)).All(pair => pair.Second > pair.First) && double.IsFinite(times[^1])
+            ? times[1..]
+            : throw Wrong(key, "a list of rising durations, such as [\"3ms\", \"33ms\"]");
+    }
+
     public TomlSection? Section(string key) => Get(key) is { } value ? value as TomlSection ?? throw Wrong(key, "a table") : null;
 
     /// <summary>An array of tables; empty when absent.</summary>

@@ -16,6 +16,7 @@ public sealed class ExponentialFitter : IDisposable
 
     private readonly ExponentialModel _model;
     private readonly ExponentialSolution?[] _solutions = new ExponentialSolution?[ExponentialModel.MaxTerms + 1];
+    private readonly (bool Tried, ExponentialSolution? Found)[] _direct = new (bool, ExponentialSolution?)[ExponentialModel.MaxTerms + 1];
     private SampledCurve? _curve;
 
     /// <param name="times">Finite, ascending, not negative and not all equal.</param>
@@ -40,6 +41,27 @@ public sealed class ExponentialFitter : IDisposable
         return _curve.Count > _model.ParameterCount(terms) ? _solutions[terms] ??= Search(_curve, terms) : null;
     }
 
+    /// <summary>What <see cref="Fit"/> gives, where the direct estimate leads to a sharp minimum that leaves only noise. Else null, with no search.</summary>
+    public ExponentialSolution? FitIfPlain(int terms)
+    {
+        ObjectDisposedException.ThrowIf(_curve is null, this);
+        return _curve.Count >= PointsToJudgeResiduals && Direct(_curve, terms) is { } found && LeavesOnlyNoise(found, _curve.Count)
+            ? found
+            : null;
+    }
+
+    /// <summary>False where a fit leaves only noise, and one more term of any rate would lower the information criterion nowhere near enough.</summary>
+    /// <remarks>It costs a fraction of the search that it spares.</remarks>
+    public bool MayNeedMore(ExponentialSolution solution)
+    {
+        ObjectDisposedException.ThrowIf(_curve is null, this);
+
+        // Two more parameters cost 2 ln n. A half of that leaves room for what the linear estimate misses.
+        return !LeavesOnlyNoise(solution, _curve.Count)
+            || solution.Terms.Count == ExponentialModel.MaxTerms
+            || !(ExtraTerm.LargestShare(_curve, _model, solution.Scaled) * _curve.Count < Math.Log(_curve.Count));
+    }
+
     public void Dispose()
     {
         _curve?.Dispose();
@@ -57,10 +79,17 @@ public sealed class ExponentialFitter : IDisposable
         return sharp && points >= PointsToJudgeResiduals && solution.ResidualCorrelation < 3 / Math.Sqrt(points);
     }
 
-    private ExponentialSolution? Search(SampledCurve curve, int terms)
+    private ExponentialSolution? Search(SampledCurve curve, int terms) =>
+        FitIfPlain(terms) ?? SearchWidely(curve, terms, Direct(curve, terms));
+
+    private ExponentialSolution? Direct(SampledCurve curve, int terms)
     {
-        var best = IntegralStart.TryFind(curve, _model, terms, out var direct) ? Descend(curve, direct) : null;
-        return best is not null && LeavesOnlyNoise(best, curve.Count) ? best : SearchWidely(curve, terms, best);
+        if (!_direct[terms].Tried)
+        {
+            _direct[terms] = (true, IntegralStart.TryFind(curve, _model, terms, out var start) ? Descend(curve, start) : null);
+        }
+
+        return _direct[terms].Found;
     }
 
     private ExponentialSolution? SearchWidely(SampledCurve curve, int terms, ExponentialSolution? best)

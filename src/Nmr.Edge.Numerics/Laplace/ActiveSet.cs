@@ -22,11 +22,11 @@ internal sealed class ActiveSet
         _trial;
 
     /// <param name="data">Of unit length.</param>
-    public ActiveSet(CompressedKernel kernel, double[] data, double alpha)
+    public ActiveSet(CompressedKernel kernel, double[] data, double alpha, Loans loans)
     {
         (_kernel, _data, _root) = (kernel, data, Math.Sqrt(alpha));
         var most = Math.Min(kernel.Bins, alpha > 0 ? 1000 : kernel.Rank);
-        (_directions, _triangle) = (new(most, kernel.Rank + (alpha > 0 ? most : 0)), new(most, most));
+        (_directions, _triangle) = (loans.Matrix(most, kernel.Rank + (alpha > 0 ? most : 0)), loans.Matrix(most, most));
         (_parts, _trial, Amplitudes) = (new double[most], new double[most], new double[kernel.Bins]);
         double[] residual = new double[_directions.Stride],
             gradient = new double[kernel.Rows.Stride];

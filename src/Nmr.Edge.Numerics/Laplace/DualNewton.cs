@@ -39,11 +39,11 @@ internal sealed class DualNewton
 
     /// <param name="data">Of unit length.</param>
     /// <param name="leastAlpha">The smallest α that will be asked for.</param>
-    public DualNewton(CompressedKernel kernel, double[] data, double leastAlpha)
+    public DualNewton(CompressedKernel kernel, double[] data, double leastAlpha, Loans loans)
     {
         (_kernel, _data, _alpha) = (kernel, data, 0.1 * kernel.Singular[0] * kernel.Singular[0]);
         var size = RankFor(leastAlpha, Tight, kernel.Rank);
-        (_gram, _factor, _gathered) = (new(size, size), new(size, size), new(Batch, size));
+        (_gram, _factor, _gathered) = (loans.Matrix(size, size), loans.Matrix(size, size), loans.Matrix(Batch, size));
         (_dual, _nextDual) = (new double[size], new double[size]);
         (_values, _nextValues) = (new double[kernel.Rows.Stride], new double[kernel.Rows.Stride]);
         (_inGram, _crossing) = (new bool[kernel.Bins], new int[kernel.Bins]);

@@ -4,9 +4,10 @@ using System.Runtime.InteropServices;
 namespace Nmr.Edge.Numerics.Laplace;
 
 /// <summary>A dense matrix whose rows are padded with zeros to whole vectors, with the two products that every solver here is made of.</summary>
-internal sealed class RowMatrix(int rows, int columns)
+/// <param name="memory">Zeros to use, if it is not to allocate them.</param>
+internal sealed class RowMatrix(int rows, int columns, double[]? memory = null)
 {
-    private readonly double[] _values = new double[checked(rows * Padded(columns))];
+    private readonly double[] _values = memory ?? new double[checked(rows * Padded(columns))];
 
     public int Rows => rows;
 

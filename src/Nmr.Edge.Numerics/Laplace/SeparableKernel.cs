@@ -20,7 +20,8 @@ public sealed class SeparableKernel
         var (a, b) = (first.Compressed, second.Compressed);
         _pairs =
         [
-            .. Enumerable.Range(0, a.Rank)
+            .. Enumerable
+                .Range(0, a.Rank)
                 .SelectMany(i => Enumerable.Range(0, b.Rank).Select(j => (Row: i, Column: j)))
                 .Where(pair => Size(pair) > Smallest * Size((0, 0)))
                 .OrderByDescending(Size)
@@ -57,7 +58,10 @@ public sealed class SeparableKernel
             halfway[i] = Project(Second, rows.Slice(i * Second.Points, Second.Points));
         }
 
-        double[][] columns = [.. Enumerable.Range(0, Second.Compressed.Rank).Select(j => Project(First, Array.ConvertAll(halfway, row => row[j])))];
+        double[][] columns =
+        [
+            .. Enumerable.Range(0, Second.Compressed.Rank).Select(j => Project(First, Array.ConvertAll(halfway, row => row[j]))),
+        ];
         var data = new double[_pairs.Length];
         foreach (var (index, (i, j)) in _pairs.Index())
         {
@@ -65,7 +69,7 @@ public sealed class SeparableKernel
         }
 
         rest += columns.Sum(column => TensorPrimitives.SumOfSquares<double>(column));
-        return new TikhonovProblem(_compressed, data, rest, rows.Length);
+        return new TikhonovProblem(_compressed, data, rest, rows.Length) { IsMap = true };
 
         double[] Project(LaplaceKernel kernel, ReadOnlySpan<double> curve)
         {
@@ -81,7 +85,10 @@ public sealed class SeparableKernel
         int height = First.Compressed.Bins,
             width = Second.Compressed.Bins;
         var map = amplitudes.ToArray();
-        double[][] columns = [.. Enumerable.Range(0, width).Select(j => First.Predict([.. Enumerable.Range(0, height).Select(i => map[i * width + j])]))];
+        double[][] columns =
+        [
+            .. Enumerable.Range(0, width).Select(j => First.Predict([.. Enumerable.Range(0, height).Select(i => map[i * width + j])])),
+        ];
         return [.. Enumerable.Range(0, First.Points).SelectMany(i => Second.Predict(Array.ConvertAll(columns, column => column[i])))];
     }
 }

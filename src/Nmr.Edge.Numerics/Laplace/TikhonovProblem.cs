@@ -16,6 +16,7 @@ public sealed class TikhonovProblem
     private readonly double _scale;
     private readonly double _rest;
     private readonly int _points;
+    private readonly Loans _loans = new();
     private (double Rss, int Bins)? _unregularised;
 
     /// <param name="rest">The sum of squares outside the kernel's range.</param>
@@ -41,6 +42,8 @@ public sealed class TikhonovProblem
     /// <summary>The noise variance from the quick wiggles alone, which no slow drift or misfit adds to. Null for a short curve.</summary>
     public double? RoughVariance { get; internal init; }
 
+    internal bool IsMap { get; init; }
+
     private bool HasSparePoints => _points >= _kernel.Rank + SparePoints;
 
     private double LargestAlpha => _kernel.Rank > 0 ? _kernel.Singular[0] * _kernel.Singular[0] : 0;
@@ -49,9 +52,9 @@ public sealed class TikhonovProblem
 
     /// <param name="alpha">Zero or more.</param>
     public TikhonovSolution Solve(double alpha) =>
-        Solve(alpha, _scale > 0 && alpha >= SmallestAlpha ? new DualNewton(_kernel, _data, alpha) : null);
+        Solve(alpha, _scale > 0 && alpha >= SmallestAlpha ? new DualNewton(_kernel, _data, alpha, _loans) : null);
 
-    /// <summary>Solves at the largest α whose residual sum is within eight noise variances of the least.</summary>
+    /// <summary>Solves at the largest α whose residual sum exceeds the least by no more than noise explains.</summary>
     public TikhonovSolution SolveAutomatically()
     {
         if (_scale == 0)
@@ -59,10 +62,10 @@ public sealed class TikhonovProblem
             return Solve(0);
         }
 
-        var solver = new DualNewton(_kernel, _data, SmallestAlpha);
-        var allowed = NoiseVariance > 0 ? Allowance * NoiseVariance : double.Epsilon;
+        var solver = new DualNewton(_kernel, _data, SmallestAlpha, _loans);
+        var allowed = NoiseVariance > 0 ? AllowedExcess() : double.Epsilon;
 
-        // The logarithm of the excess rises with that of α, at a slope of at most two. So a step of half of it cannot overshoot.
+        // The logarithm of the excess rises with that of α at a slope near one. Step by that until the root is bracketed.
         var (low, high) = ((At: double.NaN, Excess: 0.0), (At: double.NaN, Excess: 0.0));
         var (least, most) = (Math.Log(SmallestAlpha), Math.Log(LargestAlpha));
         var at = most - 9;
@@ -85,10 +88,22 @@ public sealed class TikhonovProblem
     /// <summary>The residual sum at three values of α to a decade, over all that make a difference, largest first.</summary>
     public IReadOnlyList<(double Alpha, double Rss)> AlphaCurve()
     {
-        var solver = _scale > 0 ? new DualNewton(_kernel, _data, SmallestAlpha) : null;
+        var solver = _scale > 0 ? new DualNewton(_kernel, _data, SmallestAlpha, _loans) : null;
         var alphas = Enumerable.Range(0, solver is null ? 0 : 36).Select(step => LargestAlpha * Math.Pow(10, -step / 3.0));
         return [.. alphas.Select(alpha => (alpha, Solve(alpha, solver).Rss))];
     }
+
+    /// <summary>Gives the solvers' memory back for the next problem. Solutions found so far can then no longer give sensitivities.</summary>
+    public void Release() => _loans.Return();
+
+    /// <summary>
+    /// A map has far more freedom to follow noise than a curve, and breaks into beads under a curve's rule. It is allowed the
+    /// residual sum's own standard deviation, and a quarter of what the best map misses the data by.
+    /// </summary>
+    private double AllowedExcess() =>
+        IsMap
+            ? Math.Max(Allowance, Math.Sqrt(2.0 * _points)) * NoiseVariance + Math.Max(0, LeastRss - _points * NoiseVariance) / 4
+            : Allowance * NoiseVariance;
 
     private TikhonovSolution Solve(double alpha, DualNewton? solver)
     {
@@ -102,7 +117,7 @@ public sealed class TikhonovProblem
             return Describe(alpha, amplitudes, solver.Sensitivity);
         }
 
-        var exact = new ActiveSet(_kernel, _data, alpha);
+        var exact = new ActiveSet(_kernel, _data, alpha, _loans);
         return Describe(alpha, exact.Amplitudes, exact.Sensitivity);
     }
 

@@ -114,6 +114,14 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
     {
         var state = watched.State;
         var path = Path.Join(options.Folder, state.Name);
+
+        // Asked only now, because the rest of an experiment's folder may have come after this file.
+        if (RelaxationFiles.IsCompanion(path))
+        {
+            watched.Done = true;
+            return null;
+        }
+
         var (content, signal, problem) = Read(path, state);
         if (StateOf(new FileInfo(path)) != state)
         {
@@ -145,14 +153,17 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         return new Sample(state.Name, signal) { File = file, Flags = [.. flags.OfType<Flag>()] };
     }
 
-    private (InputFile? Content, EchoTrain? Signal, string? Problem) Read(string path, FileState state)
+    private (InputFile? Content, Signal? Signal, string? Problem) Read(string path, FileState state)
     {
         InputFile? content = null;
         try
         {
             // A pipe has no size either, and opening one would block.
             content = state.Size == 0 ? new InputFile(path, default) : InputFile.Load(path);
-            return (content, RelaxationFiles.Read(content, options.Reading with { Curves = false })[0], null);
+            var signals = RelaxationFiles.ReadSignals(content, options.Reading with { Curves = false });
+            return signals is [var only]
+                ? (content, only, null)
+                : (content, null, $"{path}: the file holds {signals.Count} curves, and a sample has one. Save each in a file of its own.");
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

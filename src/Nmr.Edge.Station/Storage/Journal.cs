@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Inbox;
@@ -11,8 +10,6 @@ namespace Nmr.Edge.Station.Storage;
 public sealed class Journal : IDisposable
 {
     private const int Page = 1000;
-    private const string EchoesKind = "echoes",
-        FidsKind = "fids";
 
     private readonly FileStream _ownership;
     private readonly Database _database;
@@ -69,19 +66,20 @@ public sealed class Journal : IDisposable
         }
     }
 
-    /// <summary>The raw signal of a result, or null if it had none.</summary>
-    public EchoTrain? ReadSignal(long seq) =>
+    /// <summary>The raw signal of a result, or null if it had none or one that is no echo train.</summary>
+    public EchoTrain? ReadSignal(long seq) => ReadAnySignal(seq) as EchoTrain;
+
+    /// <summary>The raw signal of a result, of whatever kind, or null if it had none.</summary>
+    /// <exception cref="JournalException">A newer nmr-edge stored it, or it is damaged.</exception>
+    public Signal? ReadAnySignal(long seq) =>
         _database
             .Query(
-                row => new EchoTrain(Numbers(row[2]), Numbers(row[3]), Numbers(row[4]))
-                {
-                    WindowsAreFids = row.GetString(0) == FidsKind,
-                    Unit = row.GetString(1),
-                },
+                row => new StoredSignal(row.GetString(0), row.GetString(1), (byte[])row[2], (byte[])row[3], (byte[])row[4]),
                 "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1",
                 seq
             )
-            .SingleOrDefault();
+            .SingleOrDefault()
+            ?.ToSignal();
 
     public void Dispose()
     {
@@ -106,16 +104,16 @@ public sealed class Journal : IDisposable
                 result.Verdict.ToString().ToLowerInvariant(),
                 result.ToJson()
             );
-            if (sample.Signal is EchoTrain signal)
+            if (StoredSignal.Of(sample.Signal) is { } signal)
             {
                 _database.Execute(
                     "INSERT INTO signals VALUES ($1, $2, $3, $4, $5, $6)",
                     result.Seq,
-                    signal.WindowsAreFids ? FidsKind : EchoesKind,
+                    signal.Kind,
                     signal.Unit,
-                    Bytes(signal.Times),
-                    Bytes(signal.Real),
-                    Bytes(signal.Imaginary)
+                    signal.Times,
+                    signal.Real,
+                    signal.Imaginary
                 );
             }
 
@@ -128,11 +126,6 @@ public sealed class Journal : IDisposable
     }
 
     private static long LastSeqOf(Database database) => database.Number("SELECT seq FROM sqlite_sequence WHERE name = 'results'");
-
-    /// <summary>Little-endian doubles, which is how every platform that .NET supports holds them.</summary>
-    private static byte[] Bytes(ReadOnlyMemory<double> numbers) => MemoryMarshal.AsBytes(numbers.Span).ToArray();
-
-    private static double[] Numbers(object blob) => MemoryMarshal.Cast<byte, double>(((byte[])blob).AsSpan()).ToArray();
 
     /// <summary>The system releases the lock when the process ends, however it ends.</summary>
     private static FileStream Own(string folder)

@@ -17,7 +17,7 @@ internal sealed class FitStep : AnalysisStep
 
     public FitStep(TomlSection section)
     {
-        section.Allow("step", "model", "components", "offset", "skip", "subtract_tail", "normalize");
+        section.Allow("step", "model", "components", "offset", "skip", "subtract_tail", "normalize", "magnitude");
         var automatic =
             section.IsText("components") && string.Equals(section.Text("components"), "auto", StringComparison.OrdinalIgnoreCase);
         _options = new FitOptions
@@ -28,6 +28,7 @@ internal sealed class FitStep : AnalysisStep
             Skip = section.Count("skip", 0, int.MaxValue) ?? 0,
             SubtractTail = section.Count("subtract_tail", 0, int.MaxValue) ?? 0,
             Normalize = section.Switch("normalize") ?? false,
+            Magnitude = section.Switch("magnitude") ?? false,
         };
         _time = _options.Model.TimeName().ToLowerInvariant();
     }
@@ -43,7 +44,7 @@ internal sealed class FitStep : AnalysisStep
 
     public override void Apply(Sample sample, Findings findings)
     {
-        if (sample.Signal is not EchoTrain signal)
+        if (WrongSignal.Expect<EchoTrain>(sample, findings, "fit", "a decay or a recovery") is not { } signal)
         {
             return;
         }
@@ -75,14 +76,19 @@ internal sealed class FitStep : AnalysisStep
 
         if (sample.Mass is { } mass)
         {
-            var ratio = total.Value / mass.Value;
-            values[PerGram] = new Quantity(
-                ratio,
-                double.Hypot(total.U, ratio * mass.U) / mass.Value,
-                double.Hypot(total.U95, ratio * mass.U95) / mass.Value,
-                $"{total.Unit}/g"
-            );
+            values[PerGram] = PerGramOf(total, mass);
         }
+    }
+
+    public static Quantity PerGramOf(Quantity total, Quantity mass)
+    {
+        var ratio = total.Value / mass.Value;
+        return new Quantity(
+            ratio,
+            double.Hypot(total.U, ratio * mass.U) / mass.Value,
+            double.Hypot(total.U95, ratio * mass.U95) / mass.Value,
+            $"{total.Unit}/g"
+        );
     }
 
     private static string[] Suffixes(int components) =>

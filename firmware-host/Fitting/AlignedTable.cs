@@ -1,0 +1,43 @@
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Host.Fitting;
+
+/// <summary>Columns for people, with each flag that they mention explained once below them.</summary>
+internal sealed class AlignedTable(params string[] header)
+{
+    private readonly List<string[]> _lines = [header];
+    private readonly Dictionary<string, Flag> _flags = [];
+
+    public void Add(string[] cells) => _lines.Add(Array.ConvertAll(cells, Terminal.Plain));
+
+    /// <returns>The cell that lists the flags.</returns>
+    public string Note(IReadOnlyList<Flag> flags)
+    {
+        foreach (var flag in flags)
+        {
+            _flags.TryAdd(flag.Name, flag);
+        }
+
+        return (flags.Any(flag => flag.Invalidates) ? "INVALID: " : "") + string.Join(", ", flags.Select(flag => flag.Name));
+    }
+
+    public void Print(TextWriter output)
+    {
+        if (_lines.Count == 1)
+        {
+            return;
+        }
+
+        var widths = Enumerable.Range(0, _lines[0].Length).Select(column => _lines.Max(line => line[column].Length)).ToArray();
+        foreach (var line in _lines)
+        {
+            output.WriteLine(string.Join("  ", line.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+        }
+
+        foreach (var (index, flag) in _flags.Values.Index())
+        {
+            output.WriteLine($"{(index == 0 ? "\n" : "")}{flag.Name}: {flag.Message}");
+        }
+    }
+}

@@ -1,0 +1,141 @@
+using System.Diagnostics;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Host.Fitting;
+
+/// <summary>Analyses every signal of every input, in order. One that fails is reported, and the rest carry on.</summary>
+internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> printer, ProgressBar progress)
+{
+    private readonly List<Row<T>> _kept = [];
+    private Func<Signal, T>? _analyse;
+    private bool _allWell = true;
+
+    /// <summary>Makes an analysis that has kept nothing from earlier signals.</summary>
+    public required Func<Func<Signal, T>> NewAnalysis { get; init; }
+
+    /// <summary>Why a result has no numbers, or null if it has.</summary>
+    public required Func<T, string?> Failure { get; init; }
+
+    /// <summary>Whether a result has anything for the files.</summary>
+    public required Func<T, bool> WorthKeeping { get; init; }
+
+    /// <summary>What to write at the end. One with no path was not asked for.</summary>
+    public required IReadOnlyList<(string? Path, Action<TextWriter, IReadOnlyList<Row<T>>> Write)> Outputs { get; init; }
+
+    /// <returns>The exit status.</returns>
+    public int Run()
+    {
+        List<string> files = [];
+        foreach (var input in flags.Inputs)
+        {
+            Attempt(() => files.AddRange(Measurements(input)));
+        }
+
+        foreach (var (index, file) in files.Index())
+        {
+            Attempt(() => AnalyseFile(file, share => progress.Show((index + share) / files.Count)));
+        }
+
+        progress.Erase();
+        printer.Finish();
+        foreach (var (path, write) in Outputs)
+        {
+            if (path is not null && _kept.Count > 0)
+            {
+                Attempt(() => OutputFile.WriteText(path, output => write(output, _kept)));
+            }
+        }
+
+        return _allWell ? ExitStatus.Done : ExitStatus.Failed;
+    }
+
+    /// <summary>A folder may also hold an experiment's other files, and what an earlier run wrote.</summary>
+    private List<string> Measurements(string input)
+    {
+        var found = InputPaths.Expand(input);
+        var written = Outputs.Select(output => output.Path).OfType<string>().Select(Path.GetFullPath).ToList();
+        var files = found.Where(file => file.Length == 0 || !written.Contains(Path.GetFullPath(file))).ToList();
+        if (files.Count < found.Count && File.Exists(input) && !input.EndsWith(".svg", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new UsageException($"{input} is both an input and an output. Give the output another name.");
+        }
+
+        return Directory.Exists(input) && files.RemoveAll(RelaxationFiles.IsCompanion) > 0 && files.Count == 0
+            ? throw new InputException(input, "the folder holds no data files.")
+            : files;
+    }
+
+    private void AnalyseFile(string file, Action<double> report)
+    {
+        var signals = RelaxationFiles.ReadSignals(InputFile.Load(file), flags.Reading);
+        foreach (var flag in signals.SelectMany(signal => signal.Flags).Distinct())
+        {
+            progress.Erase();
+            Terminal.Warning($"{file}: {flag.Message}");
+        }
+
+        foreach (var (index, signal) in signals.Index())
+        {
+            var row = Analyse(file, signal);
+            if (Failure(row.Result) is { } reason)
+            {
+                Fail($"{row.Name}: {reason}");
+            }
+
+            if (!Console.IsOutputRedirected && printer.Streams)
+            {
+                progress.Erase();
+            }
+
+            printer.Add(row);
+            if (Outputs.Any(output => output.Path is not null) && WorthKeeping(row.Result))
+            {
+                _kept.Add(row);
+            }
+
+            report((index + 1.0) / signals.Count);
+        }
+    }
+
+    private Row<T> Analyse(string file, Signal signal)
+    {
+        try
+        {
+            // A rehearsal has the code compiled, so that the first time is of the analysis. Nothing that it decomposed is kept.
+            if (_analyse is null && flags.Timed)
+            {
+                NewAnalysis()(signal);
+            }
+
+            _analyse ??= NewAnalysis();
+            var start = Stopwatch.GetTimestamp();
+            var result = _analyse(signal);
+            return new Row<T>(file, signal.Name, result, Math.Round(1e6 * (Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency, 2));
+        }
+        catch (UsageException unsuited)
+        {
+            throw new InputException(file, unsuited.Message);
+        }
+    }
+
+    private void Attempt(Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (InputException error)
+        {
+            Fail(error.Message);
+        }
+    }
+
+    private void Fail(string message)
+    {
+        progress.Erase();
+        Terminal.Error(message);
+        _allWell = false;
+    }
+}

@@ -1,0 +1,134 @@
+using System.CommandLine;
+using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Cli;
+
+namespace Nmr.Edge.Host.Fitting;
+
+/// <summary>The flags that <c>fit</c> and <c>ilt</c> share, as one command line gave them.</summary>
+internal sealed class RelaxationFlags
+{
+    private static readonly Argument<string[]> Files = new("FILE")
+    {
+        Description = "Files, folders or globs.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private static readonly Setting Model = new(
+        "model",
+        "cpmg|ir|sr",
+        "A decay, an inversion recovery or a saturation recovery. Default: cpmg."
+    );
+    private static readonly Setting Skip = new("skip", "N", "Drop the first N echoes.");
+    private static readonly Setting SubtractTail = new("subtract-tail", "N", "Subtract the mean of the last N echoes.");
+    private static readonly Setting Plot = new("plot", "FILE.svg", "Draw the results, with the data and the residuals.");
+    private static readonly Option<bool> Offset = new("--offset")
+    {
+        Description = "Fit a constant too. For ir this frees the inversion efficiency.",
+    };
+    private static readonly Option<bool> Normalize = new("--normalize")
+    {
+        Description = "Scale the first kept echo, or a recovery's last point, to 1.",
+    };
+    private static readonly Option<bool> Magnitude = new("--magnitude")
+    {
+        Description = "An inversion recovery is a magnitude: restore its signs.",
+    };
+    private static readonly Option<bool> Curves = new("--curves")
+    {
+        Description = "Take every column after the time as a curve of its own.",
+    };
+    private static readonly Option<bool> Csv = new("--csv") { Description = "Print CSV, one row a curve." };
+    private static readonly Option<bool> Timing = new("--timing")
+    {
+        Description = "Add elapsed_us, the time of the analysis alone, to JSON or CSV.",
+    };
+
+    public RelaxationFlags(ParseResult flags)
+    {
+        Values = new SettingValues(flags) { UseEnvironment = false };
+        Inputs = flags.GetRequiredValue(Files);
+        if (Inputs.FirstOrDefault(input => input.StartsWith('-') && !Path.Exists(input)) is { } unknown)
+        {
+            var command = flags.CommandResult.Command;
+            throw new UsageException(
+                $"{command.Name} has no flag {unknown}. {Spelling.Suggest(unknown, command.Options.Select(option => option.Name))}"
+            );
+        }
+
+        var magnitude = flags.GetValue(Magnitude);
+        Options = new FitOptions
+        {
+            Model = Values.Value(Model, ParseModel, "cpmg, ir or sr") ?? RelaxationModel.Cpmg,
+            Offset = flags.GetValue(Offset),
+            Skip = Values.Count(Skip, least: 0) ?? 0,
+            SubtractTail = Values.Count(SubtractTail, least: 0) ?? 0,
+            Normalize = flags.GetValue(Normalize),
+            Magnitude = magnitude,
+        };
+        if (magnitude && Options.Model != RelaxationModel.InversionRecovery)
+        {
+            throw new UsageException("--magnitude needs --model ir. For the floor under a decay's magnitude, use --offset.");
+        }
+
+        Reading = ReadSettings.From(Values) with { Curves = flags.GetValue(Curves) };
+        (PlotPath, Timed, WantsJson, WantsCsv) = (
+            OutputPath(Plot, ".svg"),
+            flags.GetValue(Timing),
+            flags.GetValue(Commands.Json),
+            flags.GetValue(Csv)
+        );
+        if (WantsJson && WantsCsv)
+        {
+            throw new UsageException("Give --json or --csv, not both.");
+        }
+    }
+
+    public SettingValues Values { get; }
+
+    public IReadOnlyList<string> Inputs { get; }
+
+    /// <summary>The model, and how to prepare each curve.</summary>
+    public FitOptions Options { get; }
+
+    public ReadOptions Reading { get; }
+
+    public string? PlotPath { get; }
+
+    public bool Timed { get; }
+
+    public bool WantsJson { get; }
+
+    public bool WantsCsv { get; }
+
+    public static Command CreateCommand(
+        string name,
+        string summary,
+        string example,
+        Setting[] own,
+        Func<RelaxationFlags, TextWriter, ProgressBar, int> run
+    )
+    {
+        Setting[] settings = [Model, .. own, Skip, SubtractTail, Plot, .. ReadSettings.All];
+        var command = Commands.Create(name, summary, example, settings, Csv, Offset, Normalize, Magnitude, Curves, Timing);
+        command.Add(Files);
+        command.SetAction(parsed =>
+        {
+            using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding, bufferSize: 1 << 16)
+            {
+                NewLine = "\n",
+                AutoFlush = !Console.IsOutputRedirected,
+            };
+            using var progress = new ProgressBar(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System);
+            return run(new RelaxationFlags(parsed), output, progress);
+        });
+        return command;
+    }
+
+    /// <summary>Insisting on the extension also keeps <c>--plot a.csv b.csv</c> from overwriting an input.</summary>
+    public string? OutputPath(Setting setting, string extension) =>
+        Values.Path(setting) is var path && path?.EndsWith(extension, StringComparison.OrdinalIgnoreCase) != false
+            ? path
+            : throw Values.Wrong(setting, $"must name {(extension == ".svg" ? "an" : "a")} {extension} file, not \"{path}\".");
+
+    private static RelaxationModel? ParseModel(string name) => RelaxationModels.ByName.TryGetValue(name, out var model) ? model : null;
+}

@@ -1,0 +1,18 @@
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Formats;
+
+/// <summary>The flags that several readers raise.</summary>
+internal static class ReadFlags
+{
+    public static readonly Flag UnitAssumed = Flag.Warning(
+        "time-unit-assumed",
+        "Nothing gives the unit of time, so I took seconds. Set it with --time-unit s, ms or us."
+    );
+
+    /// <summary>A warning where there are fewer rows than were planned, else nothing.</summary>
+    public static IReadOnlyList<Flag> IfStopped(long finished, long? planned) =>
+        finished < planned
+            ? [Flag.Warning("stopped-early", $"The run was stopped early. I read the {finished} finished rows of {planned}.")]
+            : [];
+}

@@ -1,0 +1,85 @@
+using System.Numerics.Tensors;
+
+namespace Nmr.Edge.Numerics.Exponentials;
+
+/// <summary>Rao's score test for one more exponential: what it could explain while the fit's own parameters follow it linearly.</summary>
+internal static class ExtraTerm
+{
+    private const double GridStep = 0.6;
+
+    /// <summary>The Jacobian has a decay and its derivative for each term, and a constant.</summary>
+    private const int MostColumns = 2 * (ExponentialModel.MaxTerms - 1) + 1;
+
+    /// <returns>The largest share of the residual sum that a new term takes, over a grid of rates. NaN if that cannot be told.</returns>
+    public static double LargestShare(SampledCurve curve, in ExponentialModel model, in Parameters fit)
+    {
+        var terms = fit.Terms;
+        for (var j = 0; j < terms; j++)
+        {
+            curve.FillDecay(j, Math.Exp(fit.LogRates[j]));
+        }
+
+        // A recovery's level is set free too, which can only overstate the share.
+        var (_, rss) = CurveSums.Residuals(curve, model, fit);
+        var size = 2 * terms + (model.HasConstant || model.Level != 0 ? 1 : 0);
+        Span<double> normal = stackalloc double[MostColumns * MostColumns];
+        Span<double> cross = stackalloc double[size],
+            solved = stackalloc double[size],
+            descent = stackalloc double[size];
+        for (var i = 0; i < terms; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                var (zeroth, first, second) = CurveSums.Of(curve, curve.Decay(i), curve.Decay(j));
+                var corner = 2 * (i * size + j);
+                (normal[corner], normal[corner + 1], normal[corner + size], normal[corner + size + 1]) = (zeroth, first, first, second);
+            }
+        }
+
+        if (size > 2 * terms)
+        {
+            Products(curve, terms, curve.Ones, normal.Slice(2 * terms * size, size));
+        }
+
+        if (!Cholesky.TryFactor(normal, size))
+        {
+            return double.NaN;
+        }
+
+        Products(curve, terms, curve.Scratch, descent);
+        descent.CopyTo(solved);
+        Cholesky.Solve(normal, solved);
+        var (byLevel, largest) = (Dot(descent, solved), 0.0);
+        for (var logRate = SampledCurve.MinLogRate; logRate < curve.MaxLogRate + GridStep; logRate += GridStep)
+        {
+            curve.FillDecay(terms, Math.Exp(Math.Min(logRate, curve.MaxLogRate)));
+            var decay = curve.Decay(terms);
+            Products(curve, terms, decay, cross);
+            cross.CopyTo(solved);
+            Cholesky.Solve(normal, solved);
+            var square = CurveSums.Of(curve, decay, decay).Zeroth;
+            var (outside, along) = (square - Dot(cross, solved), CurveSums.Of(curve, decay, curve.Scratch).Zeroth - Dot(descent, solved));
+
+            // Beside a rate of the fit only rounding is left, and the neighbours on the grid stand for it.
+            largest = outside > 1e-10 * square ? Math.Max(largest, along * along / outside) : largest;
+        }
+
+        return (byLevel + largest) / rss;
+    }
+
+    /// <summary>A column's product with each of the Jacobian's.</summary>
+    private static void Products(SampledCurve curve, int terms, Span<double> column, Span<double> products)
+    {
+        for (var j = 0; j < terms; j++)
+        {
+            (products[2 * j], products[2 * j + 1], _) = CurveSums.Of(curve, column, curve.Decay(j));
+        }
+
+        if (products.Length > 2 * terms)
+        {
+            products[^1] = CurveSums.Of(curve, column, curve.Ones).Zeroth;
+        }
+    }
+
+    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => TensorPrimitives.Dot(a, b);
+}
