@@ -89,6 +89,12 @@ internal sealed class SampleInputs(Study study) : IDisposable
         return experiments.Count > 0 ? experiments : InputPaths.Expand(path);
     }
 
+    /// <summary>Bruker numbers a sample's experiments, and names the folder above them.</summary>
+    private static string NameOf(string path) =>
+        Path.GetFileName(path) is var name && Directory.Exists(path) && name.All(char.IsAsciiDigit)
+            ? $"{Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(path)))}/{name}"
+            : name;
+
     /// <summary>By name where both blocks have names, else row by row.</summary>
     private static IReadOnlyList<MeasuredSample> Joined(
         IReadOnlyList<MeasuredSample> first,
@@ -158,10 +164,11 @@ internal sealed class SampleInputs(Study study) : IDisposable
     {
         try
         {
-            return Signals(path, axis, alone) is not { } signals
-                ? readTable(study.Load(path))
+            var file = InputFile.Load(Directory.Exists(path) ? SpectrumFiles.DataFileOf(path) ?? path : path);
+            return Signals(file, axis, alone) is not { } signals
+                ? readTable(study.Cite(file))
                 : signals.Select(signal => new MeasuredSample(
-                    signals.Count > 1 ? signal.Name : Path.GetFileName(path),
+                    signals.Count > 1 ? signal.Name : NameOf(path),
                     signals.Count > 1 ? $"{path}, {signal.Name}" : path,
                     () => TraceOf(path, signal)
                 ));
@@ -174,15 +181,9 @@ internal sealed class SampleInputs(Study study) : IDisposable
     }
 
     /// <returns>Null for a table of samples.</returns>
-    private IReadOnlyList<Signal>? Signals(string path, VariableAxis? axis, bool alone)
+    private IReadOnlyList<Signal>? Signals(InputFile file, VariableAxis? axis, bool alone)
     {
         var asSpectrum = SpectrumReadSettings.From(study.Values, study.Flags.GetValue(SpectrumReadSettings.Mirror));
-        if (Directory.Exists(path))
-        {
-            return SpectrumFiles.Read(path, asSpectrum);
-        }
-
-        var file = InputFile.Load(path);
         if (SpectrumFiles.IsInstrumentFile(file))
         {
             return SpectrumFiles.Read(file, asSpectrum);

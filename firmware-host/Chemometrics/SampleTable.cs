@@ -42,6 +42,7 @@ internal sealed partial class SampleTable
     /// <param name="unit">That of the numbers in the header, where the user gives it.</param>
     public IReadOnlyList<MeasuredSample> ForTraining(int? target, IEnumerable<string> ignored, string? unit)
     {
+        StudyTables.RefuseSummaryRow(Table);
         var names = SampleNames.ColumnOf(Table, target);
         HashSet<int?> spokenFor =
         [

@@ -50,6 +50,7 @@ internal static partial class BudgetFile
     private static Func<MeasurementModel> FromTable(DataTable table)
     {
         InputLimits.Require(table.Source, table.Rows, MostSources, "sources");
+        StudyTables.RefuseSummaryRow(table);
         string[][] names =
         [
             ["source", "name"],

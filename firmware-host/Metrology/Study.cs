@@ -26,6 +26,7 @@ internal sealed class Study(ParseResult flags)
 
     private readonly List<InputFile> _inputs = [];
     private readonly Stopwatch _clock = new();
+    private (InputFile File, DataTable Table)? _latest;
 
     public ParseResult Flags => flags;
 
@@ -89,17 +90,28 @@ internal sealed class Study(ParseResult flags)
             ? path
             : throw Values.Wrong(setting, $"must name an {extension} file, not \"{path}\".");
 
-    /// <summary>Reads a file, which the report then names as a source.</summary>
-    public InputFile Load(string path)
+    public InputFile Load(string path) => Cite(InputFile.Load(path));
+
+    /// <summary>Has the report name a file as a source.</summary>
+    public InputFile Cite(InputFile file)
     {
-        _inputs.Add(InputFile.Load(path));
-        return _inputs[^1];
+        _inputs.Add(file);
+        return file;
     }
 
     public DataTable Table(string path) => Table(Load(path));
 
-    public DataTable Table(InputFile file, bool headerIsCertain = false) =>
-        DataTable.Read(file, new TableOptions { DecimalComma = ReadSettings.From(Values).DecimalComma, HeaderIsCertain = headerIsCertain });
+    /// <remarks>A table of spectra is looked at before it is read, and is too large to split twice.</remarks>
+    public DataTable Table(InputFile file, bool headerIsCertain = false)
+    {
+        if (_latest is not var (read, table) || read != file || table.Header is null)
+        {
+            var options = new TableOptions { DecimalComma = ReadSettings.From(Values).DecimalComma, HeaderIsCertain = headerIsCertain };
+            _latest = (file, table = DataTable.Read(file, options));
+        }
+
+        return table;
+    }
 
     /// <summary>Times an analysis, and blames the file for what the analysis refuses.</summary>
     public T Analyse<T>(string source, Func<T> analysis)

@@ -15,8 +15,9 @@ internal static class StudyTables
         string? y = null
     )
     {
-        var reference = x is null ? table.Find("x", "reference") : table.Column(x);
-        var signal = y is null ? table.Find("y", "signal") : table.Column(y);
+        RefuseSummaryRow(table);
+        var reference = x is null ? table.Find("x", "reference", "concentration") : table.Column(x);
+        var signal = y is null ? table.Find("y", "signal", "response", "area", "absorbance") : table.Column(y);
         var numeric = Enumerable
             .Range(0, table.Columns)
             .Where(column => column != reference && column != signal && table.HoldsNumbers(column));
@@ -48,12 +49,19 @@ internal static class StudyTables
     {
         var value = valueName is null ? table.Find("value") : table.Column(valueName);
         var group = groupName is null ? table.Find("group") : table.Column(groupName);
-        var spare = new Queue<int>(Enumerable.Range(0, table.Columns).Where(column => column != value && column != group));
+        RefuseSummaryRow(table);
         if (table.Columns == 1)
         {
             return [new Replicates("1", table.Numbers(0))];
         }
 
+        // With one column of numbers and text before it, what follows the numbers is remarks.
+        if (value is null && Enumerable.Range(0, table.Columns).Where(table.HoldsNumbers).ToList() is [1] && group != 1)
+        {
+            (group, value) = (group ?? 0, 1);
+        }
+
+        var spare = new Queue<int>(Enumerable.Range(0, table.Columns).Where(column => column != value && column != group));
         if (table.Columns > 2 && (value is null || group is null))
         {
             throw new InputException(table.Source, "the table has more than two columns. Name the two to use with --group and --value.");
@@ -80,6 +88,7 @@ internal static class StudyTables
 
     public static Trueness[] Materials(DataTable table)
     {
+        RefuseSummaryRow(table);
         const string layout = "material, reference, value and, if known, reference_u";
         var (material, reference, value) = Three(
             table,
@@ -107,8 +116,24 @@ internal static class StudyTables
 
     public static (string Setting, string Level, double Value)[] Runs(DataTable table)
     {
+        RefuseSummaryRow(table);
         var (setting, level, value) = Three(table, ["setting", "factor"], ["level"], ["value", "result"], "setting, level, value");
         return [.. Rows(table).Select(row => (Label(table, row, setting), table.Text(row, level), table.Number(row, value)))];
+    }
+
+    /// <summary>A spreadsheet often ends with its sum or its mean, which would pass for one more measurement.</summary>
+    public static void RefuseSummaryRow(DataTable table)
+    {
+        var label = table.Text(table.Rows - 1, 0);
+        var isSummary =
+            label.TrimEnd(':').ToLowerInvariant() is "total" or "totals" or "sum" or "mean" or "average" or "combined" or "soma" or "média";
+        if (isSummary && Rows(table).Count(row => table.Text(row, 0) == label) == 1)
+        {
+            throw table.Error(
+                table.Rows - 1,
+                $"the row {InputException.Quote(label)} sums up the others. Remove it, or rename it if it does not."
+            );
+        }
     }
 
     private static IEnumerable<int> Rows(DataTable table) => Enumerable.Range(0, table.Rows);

@@ -110,6 +110,7 @@ public sealed partial class MetrologyCommandTests : IDisposable
     [InlineData("calibrate", "x,y\n1,2\n2,2\n3,2\n", "it is constant")]
     [InlineData("calibrate", "x,y\n1,2\n2,\n3,6\n4,8\n", "line 3")]
     [InlineData("calibrate", "x,y\n1,1e200\n2,3e200\n3,4e200\n", "too large")]
+    [InlineData("budget", "source,value\nheat,3\nscale,4\nTotal,5\n", "line 4: the row \"Total\" sums up")]
     [InlineData("precision", "day,area\nA,1\nB,2\n", "too few")]
     [InlineData("budget", "source,value\nheat,1\nscale,-2\n", "line 3: \"scale\" has a negative uncertainty")]
     [InlineData("budget", "source,value,distribution\nheat,1,rectangle\n", "Did you mean \"rectangular\"?")]

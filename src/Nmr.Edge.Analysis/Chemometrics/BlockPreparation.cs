@@ -95,7 +95,8 @@ internal sealed class BlockPreparation
 
         // A decay with another echo time is another curve, and a table's columns are often bins. Only spectra can be resampled.
         var coarseness = Math.Abs(Step(given) / _step);
-        var canResample = Axis.Unit == VariableAxis.Ppm && coarseness < 2.1 && (Axis.Names is null || coarseness > 1 / 2.1);
+        var isFineEnough = coarseness < 2.1 || Math.Abs(Step(given)) < Settings.BinWidth / 4;
+        var canResample = Axis.Unit == VariableAxis.Ppm && isFineEnough && (Axis.Names is null || coarseness > 1 / 2.1);
         var slack = EndSlack * Math.Abs(given[^1] - given[0]);
         var covered = new Region(Math.Min(given[0], given[^1]) - slack, Math.Max(given[0], given[^1]) + slack);
         if (!IsMonotonic(given) || !(same || (canResample && Array.TrueForAll(_kept, i => covered.Holds(Axis.Positions[i])))))

@@ -8,6 +8,7 @@ public static class ModelTraining
     /// <summary>Spectra whose lengths differ by more than this were not measured to one scale.</summary>
     private const double GreatSizeRatio = 5;
     private const int UsualPrincipalComponents = 5;
+    private const int LargeMatrix = 1_000_000;
 
     /// <param name="progress">Hears the share done, from one thread at a time.</param>
     /// <exception cref="ArgumentException">The samples cannot give this model. The message says why.</exception>
@@ -28,6 +29,12 @@ public static class ModelTraining
             ModelMethod.SpaLda => ClassTraining.SuccessiveProjections(set),
             _ => new Trained([.. samples.Select(sample => new SampleOutcome(sample, "calibration"))]),
         };
+
+        // The search's copies of a wide matrix are large, and the collector would otherwise let the screen's pile on top of them.
+        if ((long)rows.Length * preparation.Count > LargeMatrix)
+        {
+            GC.Collect();
+        }
 
         var exact = options.Method == ModelMethod.Pca ? CountPrincipalComponents(set) : (int?)null;
         var (screen, residuals) = OutlierScreen.Of(set.Centred, groups, exact);

@@ -9,6 +9,7 @@ internal sealed record OutlierScreen(PrincipalComponents Components, double T2Li
     private const double FalseAlarm = 1e-4;
     private const int MostComponents = 10,
         Folds = 7,
+        WideRatio = 20,
         RoughIterations = 3,
         ExactIterations = 300;
 
@@ -20,6 +21,9 @@ internal sealed record OutlierScreen(PrincipalComponents Components, double T2Li
         var count = components ?? Math.Clamp(samples / 4, 1, MostComponents);
         var whole = PrincipalComponents.Of(centred, count, components is null ? RoughIterations : ExactIterations);
 
+        // Distances and angles are all that the folds need, so wide rows are first written in a basis of their own span.
+        var compact = centred[0].Length > WideRatio * centred.Length ? InOwnSpan(centred) : centred;
+
         // With more variables than samples the components fit their own rows' noise, so only rows left out show a new one's residual.
         var residuals = new double[centred.Length];
         Parallel.ForEach(
@@ -27,11 +31,11 @@ internal sealed record OutlierScreen(PrincipalComponents Components, double T2Li
             new ParallelOptions { MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) },
             fold =>
             {
-                var centring = Centring.Of(centred.Pick(fold.Kept), autoscale: false);
-                var part = PrincipalComponents.Of(centring.Apply(centred.Pick(fold.Kept)), count, RoughIterations);
+                var centring = Centring.Of(compact.Pick(fold.Kept), autoscale: false);
+                var part = PrincipalComponents.Of(centring.Apply(compact.Pick(fold.Kept)), count, RoughIterations);
                 foreach (var row in fold.LeftOut)
                 {
-                    residuals[row] = part.Project(centring.Apply(centred[row])).Residual;
+                    residuals[row] = part.Project(centring.Apply(compact[row])).Residual;
                 }
             }
         );
@@ -48,6 +52,13 @@ internal sealed record OutlierScreen(PrincipalComponents Components, double T2Li
     {
         var left = Math.Max(1, degreesOfFreedom - dimensions + 1);
         return (1 + 1.0 / samples) * dimensions * degreesOfFreedom / left * Coverage.FQuantile(FalseAlarm, Math.Max(1, dimensions), left);
+    }
+
+    private static double[][] InOwnSpan(double[][] rows)
+    {
+        var basis = new Basis();
+        Array.ForEach(rows, row => basis.TryAdd([.. row]));
+        return Array.ConvertAll(rows, basis.Vectors.Times);
     }
 
     /// <summary>From a log-normal fit by quantiles, so that a few bad training samples do not open the gate.</summary>

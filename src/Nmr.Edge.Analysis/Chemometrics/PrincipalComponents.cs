@@ -21,8 +21,8 @@ internal sealed record PrincipalComponents(double[][] Loadings, double[] Varianc
         [
             .. Enumerable.Range(0, components + Spare).Select(_ => centred.Select(_ => random.NextDouble() - 0.5).ToArray()),
         ];
-        var found = new PrincipalComponents([], []);
-        for (var iteration = 0; iteration < iterations; iteration++)
+        double[] variances = [];
+        for (var iteration = 1; ; iteration++)
         {
             var basis = new Basis();
             foreach (var weights in scores)
@@ -32,7 +32,7 @@ internal sealed record PrincipalComponents(double[][] Loadings, double[] Varianc
 
             if (basis.Vectors.Count == 0)
             {
-                break;
+                return new PrincipalComponents([], []);
             }
 
             // Rayleigh-Ritz: the best directions within the subspace.
@@ -45,21 +45,18 @@ internal sealed record PrincipalComponents(double[][] Loadings, double[] Varianc
                 .ToList();
             ranked.RemoveAll(each => !(each.Variance > 1e-13 * eigen.D.Trace() / (centred.Count - 1)));
             scores = [.. ranked.Select(each => projected.Mix(each.Mix))];
-            var before = found.Variances;
-            found = new PrincipalComponents(
-                [.. ranked.Take(components).Select(each => Upright(basis.Vectors.Mix(each.Mix)))],
-                [.. ranked.Take(components).Select(each => each.Variance)]
-            );
-            if (
-                before.Length == found.Variances.Length
-                && before.Zip(found.Variances).All(pair => Math.Abs(pair.First / pair.Second - 1) < 1e-12)
-            )
+            var before = variances;
+            variances = [.. ranked.Take(components).Select(each => each.Variance)];
+            var settled =
+                before.Length == variances.Length && before.Zip(variances).All(pair => Math.Abs(pair.First / pair.Second - 1) < 1e-12);
+            if (settled || iteration >= iterations)
             {
-                break;
+                return new PrincipalComponents(
+                    [.. ranked.Take(components).Select(each => Upright(basis.Vectors.Mix(each.Mix)))],
+                    variances
+                );
             }
         }
-
-        return found;
     }
 
     /// <summary>A row's scores, Hotelling's T² among them, and the squared length of what they leave unexplained.</summary>
