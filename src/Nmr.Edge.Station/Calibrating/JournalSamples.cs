@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
@@ -72,18 +71,13 @@ public sealed class JournalSamples : IDisposable
         return steps;
     }
 
-    private EchoTrain? Raw(long seq) =>
+    private Signal? Raw(long seq) =>
         _database
             .Query(
-                row => new EchoTrain(Numbers(row[2]), Numbers(row[3]), Numbers(row[4]))
-                {
-                    WindowsAreFids = row.GetString(0) == "fids",
-                    Unit = row.GetString(1),
-                },
-                "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1 AND kind IN ('echoes', 'fids')",
+                row => new StoredSignal(row.GetString(0), row.GetString(1), (byte[])row[2], (byte[])row[3], (byte[])row[4]),
+                "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1",
                 seq
             )
-            .SingleOrDefault();
-
-    private static double[] Numbers(object blob) => MemoryMarshal.Cast<byte, double>(((byte[])blob).AsSpan()).ToArray();
+            .SingleOrDefault()
+            ?.ToSignal();
 }
