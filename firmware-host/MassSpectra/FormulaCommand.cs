@@ -39,6 +39,7 @@ internal static class FormulaCommand
     {
         Description = "Also try the cluster as M mixed with M−H.",
     };
+    private static readonly Option<bool> OddElectron = new("--odd-electron") { Description = "List only what can be a molecular ion." };
 
     public static Command Create() =>
         Subcommand(
@@ -46,7 +47,7 @@ internal static class FormulaCommand
             "Rank the formulas that could give an isotope cluster.",
             "spectrum.csv --cluster 228:232 --elements C,H,O,Cl,Br",
             [Cluster, Elements, Contaminant, Top, MassTolerance, PeakTolerance, BaseTolerance, Time, Background, .. Peaks, .. Reading],
-            [HydrogenLoss],
+            [HydrogenLoss, OddElectron],
             Inputs,
             Run
         );
@@ -59,6 +60,7 @@ internal static class FormulaCommand
         {
             Elements = values.Parsed(Elements, ElementBound.ParseList),
             HydrogenLoss = study.Flags.GetValue(HydrogenLoss),
+            OddElectronOnly = study.Flags.GetValue(OddElectron),
             Count = Math.Min(1000, values.Count(Top, least: 1) ?? usual.Count),
             MassTolerance = values.Positive(MassTolerance) ?? usual.MassTolerance,
             PeakTolerance = values.NotNegative(PeakTolerance) / 100 ?? usual.PeakTolerance,
@@ -68,38 +70,45 @@ internal static class FormulaCommand
         {
             foreach (var spectrum in study.Analyse(path, () => Queries.Of(run, values)))
             {
-                var (cluster, factor, candidates) = study.Analyse(path, () => Search(Centroids.Of(spectrum)));
-                List<Flag> flags =
-                [
-                    .. range is null && spectrum.Count > cluster.Abundances.Count + 2 ? [Assumed(cluster)] : Array.Empty<Flag>(),
-                    .. candidates.Any(each => each.WithinTolerance) ? Array.Empty<Flag>() : [NoFit],
-                ];
-                var line = new FormulaLine(
-                    path,
-                    Queries.NameOf(spectrum),
-                    [.. Enumerable.Range(cluster.First, cluster.Abundances.Count)],
-                    cluster.Abundances,
-                    contaminant is null ? null : new(contaminant.ToString(), factor),
-                    [
-                        .. candidates.Select(each => new CandidateLine(
-                            each.Formula.ToString(),
-                            each.Distance,
-                            each.RingsAndDoubleBonds,
-                            each.IsOddElectron ? "odd" : "even",
-                            each.WithinTolerance,
-                            each.HydrogenLoss
-                        )),
-                    ]
-                )
-                {
-                    Flags = MassJson.Names([.. run.Flags, .. flags]),
-                    ElapsedUs = study.TakeElapsed(),
-                };
-                batch.Show(path, line, MassJson.Default.FormulaLine, flags, () =>
-                    [Section(line, candidates is [var best, ..] ? best.Formula : null)]
-                );
+                batch.Try(() => Identify(path, run, spectrum));
             }
         });
+
+        void Identify(string path, MassRun run, MassSpectrum spectrum)
+        {
+            var (cluster, factor, candidates) = study.Analyse(Queries.NameOf(spectrum) is { } name ? $"{path} ({name})" : path, () =>
+                Search(Centroids.Of(spectrum))
+            );
+            List<Flag> flags =
+            [
+                .. range is null && spectrum.Count > cluster.Abundances.Count + 2 ? [Assumed(cluster)] : Array.Empty<Flag>(),
+                .. candidates.Any(each => each.WithinTolerance) ? Array.Empty<Flag>() : [NoFit],
+            ];
+            var line = new FormulaLine(
+                path,
+                Queries.NameOf(spectrum),
+                [.. Enumerable.Range(cluster.First, cluster.Abundances.Count)],
+                cluster.Abundances,
+                contaminant is null ? null : new(contaminant.ToString(), factor),
+                [
+                    .. candidates.Select(each => new CandidateLine(
+                        each.Formula.ToString(),
+                        each.Distance,
+                        each.RingsAndDoubleBonds,
+                        each.IsOddElectron ? "odd" : "even",
+                        each.WithinTolerance,
+                        each.HydrogenLoss
+                    )),
+                ]
+            )
+            {
+                Flags = MassJson.Names([.. run.Flags, .. flags]),
+                ElapsedUs = study.TakeElapsed(),
+            };
+            batch.Show(path, line, MassJson.Default.FormulaLine, flags, () =>
+                [Section(line, candidates is [var best, ..] ? best.Formula : null)]
+            );
+        }
 
         (IsotopeCluster, double, IReadOnlyList<FormulaCandidate>) Search(MassSpectrum spectrum)
         {

@@ -17,6 +17,7 @@ internal sealed class MassBatch(Study study)
     private readonly (double From, double To)? _masses = study.Values.Masses(MassSettings.MassRange);
     private readonly List<string> _paths = [];
     private int _shown;
+    private bool _failed;
 
     public MassReadOptions Options { get; init; } = MassSettings.ReadOptions(study.Values);
 
@@ -50,10 +51,9 @@ internal sealed class MassBatch(Study study)
     public bool ForEach(Argument<string[]> files, Action<string, MassRun> analyse)
     {
         List<string> inputs = [];
-        var allDone = true;
         foreach (var argument in study.Flags.GetRequiredValue(files))
         {
-            allDone &= Try(() => inputs.AddRange(InputPaths.Expand(argument)));
+            Try(() => inputs.AddRange(InputPaths.Expand(argument)));
         }
 
         foreach (var output in _paths)
@@ -68,10 +68,10 @@ internal sealed class MassBatch(Study study)
 
         foreach (var path in inputs)
         {
-            allDone &= Try(() => analyse(path, Read(_paths.Count > 0 ? study.Load(path) : InputFile.Load(path))));
+            Try(() => analyse(path, Read(_paths.Count > 0 ? study.Load(path) : InputFile.Load(path))));
         }
 
-        return allDone;
+        return !_failed;
     }
 
     public MassRun Read(InputFile file)
@@ -110,17 +110,17 @@ internal sealed class MassBatch(Study study)
         }
     }
 
-    private static bool Try(Action action)
+    /// <summary>Does one input, or one spectrum of it, and reports its failure.</summary>
+    public void Try(Action action)
     {
         try
         {
             action();
-            return true;
         }
         catch (InputException error)
         {
             Terminal.Error(error.Message);
-            return false;
+            _failed = true;
         }
     }
 

@@ -15,6 +15,17 @@ internal static class MassRunCheck
                 is var (masses, intensities)
                 ? scan.WithPoints(masses, intensities)
                 : scan;
+
+            // Some vendors call a scan of a few selected ions a continuum.
+            if (
+                scan is { IsProfile: true, Count: < 20 }
+                && Enumerable.Range(0, scan.Count).Skip(1).All(i => scan.Masses.Span[i] - scan.Masses.Span[i - 1] > 0.5)
+                && scan.Count > 0
+            )
+            {
+                whole = whole with { IsProfile = false };
+            }
+
             scans.Add(Math.Abs(scan.Time ?? 0) < MassLimits.Seconds ? whole : whole with { Time = null });
         }
 

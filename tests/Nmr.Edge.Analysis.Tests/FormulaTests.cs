@@ -111,6 +111,13 @@ public class FormulaTests
         Assert.All(candidates, candidate => Assert.Matches("^C[456]H[0-9]*ClO?$", candidate.Formula.ToString()));
     }
 
+    [Fact]
+    public void A_fragment_is_no_molecular_ion()
+    {
+        var candidates = FormulaSearch.Rank(IsotopeCluster.Find(Mixture(("C7H7", 1))), new() { OddElectronOnly = true });
+        Assert.Equal(10, candidates.Count(candidate => candidate.IsOddElectron));
+    }
+
     private static MassSpectrum Mixture(params (string Formula, double Amount)[] parts)
     {
         var peaks = parts

@@ -181,6 +181,10 @@ public class RealMassFileTests
     }
 
     [Fact]
+    public void Selected_ions_that_are_labelled_a_continuum_are_peaks() =>
+        Assert.Equal([619, 633], Centroids.Of(MassArithmetic.Mean(Read("andi-roundrobin/PE_SCIEX/CENTSIDL.CDF").Scans)).Masses.ToArray());
+
+    [Fact]
     public void Centroiding_a_real_profile_keeps_its_ion_current()
     {
         var profile = Read("andi-advion-profile/advion-expression.cdf").Scans.MaxBy(scan => scan.Total)!;

@@ -51,7 +51,7 @@ internal static class MassFlags
 
     public static readonly Flag CountAtLimit = Flag.Warning(
         "count-at-limit",
-        "There are too few mixtures or masses to show that there are no more components."
+        "There may be more components than this. Give more mixtures, a shorter stretch of the run, or --components."
     );
 
     public static readonly Flag CalibrantNotFound = Flag.Invalid(

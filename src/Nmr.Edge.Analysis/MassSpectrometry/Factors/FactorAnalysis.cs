@@ -8,6 +8,9 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 public static class FactorAnalysis
 {
     public const int MostComponents = 20;
+
+    /// <summary>More than this are not chosen unasked: so long a stretch is better taken in parts.</summary>
+    private const int MostInStretch = 6;
     private const int LargestDecomposition = 700;
 
     /// <summary>Separates mixtures of the same components in different proportions. The components come in order of key mass.</summary>
@@ -64,6 +67,7 @@ public static class FactorAnalysis
             },
             faintest: 0.04
         );
+        var atLimit = result.Flags.Where(flag => flag == MassFlags.CountAtLimit).ToList();
         while (
             options.Components is null
             && result.Components.SelectMany((one, i) => result.Components.Take(i).Where(other => AreOneCompound(one, other))).Any()
@@ -72,11 +76,14 @@ public static class FactorAnalysis
             result = Separate(map, weights, options with { Components = result.Components.Count - 1, NonNegative = true }, faintest: 0);
         }
 
-        result = options is { Components: null, NonNegative: false }
-            ? Separate(map, weights, options with { Components = result.Components.Count }, faintest: 0)
-            : result;
+        if (options is { Components: null, NonNegative: false })
+        {
+            result = Separate(map, weights, options with { Components = result.Components.Count }, faintest: 0);
+        }
+
         return result with
         {
+            Flags = [.. result.Flags.Union(atLimit)],
             Components =
             [
                 .. result.Components.OrderBy(component => Array.IndexOf(component.Concentrations, component.Concentrations.Max())),
@@ -117,7 +124,10 @@ public static class FactorAnalysis
         int[] eligible = [.. Enumerable.Range(0, masses).Where(mass => strengths[mass] >= threshold)];
         var most = Math.Min(Math.Min(factors.Rank, MostComponents), eligible.Length);
         var count = options.Components
-            ?? Math.Min(Math.Min(most, factors.CountAbove(faintest)), factors.Levels.MinBy(level => level.Indicator)!.Components);
+            ?? Math.Min(
+                Math.Min(faintest > 0 ? Math.Min(most, MostInStretch) : most, factors.CountAbove(faintest)),
+                factors.Levels.MinBy(level => level.Indicator)!.Components
+            );
         if (count < 1 || count > most)
         {
             throw new MassAnalysisException($"these data can hold from 1 to {most} components, not {count}.");
@@ -125,6 +135,15 @@ public static class FactorAnalysis
 
         var abstracts = factors.Spectra(count);
         var keys = KeyRows(abstracts, eligible);
+        if (keys.Count < count)
+        {
+            return options.Components is null
+                ? Separate(map, weights, options with { Components = keys.Count }, faintest)
+                : throw new MassAnalysisException(
+                    $"the strong masses tell only {keys.Count} components apart. Ask for fewer, or lower --key-threshold."
+                );
+        }
+
         var spectra = abstracts * Matrix<double>.Build.DenseOfRowVectors(keys.Select(abstracts.Row)).Inverse();
         var amounts = spectra.QR().Solve(data).Transpose();
         if (options.NonNegative)
@@ -140,7 +159,7 @@ public static class FactorAnalysis
             flags.Add(MassFlags.NegativePeaks);
         }
 
-        if (options.Components is null && count == factors.Levels.Count)
+        if (options.Components is null && (count == factors.Levels.Count || (faintest > 0 && count == MostInStretch)))
         {
             flags.Add(MassFlags.CountAtLimit);
         }
@@ -201,13 +220,12 @@ public static class FactorAnalysis
                     )
                 )
                 .MaxBy(trial => (Math.Round(trial.Volume, 9), norms[trial.Row]));
-            keys.Add(
-                volume > 1e-9
-                    ? best
-                    : throw new MassAnalysisException(
-                        $"the strong masses tell only {keys.Count} components apart. Ask for fewer, or lower --key-threshold."
-                    )
-            );
+            if (volume <= 1e-9)
+            {
+                break;
+            }
+
+            keys.Add(best);
         }
 
         return keys;

@@ -22,16 +22,16 @@ internal sealed class Compositions
 
     private readonly ClusterDistance _distance;
     private readonly (int Least, int Most)[] _bounds;
-    private readonly int _wanted;
+    private readonly FormulaOptions _options;
     private readonly int[] _counts = new int[Symbols.Length];
     private readonly double[][] _clusters;
     private readonly PriorityQueue<(Formula, double Rings, double Distance), double> _best = new();
     private double _limit = double.PositiveInfinity;
     private long _steps;
 
-    private Compositions(IsotopeCluster cluster, (int, int)[] bounds, int wanted)
+    private Compositions(IsotopeCluster cluster, (int, int)[] bounds, FormulaOptions options)
     {
-        (_distance, _bounds, _wanted) = (new ClusterDistance(cluster), bounds, wanted);
+        (_distance, _bounds, _options) = (new ClusterDistance(cluster), bounds, options);
         _clusters = [.. Symbols.Select(_ => new double[_distance.Length])];
     }
 
@@ -40,10 +40,10 @@ internal sealed class Compositions
     public static IEnumerable<(Formula Formula, double Rings, double Distance)> Nearest(
         IsotopeCluster cluster,
         (int Least, int Most)[] bounds,
-        int wanted
+        FormulaOptions options
     )
     {
-        var search = new Compositions(cluster, bounds, wanted);
+        var search = new Compositions(cluster, bounds, options);
         var start = new double[search._distance.Length];
         start[0] = 1;
         search.Choose(0, cluster.First, freeValences: 2, start);
@@ -119,6 +119,11 @@ internal sealed class Compositions
             return;
         }
 
+        if (_options.OddElectronOnly && int.IsOddInteger(freeValences))
+        {
+            return;
+        }
+
         var cluster = _clusters[Hydrogen];
         before.CopyTo(cluster, 0);
         var (one, two) = (hydrogens * Deuterium, hydrogens * (hydrogens - 1) / 2.0 * Deuterium * Deuterium);
@@ -129,12 +134,12 @@ internal sealed class Compositions
             _counts[Hydrogen] = hydrogens;
             var rings = freeValences < 0 && expanded > 0 ? (freeValences & 1) / 2.0 : freeValences / 2.0;
             _best.Enqueue((new Formula(Symbols.Zip(_counts)), rings, distance), -distance);
-            if (_best.Count > _wanted)
+            if (_best.Count > _options.Count)
             {
                 _best.Dequeue();
             }
 
-            _limit = _best.Count == _wanted ? _best.Peek().Distance : _limit;
+            _limit = _best.Count == _options.Count ? _best.Peek().Distance : _limit;
         }
     }
 }

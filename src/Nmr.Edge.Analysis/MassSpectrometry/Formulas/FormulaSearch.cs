@@ -36,6 +36,9 @@ public sealed record FormulaOptions
     /// <summary>Also try the cluster as a mixture with its own copy one unit lower.</summary>
     public bool HydrogenLoss { get; init; }
 
+    /// <summary>Keep only what can be a molecular ion.</summary>
+    public bool OddElectronOnly { get; init; }
+
     public int Count { get; init; } = 10;
 
     /// <summary>In u.</summary>
@@ -92,7 +95,7 @@ public static class FormulaSearch
                 .Prepend((Cluster: cluster, Ratio: null))
                 .SelectMany(trial =>
                     Compositions
-                        .Nearest(trial.Cluster, bounds, options.Count)
+                        .Nearest(trial.Cluster, bounds, options)
                         .Select(found => new FormulaCandidate(
                             found.Formula,
                             found.Distance,

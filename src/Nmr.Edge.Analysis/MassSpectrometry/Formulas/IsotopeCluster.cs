@@ -51,7 +51,7 @@ public sealed class IsotopeCluster
         var peaks = nominal
             .Masses.ToArray()
             .Zip(nominal.Intensities.ToArray())
-            .Where(peak => peak.Second > 0)
+            .Where(peak => peak is ( >= 1, > 0))
             .ToDictionary(peak => (int)peak.First, peak => peak.Second);
         if (peaks.Count == 0)
         {

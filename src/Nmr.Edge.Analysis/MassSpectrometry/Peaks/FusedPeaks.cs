@@ -14,7 +14,7 @@ internal sealed record PeakShare(Outline Outline, double[] Shares, double Doubt,
 /// </remarks>
 internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadOnlyList<Outline> cluster)
 {
-    public const int MostFitted = 6;
+    public const int MostFitted = 10;
 
     private readonly int _first = cluster[0].Start,
         _last = cluster[^1].End;

@@ -86,7 +86,7 @@ internal sealed class PeakOutlines
         (weights[0], weights[^1]) = (Math.Max(weights[0], 1e-3), Math.Max(weights[^1], 1e-3));
         return BaselineThrough(weights, 2 * Stiffness);
 
-        int Reach(double? halfWidth) => (int)Math.Max(2.5 * _trace.Width, 5 * halfWidth ?? 0);
+        int Reach(double? halfWidth) => (int)Math.Max(1.7 * _trace.Width + 1, 4.5 * halfWidth ?? 0);
     }
 
     /// <remarks>A step in the baseline, or a bend that the curve missed, is a maximum above the curve but not in the trace itself.</remarks>
@@ -166,14 +166,20 @@ internal sealed class PeakOutlines
     private int Foot(double[] net, int apex, int bound, double width)
     {
         var clear = net[apex] / _trace.SmoothNoiseNear(apex);
-        var (half, low) = (Distance(0.5), Distance(clear > 30 ? 0.1 : 0.25));
-        var reach = half + (clear > 30 ? 4 : 7) * (low - half);
-        if (clear > 300 && low is not null)
+        var (half, quarter) = (Distance(0.5), Distance(0.25));
+        var reach = half + (clear > 30 ? 9 : 7) * (quarter - half);
+
+        // Lower levels say more of the tail, but one that is reached later than an exponential would reach it is the baseline's error.
+        if (clear > 30 && Distance(0.1) is { } tenth && tenth - half < 2.8 * (quarter - half))
         {
-            reach = Math.Clamp(1.8 * Distance(0.01) - 0.8 * low ?? 0, reach ?? 0, 1.5 * reach ?? 0);
+            reach = half + 4 * (tenth - half);
+            reach =
+                clear > 300 && Distance(0.01) is { } hundredth && hundredth < reach
+                    ? Math.Max(reach ?? 0, 1.8 * hundredth - 0.8 * tenth)
+                    : reach;
         }
 
-        var points = (int)Math.Ceiling(Math.Clamp(reach ?? double.MaxValue, 1.8 * width + 1, 8 * width + 1));
+        var points = (int)Math.Ceiling(Math.Clamp(reach ?? double.MaxValue, Math.Min(8 * width, 3.6 * half ?? width) + 1, 8 * width + 1));
         return bound > apex ? Math.Min(bound, apex + points) : Math.Max(bound, apex - points);
 
         double? Distance(double share) => Maxima.Crossing(net, apex, bound, share * net[apex]) is { } place ? Math.Abs(place - apex) : null;
