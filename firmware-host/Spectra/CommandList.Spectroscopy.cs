@@ -8,6 +8,7 @@ internal static partial class CommandList
     static partial void AddSpectroscopy(Command root)
     {
         root.Add(SpectrumCommand.Create());
+        root.Add(DenoiseCommand.Create());
         root.Add(ConvertCommand.Create());
     }
 }

@@ -28,6 +28,11 @@ internal static class SpectrumSettings
         "auto|none|PPM|A:B=PPM",
         "Set TMS to 0 (auto), or move the tallest peak within 0.2 ppm of PPM, or within A:B, to PPM."
     );
+    private static readonly Setting Denoise = new(
+        "denoise",
+        "sure|sigma|fit|auto",
+        "Filter the spectrum. Areas still come from the spectrum before it."
+    );
     private static readonly Setting Threshold = new("threshold", "PERCENT", "List no peak below this share of the tallest. Default: 0.1.");
     private static readonly Setting Lines = new("lines", "N", "How many lines --deconvolve fits. Default: as many as the data need.");
     private static readonly Setting Width = new("line-width", "MIN:MAX", "Gate: the reference line's width in Hz.");
@@ -56,6 +61,7 @@ internal static class SpectrumSettings
             FirstOrder,
             Baseline,
             Reference,
+            Denoise,
             Threshold,
             Noise,
             Lines,
@@ -91,6 +97,14 @@ internal static class SpectrumSettings
                     ),
             PeakThreshold = values.Number(Threshold, 0, 100, "a percentage from 0 to 100") / 100 ?? new SpectrumOptions().PeakThreshold,
             NoiseRegion = NoiseRegion(values),
+            Denoise = (values.Text(Denoise) is "none" ? null : values.Choice<DenoiseMethod>(Denoise)) switch
+            {
+                null => null,
+                DenoiseMethod.Fourier => values.Text(Truncate) is null
+                    ? throw values.Wrong(Denoise, "fourier is --truncate N. Give the points to keep.")
+                    : null,
+                { } method => new DenoiseOptions(method),
+            },
             Regions =
             [
                 .. Ranges(flags, Integrate).Select(range => new AreaRegion(range)),

@@ -33,18 +33,24 @@ internal sealed record AxisReference(SpectrumPeak Line, double Shift, double Dou
             Referencing.Nominal => Near(0, 0.03 * scale) is { } close && close.Height > 0.2 * Near(0, 0.11 * scale)!.Height
                 ? close
                 : Near(0, 0.11 * scale),
-            _ when isProton && peaks.LastOrDefault(peak => peak.Height > 0.01 * tallest) is { } last && peaks[0].Ppm > last.Ppm + 0.5 =>
-                Near(last.Ppm, 0.1),
+            _ when isProton
+                    && peaks.LastOrDefault(peak => peak.Height > 0.01 * tallest) is { } last
+                    && peaks.First(peak => peak.Height > 0.01 * tallest).Ppm - last.Ppm is > 0.5 and < 16 => Near(last.Ppm, 0.1),
             _ => null,
         };
         return line is not null && line.WidthPpm < BroadestStandard * scale && IsSinglet(line) ? At(0, line, spectrum, whiteNoise) : null;
 
         SpectrumPeak? Near(double ppm, double reach) => peaks.Where(peak => Math.Abs(peak.Ppm - ppm) <= reach).MaxBy(peak => peak.Height);
 
+        // At 60 MHz a methyl's carbon-13 satellite, 62 Hz away and 0.55 % as tall, falls where TMS would.
         bool IsSinglet(SpectrumPeak peak) =>
-            spectrum.Referencing != Referencing.Unknown
-            || peaks.Count(other => other.Height > 0.25 * peak.Height && Math.Abs(other.Ppm - peak.Ppm) < 12 / (spectrum.Megahertz ?? 60))
-                == 1;
+            !peaks.Any(other =>
+                Math.Abs(other.Ppm - peak.Ppm) * (spectrum.Megahertz ?? 400) is var hertz
+                && (
+                    (hertz is > 0 and < 12 && other.Height > 0.5 * peak.Height)
+                    || (isProton && hertz is > 59 and < 66 && other.Height / peak.Height is > 100 and < 300)
+                )
+            );
     }
 
     /// <summary>Noise moves the very top of a broad line far more than it moves the centre of its top third, so that is used where it has the points.</summary>

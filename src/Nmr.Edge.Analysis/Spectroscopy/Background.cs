@@ -12,13 +12,20 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 internal sealed class Background
 {
     private const int FewestFreeBins = 16;
-    private const int PhaseRounds = 5;
+    private const int PhaseRounds = 8;
+    private const int FarLineWidths = 20;
+    private const double MostChanceEvidence = 12;
+    private const double FarModelError = 0.005;
+
+    /// <summary>As a share of the dispersion that the lines would have: about half a degree of phase.</summary>
+    private const double ModelError = 0.01;
 
     private readonly Bins _bins;
     private readonly BaselineSpline _spline;
     private readonly BaselineShape _shape;
     private readonly PhaseGuess _guess;
     private readonly LineSurvey _survey;
+    private readonly bool[] _declared;
 
     /// <summary>The position about which the first order turns, where the two orders' doubts are independent.</summary>
     private readonly double _pivot;
@@ -27,8 +34,10 @@ internal sealed class Background
     private double _binVariance;
 
     /// <param name="intervals">Of the baseline's spline.</param>
-    public Background(Complex[] values, Bins bins, LineSurvey survey, PhaseGuess guess, BaselineShape shape, int intervals)
+    /// <param name="declared">The points of the regions to be measured, whose lines may be too weak to find.</param>
+    public Background(Complex[] values, Bins bins, LineSurvey survey, PhaseGuess guess, BaselineShape shape, int intervals, bool[] declared)
     {
+        _declared = declared;
         (_bins, _survey, _guess, _shape, _spline) = (bins, survey, guess, shape, new BaselineSpline(intervals));
         _pivot =
             survey.Groups.Count == 0
@@ -110,7 +119,7 @@ internal sealed class Background
     private bool Fit()
     {
         var means = _bins.Means(Real);
-        var free = _bins.Free(new Curvature(Real).SignalMask(_survey.Width));
+        var free = _bins.Free(Curvature.SignalMask(Real, _survey.Width));
         if (free.Count(bin => bin) < FewestFreeBins)
         {
             return false;
@@ -121,18 +130,46 @@ internal sealed class Background
             _binVariance = Math.Pow(Spread([.. means.Select((mean, bin) => mean - means[Math.Max(0, bin - 1)])], free), 2) / 2;
         }
 
+        // Near a line its wings are known only roughly, and their error would pass for phase. If the baseline is straight far from
+        // every line, that is all the evidence needed. If it bends, it has to be followed between the lines.
+        var reach = FarLineWidths * _survey.Width / _bins.Size + 1;
+        var inner = _bins.Free(new bool[Real.Length]);
+        bool[] empty = [.. free.Zip(_bins.Free(_declared), (found, declared) => found && declared)];
+        bool[] far =
+        [
+            .. empty.Select(
+                (isEmpty, bin) => isEmpty && Around(bin, reach) is var near && empty.AsSpan(near).SequenceEqual(inner.AsSpan(near))
+            ),
+        ];
+        if (
+            far.Count(bin => bin) < Math.Max(FewestFreeBins, far.Length / 3)
+            || Regress(means, far, FarModelError).EvidenceOfBends > MostChanceEvidence
+        )
+        {
+            Regress(means, free, 0);
+        }
+
+        MeasureNoise(_fit!.Residuals);
+        return true;
+    }
+
+    /// <param name="tolerance">A misfit under this share of the lines' reach is no evidence, of a bend or against the first guess.</param>
+    private SmoothRegression Regress(double[] means, bool[] free, double tolerance)
+    {
         var level = means.Where((_, bin) => free[bin]).Median();
         double[] signal =
         [
             .. means.Select((mean, bin) => mean - (_fit is null ? level : _spline.ValueAt(_bins.Position(bin), _fit.Coefficients))),
         ];
-        var terms = Terms(new Wings(signal, free, [.. _survey.Groups.Where(IsStray).Select(group => group.Point / _bins.Size)]), free);
+        var wings = new Wings(signal, free, [.. _survey.Groups.Where(IsStray).Select(group => group.Point / _bins.Size)]);
+        var forgiven = wings.Reach.Where((_, bin) => free[bin]).Sum(reach => Math.Pow(tolerance * reach, 2));
+        var terms = Terms(wings, _binVariance + forgiven);
 
         _used = free;
         for (var round = 0; round < 4; round++)
         {
-            _fit = new SmoothRegression(terms, _spline.Count, means, _used, _shape == BaselineShape.Linear);
-            var quiet = Quiet(_fit.Residuals, free);
+            _fit = new SmoothRegression(terms, _spline.Count, means, _used, _shape == BaselineShape.Linear, forgiven);
+            var quiet = Quiet(_fit.Residuals, free, wings.Reach);
             if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.Count(bin => bin) < FewestFreeBins)
             {
                 break;
@@ -141,30 +178,31 @@ internal sealed class Background
             _used = quiet;
         }
 
-        MeasureNoise(_fit!.Residuals);
-        return true;
+        return _fit!;
     }
 
     private bool IsStray(LineGroup group) =>
         (group.Direction * Phase.At(Phase.Position(group.Point, Real.Length))).Real < Math.Cos(double.DegreesToRadians(35));
 
-    private List<Regressor> Terms(Wings wings, bool[] free)
+    private List<Regressor> Terms(Wings wings, double variance)
     {
         List<Regressor> terms = [.. _spline.Columns(_bins).Concat(wings.Shapes).Select(column => new Regressor(column))];
         if (_guess.ZeroDoubt > 0)
         {
-            // A stored spectrum's imaginary part may have either sign.
+            // A stored spectrum's imaginary part may have either sign. Its steps show which, whatever its baseline does.
             var measured = _bins.Means(Imaginary);
-            var agreement = Enumerable.Range(0, _bins.Count).Sum(bin => free[bin] ? measured[bin] * wings.Dispersion[bin] : 0);
+            var agreement = Enumerable
+                .Range(1, _bins.Count - 1)
+                .Sum(bin => (measured[bin] - measured[bin - 1]) * (wings.Dispersion[bin] - wings.Dispersion[bin - 1]));
             double[] perDegree = [.. wings.Dispersion.Select(value => double.DegreesToRadians(agreement < 0 ? -value : value))];
             var (zero, first) = (_guess.Phase.Zero - Phase.Zero, _guess.Phase.First - Phase.First);
-            terms.Add(new(perDegree, zero + first * _pivot, _binVariance / Math.Pow(_guess.ZeroDoubt, 2)));
+            terms.Add(new(perDegree, zero + first * _pivot, variance / Math.Pow(_guess.ZeroDoubt, 2)));
             terms.Add(
                 _guess.FirstDoubt > 0
                     ? new(
                         [.. perDegree.Select((value, bin) => value * (_bins.Position(bin) - _pivot))],
                         first,
-                        _binVariance / Math.Pow(_guess.FirstDoubt, 2)
+                        variance / Math.Pow(_guess.FirstDoubt, 2)
                     )
                     : new(new double[_bins.Count], 0, 1e100)
             );
@@ -174,17 +212,18 @@ internal sealed class Background
     }
 
     /// <summary>The free bins, less those on a line too weak or too broad for the curvature to have shown it.</summary>
-    private bool[] Quiet(double[] residuals, bool[] free)
+    private bool[] Quiet(double[] residuals, bool[] free, double[] linesReach)
     {
         bool[] quiet = [.. free];
         foreach (var reach in (ReadOnlySpan<int>)[0, 3])
         {
             double[] inside = [.. residuals.Select((residual, bin) => free[bin] ? residual : 0)];
             double[] sums = [.. inside.Select((_, bin) => TensorPrimitives.Sum<double>(inside.AsSpan(Around(bin, reach))))];
-            var limit = 3.7 * Spread(sums, _used);
+            var noise = 3.7 * Spread(sums, _used);
             for (var bin = 0; bin < sums.Length; bin++)
             {
-                // Lines point up, so a dip must be deeper to count as one.
+                // Near strong lines the model is never exact, and that is no hidden line. Lines point up, so a dip must be deeper to count.
+                var limit = Math.Max(noise, ModelError * (2 * reach + 1) * linesReach[bin]);
                 if (free[bin] && (sums[bin] > limit || sums[bin] < -2 * limit))
                 {
                     quiet.AsSpan(Around(bin, reach + 1)).Clear();
@@ -193,9 +232,9 @@ internal sealed class Background
         }
 
         return quiet;
-
-        Range Around(int bin, int reach) => Math.Max(0, bin - reach)..Math.Min(free.Length, bin + reach + 1);
     }
+
+    private Range Around(int bin, int reach) => Math.Max(0, bin - reach)..Math.Min(_bins.Count, bin + reach + 1);
 
     /// <summary>The long-run variance: neighbouring bins' covariances count too, as they do in an area.</summary>
     private void MeasureNoise(double[] residuals)

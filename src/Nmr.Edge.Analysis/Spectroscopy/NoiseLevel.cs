@@ -1,16 +1,20 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
 /// <summary>The standard deviation of a spectrum's noise, and the stretches that showed it.</summary>
-internal sealed record NoiseLevel(double Sigma, IReadOnlyList<Range> Stretches)
+internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
 {
     private const int Blocks = 32;
 
-    /// <summary>From a region that the user says is empty. A slope across it is not noise.</summary>
-    public static NoiseLevel In(ReadOnlySpan<double> values, Range region) => new(Math.Sqrt(Variance(values[region])), [region]);
+    public int Points { get; } = Stretches.Sum(stretch => stretch.End.Value - stretch.Start.Value);
 
-    /// <summary>Cuts the spectrum into blocks, and pools those that are about as quiet as its quietest quarter.</summary>
+    /// <summary>From a region that the user says is empty.</summary>
+    public static NoiseLevel In(ReadOnlySpan<double> values, Range region) =>
+        new(Math.Sqrt(Squares(values[region]).AboutMean / (values[region].Length - 1)), [region]);
+
+    /// <summary>Cuts the spectrum into blocks, and pools those that are about as quiet as its quietest quarter. A slope is not noise.</summary>
     public static NoiseLevel Find(ReadOnlySpan<double> values)
     {
         var count = Math.Clamp(values.Length / 16, 1, Blocks);
@@ -19,47 +23,79 @@ internal sealed record NoiseLevel(double Sigma, IReadOnlyList<Range> Stretches)
         Span<double> sorted = stackalloc double[count];
         for (var block = 0; block < count; block++)
         {
-            sorted[block] = variances[block] = Variance(values.Slice(block * length, length));
+            sorted[block] = variances[block] = Squares(values.Slice(block * length, length)).AboutLine / (length - 2);
         }
 
         // Blocks that were blanked, as a solvent's often is, say nothing of the noise.
         sorted.Sort();
         sorted = sorted[Math.Max(0, sorted.IndexOfAnyExcept(0))..];
-        var limit = sorted[sorted.Length / 4] * Math.Max(2, 1 + 4.5 * Math.Sqrt(2.0 / length));
+        var limit = sorted[sorted.Length / 4] * Math.Max(1.8, 1 + 4.5 * Math.Sqrt(2.0 / length));
         List<Range> stretches = [];
         var (sum, pooled) = (0.0, 0);
         for (var block = 0; block < count; block++)
         {
-            if (variances[block] > 0 && variances[block] <= limit)
+            var start = block;
+            for (; block < count && variances[block] > 0 && variances[block] <= limit; block++)
             {
                 (sum, pooled) = (sum + variances[block], pooled + 1);
-                var joins = stretches is [.., var last] && last.End.Value == block * length;
-                var start = joins ? stretches[^1].Start : block * length;
-                stretches.RemoveRange(stretches.Count - (joins ? 1 : 0), joins ? 1 : 0);
-                stretches.Add(start..((block + 1) * length));
+            }
+
+            if (block > start)
+            {
+                stretches.Add((start * length)..(block * length));
             }
         }
 
         return new(pooled == 0 ? 0 : Math.Sqrt(sum / pooled), stretches);
     }
 
-    /// <summary>About the best straight line.</summary>
-    private static double Variance(ReadOnlySpan<double> values)
+    /// <summary>The standard deviation of other values in the same stretches, each about its own mean.</summary>
+    public double Spread(ReadOnlySpan<double> values)
     {
-        var count = values.Length;
-        if (count < 3)
+        var sum = 0.0;
+        foreach (var stretch in Stretches)
         {
-            return 0;
+            sum += Squares(values[stretch]).AboutMean;
         }
 
-        var (mean, middle) = (TensorPrimitives.Average(values), (count - 1) / 2.0);
-        var (squares, moment) = (0.0, 0.0);
-        for (var i = 0; i < count; i++)
+        return Points == 0 ? 0 : Math.Sqrt(sum / (Points - Stretches.Count));
+    }
+
+    public double RootMeanSquare(ReadOnlySpan<float> values)
+    {
+        var sum = 0.0;
+        foreach (var stretch in Stretches)
         {
-            var value = values[i] - mean;
-            (squares, moment) = (squares + value * value, moment + value * (i - middle));
+            sum += TensorPrimitives.SumOfSquares(values[stretch]);
         }
 
-        return Math.Max(0, squares - moment * moment * 12 / count / ((double)count * count - 1)) / (count - 2);
+        return Math.Sqrt(sum / Points);
+    }
+
+    /// <summary>The sums of squares about the mean and about the best straight line, in one pass. Measuring from the first value keeps the digits.</summary>
+    private static (double AboutMean, double AboutLine) Squares(ReadOnlySpan<double> values)
+    {
+        double count = values.Length,
+            origin = values[0];
+        Vector<double> sums = default,
+            products = default,
+            moments = default,
+            places = Vector<double>.Indices;
+        var i = 0;
+        for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count, places += new Vector<double>(Vector<double>.Count))
+        {
+            var value = new Vector<double>(values[i..]) - new Vector<double>(origin);
+            (sums, products, moments) = (sums + value, products + value * value, moments + value * places);
+        }
+
+        var (sum, squares, moment) = (Vector.Sum(sums), Vector.Sum(products), Vector.Sum(moments));
+        for (; i < values.Length; i++)
+        {
+            var value = values[i] - origin;
+            (sum, squares, moment) = (sum + value, squares + value * value, moment + value * i);
+        }
+
+        (squares, moment) = (Math.Max(0, squares - sum * sum / count), moment - sum * (count - 1) / 2);
+        return (squares, Math.Max(0, squares - 12 * moment * moment / count / (count * count - 1)));
     }
 }

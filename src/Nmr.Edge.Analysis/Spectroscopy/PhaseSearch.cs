@@ -1,4 +1,5 @@
 using System.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
@@ -30,8 +31,8 @@ internal static class PhaseSearch
         var best = first ?? 0;
         if (first is null && spread > 0)
         {
-            // A few lines fit many delays, so a delay must earn its place, and a long one more so.
-            var (bestScore, step) = (Sum(0).Magnitude + 0.02, 5 / spread);
+            // A few lines fit many delays, and interference fits some, so a delay must earn its place, and a long one more so.
+            var (bestScore, step) = (Math.Max(0.75, Sum(0).Magnitude + 0.04), 5 / spread);
             for (var size = step; size <= Math.Min(360 * mostTurns, 1080 / spread); size += step)
             {
                 foreach (var trial in (ReadOnlySpan<double>)[-size, size])
@@ -56,8 +57,12 @@ internal static class PhaseSearch
             );
     }
 
-    /// <summary>Whether the lines already lie along the real axis. Some may point down, as in an edited carbon spectrum.</summary>
-    public static bool IsPhased(IReadOnlyList<LineGroup> groups) =>
+    /// <summary>Whether the real part has no negative lobe, which an error of 15° would make, or its lines lie along the real axis.</summary>
+    /// <remarks>Some of them may point down, as in an edited carbon spectrum.</remarks>
+    public static bool IsPhased(double[] real, IReadOnlyList<LineGroup> groups) =>
+        (real.Median() is var level && level - real.Min() < 0.017 * (real.Max() - level)) || LieAlongRealAxis(groups);
+
+    private static bool LieAlongRealAxis(IReadOnlyList<LineGroup> groups) =>
         groups.Sum(group => group.Weight * (group.Direction * group.Direction).Real)
             >= Math.Cos(double.DegreesToRadians(2 * 20)) * groups.Sum(group => group.Weight)
         && (groups.Count == 0 || groups.Any(group => group.Direction.Real > 0));

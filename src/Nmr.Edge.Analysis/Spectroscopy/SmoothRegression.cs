@@ -17,7 +17,8 @@ internal sealed class SmoothRegression
 
     /// <param name="terms">The spline's come first.</param>
     /// <param name="used">The rows that are fitted.</param>
-    public SmoothRegression(IReadOnlyList<Regressor> terms, int splines, double[] data, bool[] used, bool straight)
+    /// <param name="forgiven">A sum of squares that the model is expected to leave, even without noise.</param>
+    public SmoothRegression(IReadOnlyList<Regressor> terms, int splines, double[] data, bool[] used, bool straight, double forgiven)
     {
         _terms = terms;
         var rows = used.Count(row => row);
@@ -26,6 +27,7 @@ internal sealed class SmoothRegression
 
         // In units of a spline's share of the rows. The stiffest is a straight line.
         var unit = (double)data.Length / splines;
+        double? straightScore = null;
         (double Score, Cholesky<double> Factor, double[] Coefficients, double[] Residuals)? best = null;
         for (var stiffness = 1e7 * unit; best is null || (!straight && stiffness > 0.005 * unit); stiffness /= 10)
         {
@@ -35,17 +37,23 @@ internal sealed class SmoothRegression
             var misfit =
                 stiffness * solution.DotProduct(bends * solution)
                 + Enumerable.Range(0, data.Length).Sum(row => used[row] ? residuals[row] * residuals[row] : 0);
-            var score = rows * Math.Log(Math.Max(misfit, 1e-300)) + factor.DeterminantLn - (splines - 2) * Math.Log(stiffness);
+            var score = rows * Math.Log(Math.Max(misfit + forgiven, 1e-300)) + factor.DeterminantLn - (splines - 2) * Math.Log(stiffness);
+
+            straightScore ??= score;
 
             // A bend must earn a little more than chance gives it.
-            if (best is null || score < best.Value.Score - 1)
+            if (best is null || score < best.Value.Score - 2)
             {
                 best = (score, factor, solution.AsArray(), residuals);
             }
         }
 
         (_, _factor, Coefficients, Residuals) = best.Value;
+        EvidenceOfBends = straightScore.GetValueOrDefault() - best.Value.Score;
     }
+
+    /// <summary>Twice the log of how much likelier the data are with this spline than with a straight line.</summary>
+    public double EvidenceOfBends { get; }
 
     public double[] Coefficients { get; }
 

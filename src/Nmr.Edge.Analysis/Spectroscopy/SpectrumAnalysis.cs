@@ -6,7 +6,7 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <summary>From an FID or a spectrum to peaks and areas, with no hand on it. Bad data give flags, never an exception.</summary>
 public static class SpectrumAnalysis
 {
-    private const int FewestPoints = 16;
+    private const int FewestPoints = Denoising.FewestPoints;
 
     /// <summary>Transforms, phases, levels and references a <see cref="Fid"/>, or does what a <see cref="Spectrum"/> still needs of that.</summary>
     /// <returns>The spectrum, with every flag raised on the way. It has no points where the data are unusable.</returns>
@@ -37,14 +37,17 @@ public static class SpectrumAnalysis
         };
         var noise = Noise(spectrum, background.Real, options, flags);
         var whiteVariance = background.WhiteVariance ?? noise.Sigma * noise.Sigma * raw.Oversampling;
-        var shown = background.Real;
-        var tallest = TensorPrimitives.Max<double>(shown);
+        var filtered = Filtered(spectrum, options, flags);
+        var tallest = TensorPrimitives.Max<double>(background.Real);
         var floor = options.PeakThreshold * tallest;
+
+        // A filter that leaves less noise between the lines lets a smaller rise count as a peak.
+        var prominence = filtered is null ? 7.5 * noise.Sigma : Math.Max(3.5 * noise.Sigma, 7.5 * filtered.NoiseAfter);
         var peaks = PeakPicker.Find(
             raw.Ppm,
-            shown,
+            filtered?.Values.ToArray() ?? background.Real,
             Math.Max(5 * noise.Sigma, floor),
-            Math.Max(7.5 * noise.Sigma, floor / 2),
+            Math.Max(prominence, floor / 2),
             raw.Undecayed > 1e-3 ? raw.Oversampling : 0
         );
 
@@ -70,7 +73,16 @@ public static class SpectrumAnalysis
         var doubt = new SpectrumDoubt(background, whiteVariance, reference?.Doubt ?? 0);
         return new SpectrumResult
         {
-            Spectrum = spectrum,
+            Spectrum = filtered is null
+                ? spectrum
+                : new Spectrum(spectrum.Ppm, filtered.Values)
+                {
+                    Megahertz = spectrum.Megahertz,
+                    Referencing = spectrum.Referencing,
+                    Conditions = spectrum.Conditions,
+                    Unit = spectrum.Unit,
+                    Name = spectrum.Name,
+                },
             Peaks = peaks,
             Areas = [.. options.Regions.Select(region => RegionAreas.Measure(spectrum, region, noise.Sigma, doubt, flags))],
             Noise = noise.Sigma,
@@ -151,7 +163,11 @@ public static class SpectrumAnalysis
         );
         var wasPhased =
             !raw.HasImaginary
-            || (!raw.IsFromFid && (options.ZeroOrderDegrees ?? options.FirstOrderDegrees) is null && PhaseSearch.IsPhased(survey.Groups));
+            || (
+                !raw.IsFromFid
+                && (options.ZeroOrderDegrees ?? options.FirstOrderDegrees) is null
+                && PhaseSearch.IsPhased(real, survey.Groups)
+            );
         var guess =
             wasPhased ? PhaseGuess.Fixed(default)
             : options.ZeroOrderDegrees is { } zero ? PhaseGuess.Fixed(new Phase(zero, options.FirstOrderDegrees ?? 0))
@@ -166,7 +182,8 @@ public static class SpectrumAnalysis
             raw.HasImaginary ? survey : survey with { Groups = [] },
             guess,
             options.Baseline,
-            intervals
+            intervals,
+            Array.ConvertAll(raw.Ppm, ppm => options.Regions.Any(region => region.Range.Contains(ppm)))
         );
         if (!background.WasFound)
         {
@@ -176,11 +193,19 @@ public static class SpectrumAnalysis
         return (background, wasPhased);
     }
 
+    private static DenoiseResult? Filtered(Spectrum spectrum, SpectrumOptions options, List<Flag> flags) =>
+        options.Denoise is { } filter && !flags.Any(flag => flag.Name == SpectrumFlags.RegionOutsideName)
+            ? Denoising.Apply(spectrum, filter with { NoiseRegion = options.NoiseRegion })
+            : null;
+
     private static NoiseLevel Noise(Spectrum spectrum, double[] values, SpectrumOptions options, List<Flag> flags)
     {
         if (options.NoiseRegion is { } region)
         {
-            if (region.PointsOf(spectrum.Ppm.Span) is var points && points.GetOffsetAndLength(values.Length).Length >= 8)
+            if (
+                region.PointsOf(spectrum.Ppm.Span) is var points
+                && points.GetOffsetAndLength(values.Length).Length >= Denoising.FewestNoisePoints
+            )
             {
                 return NoiseLevel.In(values, points);
             }

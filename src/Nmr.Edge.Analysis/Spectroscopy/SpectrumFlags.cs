@@ -5,7 +5,12 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <summary>Every flag that a spectrum can raise.</summary>
 internal static class SpectrumFlags
 {
-    public static readonly Flag TooFewPoints = Flag.Invalid("too-few-points", "A spectrum needs at least 16 points.");
+    public const string RegionOutsideName = "region-outside";
+
+    public static readonly Flag TooFewPoints = Flag.Invalid(
+        "too-few-points",
+        $"A spectrum needs at least {Denoising.FewestPoints} points."
+    );
 
     public static readonly Flag BadData = Flag.Invalid("bad-data", "The data hold a number that is not finite or is absurdly large.");
 
@@ -50,7 +55,7 @@ internal static class SpectrumFlags
 
     public static Flag RegionOutside(ShiftRange region, Spectrum spectrum) =>
         Flag.Invalid(
-            "region-outside",
+            RegionOutsideName,
             $"The region {region} ppm is not within the spectrum, which spans {spectrum.Ppm.Span[0]:F2} to {spectrum.Ppm.Span[^1]:F2} ppm, or has too few points."
         );
 

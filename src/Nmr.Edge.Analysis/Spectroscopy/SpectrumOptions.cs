@@ -33,6 +33,9 @@ public sealed record SpectrumOptions
 
     public ReferenceLine? Reference { get; init; }
 
+    /// <summary>A filter for the spectrum that is shown and picked. Areas come from the spectrum before it.</summary>
+    public DenoiseOptions? Denoise { get; init; }
+
     /// <summary>Peaks below this share of the tallest are not listed, even where they stand out from the noise.</summary>
     public double PeakThreshold { get; init; } = 0.001;
 

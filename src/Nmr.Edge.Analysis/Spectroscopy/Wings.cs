@@ -13,9 +13,10 @@ internal sealed class Wings
     public Wings(double[] signal, bool[] free, IReadOnlyList<int> strays)
     {
         var count = signal.Length;
-        Dispersion = new double[count];
+        (Dispersion, Reach) = (new double[count], new double[count]);
         double[] hyperbola = [.. Enumerable.Range(1 - count, 2 * count - 1).Select(x => x == 0 ? 0 : -1 / (Math.PI * x))];
-        double[] square = [.. hyperbola.Select(value => value * value)];
+        double[] square = [.. hyperbola.Select(value => value * value)],
+            magnitude = [.. hyperbola.Select(Math.Abs)];
         var clusters = Clusters(free)
             .Select(bins => (Bins: bins, Area: TensorPrimitives.SumOfMagnitudes<double>(signal.AsSpan(bins))))
             .OrderByDescending(cluster => cluster.Area)
@@ -29,6 +30,7 @@ internal sealed class Wings
             }
 
             Spread(bins, hyperbola, Dispersion, value => value);
+            Spread(bins, magnitude, Reach, Math.Abs);
             if (rank < MostClusters && area > 0.01 * clusters[0].Area)
             {
                 Shapes.Add(new double[count]);
@@ -50,6 +52,9 @@ internal sealed class Wings
 
     /// <summary>The imaginary part that the lines imply. Unlike the measured one it has no noise to be mistaken for information.</summary>
     public double[] Dispersion { get; }
+
+    /// <summary>The dispersion if no line cancelled another: how strongly the lines reach each bin.</summary>
+    public double[] Reach { get; }
 
     /// <summary>The runs of bins that hold signal, but for the bent ends.</summary>
     private static IEnumerable<Range> Clusters(bool[] free)

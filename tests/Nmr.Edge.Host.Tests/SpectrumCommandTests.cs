@@ -1,0 +1,96 @@
+using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Spectroscopy;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Host.Tests;
+
+public sealed class SpectrumCommandTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [InlineData("bruker-gaba/1", "3.186:2.839 2.47:2.13 2.07:1.73", 1, 0.015)]
+    [InlineData("bruker-aspirin/1", "7.598:7.468 2.341:2.211", 2.953, 0.02)]
+    public async Task Real_compounds_integrate_as_stated_from_the_fid_alone(
+        string experiment,
+        string regions,
+        double ratio,
+        double tolerance
+    )
+    {
+        File.Copy(RealSpectra.File($"{experiment}/fid"), _scratch["fid"]);
+        File.Copy(RealSpectra.File($"{experiment}/acqus"), _scratch["acqus"]);
+        using var run = await Product.Run([
+            "spectrum",
+            _scratch.Root,
+            "--json",
+            "--plot",
+            _scratch["a.svg"],
+            .. regions.Split(' ').Select(region => $"--integrate={region}"),
+        ]);
+        var areas = Product
+            .Json(run.Lines)
+            .Single()
+            .At("integrals")
+            .EnumerateArray()
+            .Select(region => region.Number("area.value"))
+            .ToList();
+        Assert.All(areas[1..], area => Expect.Near(ratio, area / areas[0], tolerance));
+        Assert.Contains("Chemical shift", File.ReadAllText(_scratch["a.svg"]));
+    }
+
+    /// <summary>With no stored delay, a fractional one, and 64-bit floats.</summary>
+    [Theory]
+    [InlineData("bruker-aspirin/1", 0.3, 4)]
+    [InlineData("bruker-ketobutyrate/1", 1, 4)]
+    [InlineData("bruker-float64/2", -0.01, 16)]
+    public void A_Bruker_fid_gives_the_vendors_spectrum_on_a_flat_baseline(string experiment, double broadening, int zeroFill)
+    {
+        var vendor = (Spectrum)SpectrumFiles.Read(RealSpectra.File($"{experiment}/pdata/1/1r"))[0];
+        var ours = SpectrumAnalysis.ToSpectrum(
+            SpectrumFiles.Read(RealSpectra.File($"{experiment}/fid"))[0],
+            new() { LineBroadening = broadening, ZeroFill = zeroFill }
+        );
+        Assert.InRange(TensorPrimitives.CosineSimilarity(vendor.Real.Span, ours.Real.Span), 0.997, 1);
+        var empty = ours.Real.Span[new ShiftRange(11, 9.5).PointsOf(ours.Ppm.Span)];
+        Assert.InRange(TensorPrimitives.Average(empty) / TensorPrimitives.Max(ours.Real.Span), -5e-5, 5e-5);
+    }
+
+    [Theory]
+    [InlineData("spinsolve-60/data.1d", 7.4078, 1.4067)]
+    [InlineData("spinsolve-60/nmr_fid.dx", 7.4078, 1.4067)]
+    [InlineData("jcamp-vendors/nanalysis/1h.jdx", 7.14, 0.95)]
+    [InlineData("jcamp-vendors/oxfordInstruments/1h.jdx", 4.22, 1.37)]
+    [InlineData("jcamp-iupac/TESTFID.DX", 137.624, 24.79)]
+    [InlineData("mrs-brain-3t/SVS_30.rda", 2.03, 3.04)]
+    public void An_fid_of_either_sense_has_its_peaks_at_the_listed_shifts(string name, double one, double other)
+    {
+        var peaks = SpectrumAnalysis.Analyse(SpectrumFiles.Read(RealSpectra.File(name))[0], new() { FindStandard = false }).Peaks;
+        Assert.All([one, other], ppm => Assert.Contains(peaks, peak => Math.Abs(peak.Ppm - ppm) < 0.03));
+    }
+
+    [Fact]
+    public async Task Denoise_keeps_a_tables_order_and_names_and_lowers_its_error()
+    {
+        var ppm = Synthetic.Echoes(1000, 0.01);
+        var (clean, noisy) = (Synthetic.Curve(ppm, Line), Synthetic.Curve(ppm, Line, noise: 0.05));
+        var table = _scratch.Write("in.csv", "ppm,a\n" + string.Concat(ppm.Select((x, i) => $"{x},{noisy[i]}\n")));
+        using var run = await Product.Run("denoise", table, "--method", "auto", "--out", _scratch["out.csv"], "--json");
+        Assert.Equal("a", Product.Json(run.Lines).Single().Text("column"));
+        double[] filtered =
+        [
+            .. File.ReadLines(_scratch["out.csv"])
+                .Skip(1)
+                .Select(row => double.Parse(row.Split(',')[1], System.Globalization.CultureInfo.InvariantCulture)),
+        ];
+        Assert.True(TensorPrimitives.Distance<double>(filtered, clean) < TensorPrimitives.Distance<double>(noisy, clean) / 3);
+
+        using var refused = await Product.Run("convert", table, table);
+        Assert.Equal(2, refused.ExitCode);
+
+        static double Line(double x) => 1 / (1 + Math.Pow((x - 3) / 0.05, 2));
+    }
+}
