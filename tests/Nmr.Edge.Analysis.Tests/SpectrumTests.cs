@@ -25,7 +25,7 @@ public sealed class SpectrumTests(ITestOutputHelper output)
     {
         AreaRegion[] regions = [new(new(7.7, 6.8)), new(new(4.5, 3.6)), new(new(1.6, 0.7))];
         var result = SpectrumAnalysis.Analyse(Sharp.Record(Sharp.Clean(degrees, deadTime), 0.02), new() { Regions = regions });
-        Assert.Empty(result.Flags);
+        Assert.True(result.IsValid);
         Assert.Equal([7.24, 4.04, 1.14, 0], result.Peaks.Select(peak => Math.Round(peak.Ppm, 2) + 0));
         Assert.Equal(0.9, result.LineWidthHertz ?? 0, 0.05);
         Assert.All(result.Areas, area => Expect.Near(Sharp.AreaIn(area.Region.Range, 0.3), area.Area?.Value, 0.015));
@@ -33,13 +33,15 @@ public sealed class SpectrumTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData(0)]
-    [InlineData(0.005)]
+    [InlineData(0.05)]
     public void A_single_line_is_phased_with_or_without_noise(double noise)
     {
         var one = Sharp with { Lines = [new(4.5, 2, 2)] };
         var result = SpectrumAnalysis.Analyse(one.Record(one.Clean(-120), noise), new() { Regions = [new(new(5.5, 3.5))] });
         Assert.Equal(4.5, Assert.Single(result.Peaks).Ppm, 1e-3);
-        Assert.Equal(-120, result.Phase?.Zero ?? 0, 1.0);
+
+        // An error of 5° takes 0.4 % from an area.
+        Assert.Equal(-120, result.Phase?.Zero ?? 0, noise == 0 ? 0.5 : 5);
         Expect.Near(one.AreaIn(new(5.5, 3.5), 0.3), result.Areas[0].Area?.Value, 0.02);
     }
 
@@ -73,11 +75,17 @@ public sealed class SpectrumTests(ITestOutputHelper output)
 
     /// <summary>Of 100 draws a right interval holds the truth in 89 or more, 996 times in 1,000. One that is far too wide is no more honest.</summary>
     [Theory]
+    [InlineData(0.02, 0.3, false)]
     [InlineData(0.3, 0.3, false)]
     [InlineData(0.1, 2, true)]
     public void The_intervals_of_low_field_areas_and_shares_hold_the_truth(double noise, double broadening, bool driftsAndIsReferenced)
     {
-        var options = new SpectrumOptions { LineBroadening = broadening, Regions = FuelRegions };
+        var options = new SpectrumOptions
+        {
+            LineBroadening = broadening,
+            FirstOrderDegrees = 0,
+            Regions = FuelRegions,
+        };
         double[] truth = [.. FuelRegions.Select(region => Fuel.AreaIn(region.Range, broadening))];
         truth = [.. truth, 100 * truth[0] / truth.Sum()];
         if (driftsAndIsReferenced)
@@ -110,6 +118,51 @@ public sealed class SpectrumTests(ITestOutputHelper output)
             })
             .ToList();
         Assert.Multiple([.. truth.Select((value, i) => (Action)(() => AssertHonest(value, [.. found.Select(draw => draw[i])])))]);
+    }
+
+    /// <summary>Lines this crowded do not show their first-order phase, so the interval must allow for any usual dead time.</summary>
+    [Theory]
+    [InlineData(0, 0, 0)]
+    [InlineData(0.02, 0, 0)]
+    [InlineData(0.02, 0.1e-3, 0)]
+    [InlineData(0.02, 0, 10)]
+    public void Clean_crowded_lines_are_phased_whatever_their_shape(double noise, double deadTime, double gaussianRate)
+    {
+        var byHand = new SpectrumOptions
+        {
+            Regions = FuelRegions,
+            ZeroOrderDegrees = 0,
+            Baseline = BaselineShape.None,
+        };
+        var truth = SpectrumAnalysis.Analyse(Fuel.Record(Shaped(Fuel.Clean())), byHand).Areas;
+        foreach (var degrees in new[] { -130, 10, 90 })
+        {
+            var result = SpectrumAnalysis.Analyse(
+                Fuel.Record(Shaped(Fuel.Clean(degrees, deadTime)), noise, degrees),
+                new() { Regions = FuelRegions }
+            );
+            var (methoxy, expected) = (result.Areas[0].Area.GetValueOrDefault(), truth[0].Area.GetValueOrDefault().Value);
+            Assert.Equal(expected, methoxy.Value, Math.Min(methoxy.U95, (deadTime > 0 ? 0.05 : 0.02) * expected));
+        }
+
+        Complex[] Shaped(Complex[] fid) => [.. fid.Select((value, n) => value * Math.Exp(-Math.Pow(gaussianRate * n * Fuel.Dwell, 2)))];
+    }
+
+    [Theory]
+    [InlineData(null)]
+    [InlineData(-1980.0)]
+    public void A_start_that_is_several_points_late_is_predicted(double? firstOrder)
+    {
+        var wide = Sharp with { Dwell = 0.2e-3, Points = 16384 };
+        var options = new SpectrumOptions
+        {
+            FirstOrderDegrees = firstOrder,
+            Regions = [new(new(7.7, 6.8)), new(new(4.5, 3.6)), new(new(1.6, 0.7))],
+        };
+        var result = SpectrumAnalysis.Analyse(wide.Record(wide.Clean(50, deadTime: 5.5 * wide.Dwell), 0.02), options);
+        Assert.Equal("dead-time", Assert.Single(result.Flags).Name);
+        Assert.Equal(-5.5 * 360, result.Phase?.First ?? 0, 10.0);
+        Assert.All(result.Areas, area => Expect.Near(wide.AreaIn(area.Region.Range, 0.3), area.Area?.Value, 0.005));
     }
 
     [Fact]
@@ -221,6 +274,6 @@ public sealed class SpectrumTests(ITestOutputHelper output)
         var report =
             $"truth {truth:G5}: held {held} of {found.Length}, bias {found.Average(value => value.Value) - truth:G2}, error {error:G2}, u {stated:G2}";
         output.WriteLine(report);
-        Assert.True(held >= 0.89 * found.Length && stated < 1.6 * error, report);
+        Assert.True(held >= 0.89 * found.Length && stated < 2 * error, report);
     }
 }

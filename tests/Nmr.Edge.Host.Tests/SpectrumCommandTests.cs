@@ -42,6 +42,21 @@ public sealed class SpectrumCommandTests : IDisposable
         Assert.Contains("Chemical shift", File.ReadAllText(_scratch["a.svg"]));
     }
 
+    /// <summary>The ratios are the molecules' counts of protons: ethyl crotonate, whose FID starts eight points late, and ibuprofen.</summary>
+    [Theory]
+    [InlineData("oxfordInstruments/1h.jdx", "4.7:3.7=2 7.6:6.5=1 6.3:5.5=1 2.3:1.7=3 1.7:0.9=3", 0.04)]
+    [InlineData("qmagnetics/ibuprofen_j_ave_qmagnetics.jdx", "2.65:2.25=2 3.9:3.45=1 1.65:1.3=3 1.15:0.6=6", 0.04)]
+    public void A_benchtop_fid_with_a_rolling_baseline_counts_its_protons(string name, string regions, double tolerance)
+    {
+        var parts = regions.Split(' ').Select(region => region.Split('=')).ToList();
+        var options = new SpectrumOptions
+        {
+            Regions = [.. parts.Select(part => new AreaRegion(ShiftRange.Parse(part[0]).GetValueOrDefault()))],
+        };
+        var result = SpectrumAnalysis.Analyse(SpectrumFiles.Read(RealSpectra.File($"jcamp-vendors/{name}"))[0], options);
+        Assert.All(parts.Index(), part => Expect.Near(part.Item[1][0] - '0', result.Share(part.Index, [0], 2, "H")?.Value, tolerance));
+    }
+
     /// <summary>With no stored delay, a fractional one, and 64-bit floats.</summary>
     [Theory]
     [InlineData("bruker-aspirin/1", 0.3, 4)]

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 
@@ -13,12 +12,15 @@ internal sealed class Background
 {
     private const int FewestFreeBins = 16;
     private const int PhaseRounds = 8;
-    private const int FarLineWidths = 20;
-    private const double MostChanceEvidence = 12;
-    private const double FarModelError = 0.005;
 
-    /// <summary>As a share of the dispersion that the lines would have: about half a degree of phase.</summary>
-    private const double ModelError = 0.01;
+    /// <summary>How far the lines' own phases differ, in radians.</summary>
+    private const double PhaseScatter = 0.005;
+
+    /// <summary>A wing's model errs by less than the wing, but alike in many bins. Counting it twice over allows for that.</summary>
+    private const double WingError = 2;
+
+    /// <summary>The share of a turn of the phase by which its linear model may be wrong.</summary>
+    private const double StepError = 0.2;
 
     private readonly Bins _bins;
     private readonly BaselineSpline _spline;
@@ -26,18 +28,22 @@ internal sealed class Background
     private readonly PhaseGuess _guess;
     private readonly LineSurvey _survey;
     private readonly bool[] _declared;
+    private readonly bool _isAliased;
 
     /// <summary>The position about which the first order turns, where the two orders' doubts are independent.</summary>
     private readonly double _pivot;
     private SmoothRegression? _fit;
     private bool[] _used = [];
+    private double[] _weights = [];
+    private double[] _trough = [];
     private double _binVariance;
 
     /// <param name="intervals">Of the baseline's spline.</param>
     /// <param name="declared">The points of the regions to be measured, whose lines may be too weak to find.</param>
-    public Background(Complex[] values, Bins bins, LineSurvey survey, PhaseGuess guess, BaselineShape shape, int intervals, bool[] declared)
+    public Background(RawSpectrum raw, Bins bins, LineSurvey survey, PhaseGuess guess, BaselineShape shape, int intervals, bool[] declared)
     {
-        _declared = declared;
+        var values = raw.Values;
+        (_declared, _isAliased) = (declared, raw.IsAliased);
         (_bins, _survey, _guess, _shape, _spline) = (bins, survey, guess, shape, new BaselineSpline(intervals));
         _pivot =
             survey.Groups.Count == 0
@@ -45,15 +51,18 @@ internal sealed class Background
                 : survey.Groups.Sum(group => group.Weight * Phase.Position(group.Point, values.Length))
                     / survey.Groups.Sum(group => group.Weight);
         Phase = guess.Phase;
+        var lastTurn = double.DegreesToRadians(guess.ZeroDoubt);
         (Real, Imaginary) = Phase.Apply(values);
-        for (var round = 0; round < (guess.ZeroDoubt > 0 ? PhaseRounds : 2) && Fit(); round++)
+        for (var round = 0; round < (guess.ZeroDoubt > 0 ? PhaseRounds : 2) && Fit(lastTurn); round++)
         {
             if (guess.ZeroDoubt > 0)
             {
                 var (zero, first) = (_fit!.Coefficients[^2], _fit.Coefficients[^1]);
                 Phase = new Phase(Phase.Zero + zero - first * _pivot, Phase.First + first);
                 (Real, Imaginary) = Phase.Apply(values);
-                if (round > 0 && Math.Abs(zero) < 0.02 && Math.Abs(first) < 0.2)
+                var wasNear = StepError * lastTurn < PhaseScatter;
+                lastTurn = double.DegreesToRadians(Math.Abs(zero));
+                if (wasNear && Math.Abs(zero) < 0.02 && Math.Abs(first) < 0.2)
                 {
                     break;
                 }
@@ -64,7 +73,7 @@ internal sealed class Background
         {
             for (var k = 0; k < Real.Length; k++)
             {
-                Real[k] -= _spline.ValueAt(Phase.Position(k, Real.Length), _fit.Coefficients);
+                Real[k] -= Baseline(Phase.Position(k, Real.Length), _bins.Of(k));
             }
         }
     }
@@ -104,6 +113,7 @@ internal sealed class Background
             var position = Phase.Position(k, weights.Length);
             var splines = sensitivity.AsSpan(_spline.At(position, four), 4);
             TensorPrimitives.MultiplyAdd(four, _shape == BaselineShape.None ? 0 : weights[k], splines, splines);
+            sensitivity[_spline.Count] += weights[k] * _trough[_bins.Of(k)];
             if (_guess.ZeroDoubt > 0)
             {
                 sensitivity[^2] += double.DegreesToRadians(weights[k] * Imaginary[k]);
@@ -112,11 +122,12 @@ internal sealed class Background
         }
 
         var (model, response) = _fit.Propagate(sensitivity);
-        var shared = _bins.Size * Enumerable.Range(0, _bins.Count).Sum(bin => _used[bin] ? binWeights[bin] * response[bin] : 0);
+        var shared = _bins.Size * Enumerable.Range(0, _bins.Count).Sum(bin => _weights[bin] * binWeights[bin] * response[bin]);
         return _binVariance * Math.Max(0, _bins.Size * TensorPrimitives.SumOfSquares<double>(weights) - 2 * shared + model);
     }
 
-    private bool Fit()
+    /// <param name="lastTurn">In radians. While the phase still moves far, what the regression leaves is no evidence of lines or bends.</param>
+    private bool Fit(double lastTurn)
     {
         var means = _bins.Means(Real);
         var free = _bins.Free(Curvature.SignalMask(Real, _survey.Width));
@@ -130,46 +141,41 @@ internal sealed class Background
             _binVariance = Math.Pow(Spread([.. means.Select((mean, bin) => mean - means[Math.Max(0, bin - 1)])], free), 2) / 2;
         }
 
-        // Near a line its wings are known only roughly, and their error would pass for phase. If the baseline is straight far from
-        // every line, that is all the evidence needed. If it bends, it has to be followed between the lines.
-        var reach = FarLineWidths * _survey.Width / _bins.Size + 1;
-        var inner = _bins.Free(new bool[Real.Length]);
         bool[] empty = [.. free.Zip(_bins.Free(_declared), (found, declared) => found && declared)];
-        bool[] far =
-        [
-            .. empty.Select(
-                (isEmpty, bin) => isEmpty && Around(bin, reach) is var near && empty.AsSpan(near).SequenceEqual(inner.AsSpan(near))
-            ),
-        ];
-        if (
-            far.Count(bin => bin) < Math.Max(FewestFreeBins, far.Length / 3)
-            || Regress(means, far, FarModelError).EvidenceOfBends > MostChanceEvidence
-        )
-        {
-            Regress(means, free, 0);
-        }
-
+        Regress(means, empty.Count(bin => bin) >= Math.Max(FewestFreeBins, free.Length / 5) ? empty : free, lastTurn);
         MeasureNoise(_fit!.Residuals);
         return true;
     }
 
-    /// <param name="tolerance">A misfit under this share of the lines' reach is no evidence, of a bend or against the first guess.</param>
-    private SmoothRegression Regress(double[] means, bool[] free, double tolerance)
+    /// <summary>Near strong lines the model's own error is far above the noise, and would pass for phase or baseline. So those bins count for less.</summary>
+    private void Regress(double[] means, bool[] free, double lastTurn)
     {
         var level = means.Where((_, bin) => free[bin]).Median();
-        double[] signal =
+        double[] signal = [.. means.Select((mean, bin) => mean - (_fit is null ? level : Baseline(_bins.Position(bin), bin)))];
+        var wings = new Wings(
+            signal,
+            free,
+            [.. _survey.Groups.Select(group => (group.Point / _bins.Size, IsStray(group)))],
+            _isAliased ? -Phase.First / 360 : null
+        );
+        _trough = _isAliased && _shape == BaselineShape.Auto ? wings.Trough : new double[_bins.Count];
+        var halfWidth = _survey.Width / 2.0 / _bins.Size;
+        double[] misfit =
         [
-            .. means.Select((mean, bin) => mean - (_fit is null ? level : _spline.ValueAt(_bins.Position(bin), _fit.Coefficients))),
+            .. wings.Reach.Zip(wings.Absorption, (reach, absorption) =>
+                double.Hypot((PhaseScatter + StepError * lastTurn) * reach, WingError * halfWidth * absorption)
+            ),
         ];
-        var wings = new Wings(signal, free, [.. _survey.Groups.Where(IsStray).Select(group => group.Point / _bins.Size)]);
-        var forgiven = wings.Reach.Where((_, bin) => free[bin]).Sum(reach => Math.Pow(tolerance * reach, 2));
-        var terms = Terms(wings, _binVariance + forgiven);
+        double[] trust = [.. misfit.Select(error => 1 / (1 + error * error / (_binVariance + 1e-300)))];
+        var terms = Terms(wings, _binVariance);
 
         _used = free;
         for (var round = 0; round < 4; round++)
         {
-            _fit = new SmoothRegression(terms, _spline.Count, means, _used, _shape == BaselineShape.Linear, forgiven);
-            var quiet = Quiet(_fit.Residuals, free, wings.Reach);
+            _weights = [.. trust.Select((weight, bin) => _used[bin] ? weight : 0)];
+            var forgiven = _binVariance * trust.Where((_, bin) => _used[bin]).Sum(weight => 1 - weight);
+            _fit = new SmoothRegression(terms, _spline.Count, means, _weights, _shape == BaselineShape.Linear, forgiven);
+            var quiet = Quiet(_fit.Residuals, free, misfit);
             if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.Count(bin => bin) < FewestFreeBins)
             {
                 break;
@@ -177,16 +183,17 @@ internal sealed class Background
 
             _used = quiet;
         }
-
-        return _fit!;
     }
+
+    private double Baseline(double position, int bin) =>
+        _spline.ValueAt(position, _fit!.Coefficients) + _fit.Coefficients[_spline.Count] * _trough[bin];
 
     private bool IsStray(LineGroup group) =>
         (group.Direction * Phase.At(Phase.Position(group.Point, Real.Length))).Real < Math.Cos(double.DegreesToRadians(35));
 
     private List<Regressor> Terms(Wings wings, double variance)
     {
-        List<Regressor> terms = [.. _spline.Columns(_bins).Concat(wings.Shapes).Select(column => new Regressor(column))];
+        List<Regressor> terms = [.. _spline.Columns(_bins).Append(_trough).Concat(wings.Shapes).Select(column => new Regressor(column))];
         if (_guess.ZeroDoubt > 0)
         {
             // A stored spectrum's imaginary part may have either sign. Its steps show which, whatever its baseline does.
@@ -194,13 +201,14 @@ internal sealed class Background
             var agreement = Enumerable
                 .Range(1, _bins.Count - 1)
                 .Sum(bin => (measured[bin] - measured[bin - 1]) * (wings.Dispersion[bin] - wings.Dispersion[bin - 1]));
-            double[] perDegree = [.. wings.Dispersion.Select(value => double.DegreesToRadians(agreement < 0 ? -value : value))];
+            var radians = double.DegreesToRadians(agreement < 0 ? -1 : 1);
+            double[] perDegree = [.. wings.Dispersion.Select(value => radians * value)];
             var (zero, first) = (_guess.Phase.Zero - Phase.Zero, _guess.Phase.First - Phase.First);
             terms.Add(new(perDegree, zero + first * _pivot, variance / Math.Pow(_guess.ZeroDoubt, 2)));
             terms.Add(
                 _guess.FirstDoubt > 0
                     ? new(
-                        [.. perDegree.Select((value, bin) => value * (_bins.Position(bin) - _pivot))],
+                        [.. perDegree.Select((value, bin) => radians * wings.Tilt[bin] - value * _pivot)],
                         first,
                         variance / Math.Pow(_guess.FirstDoubt, 2)
                     )
@@ -212,7 +220,7 @@ internal sealed class Background
     }
 
     /// <summary>The free bins, less those on a line too weak or too broad for the curvature to have shown it.</summary>
-    private bool[] Quiet(double[] residuals, bool[] free, double[] linesReach)
+    private bool[] Quiet(double[] residuals, bool[] free, double[] misfit)
     {
         bool[] quiet = [.. free];
         foreach (var reach in (ReadOnlySpan<int>)[0, 3])
@@ -223,7 +231,7 @@ internal sealed class Background
             for (var bin = 0; bin < sums.Length; bin++)
             {
                 // Near strong lines the model is never exact, and that is no hidden line. Lines point up, so a dip must be deeper to count.
-                var limit = Math.Max(noise, ModelError * (2 * reach + 1) * linesReach[bin]);
+                var limit = Math.Max(noise, (2 * reach + 1) * misfit[bin]);
                 if (free[bin] && (sums[bin] > limit || sums[bin] < -2 * limit))
                 {
                     quiet.AsSpan(Around(bin, reach + 1)).Clear();
@@ -239,8 +247,8 @@ internal sealed class Background
     /// <summary>The long-run variance: neighbouring bins' covariances count too, as they do in an area.</summary>
     private void MeasureNoise(double[] residuals)
     {
-        var rows = _used.Count(bin => bin);
-        double[] inside = [.. residuals.Select((residual, bin) => _used[bin] ? residual : 0)];
+        var rows = _weights.Sum();
+        double[] inside = [.. residuals.Select((residual, bin) => Math.Sqrt(_weights[bin]) * residual)];
         var squares = TensorPrimitives.SumOfSquares<double>(inside);
         var (sum, lag) = (squares, 1);
         for (; lag < Math.Min(12, inside.Length); lag++)
@@ -253,8 +261,8 @@ internal sealed class Background
             }
         }
 
-        _binVariance = sum / (rows - 4);
-        DegreesOfFreedom = Math.Max(3, rows / (2.0 * lag + 1));
+        _binVariance = sum / rows * _used.Count(bin => bin) / (_used.Count(bin => bin) - 4);
+        DegreesOfFreedom = Math.Max(3, rows * rows / TensorPrimitives.SumOfSquares<double>(_weights) / (2.0 * lag + 1));
     }
 
     /// <summary>A standard deviation about zero that outliers do not move.</summary>

@@ -20,6 +20,9 @@ internal sealed class Bins
     /// <summary>Of the bin's middle, from -0.5 to 0.5.</summary>
     public double Position(int bin) => Phase.Position((bin + 0.5) * Size - 0.5, Points);
 
+    /// <summary>The bin of a point. The remainder goes with the last.</summary>
+    public int Of(int point) => Math.Min(point / Size, Count - 1);
+
     public double[] Means(double[] values) =>
         [
             .. Enumerable

@@ -14,13 +14,10 @@ internal static class PhaseSearch
 {
     private const double GroupDoubt = 15;
 
-    /// <summary>The first-order phase that a spectrometer with a known filter delay leaves.</summary>
-    private const double UsualFirstOrder = 45;
-
     /// <param name="first">The first order, if it is fixed.</param>
-    /// <param name="mostTurns">The largest first order to try. One turn is a delay of one point of the FID.</param>
-    public static PhaseGuess Find(IReadOnlyList<LineGroup> groups, int points, double? first, double mostTurns)
+    public static PhaseGuess Find(IReadOnlyList<LineGroup> groups, RawSpectrum raw, double? first)
     {
+        var points = raw.Values.Length;
         if (groups.Count == 0)
         {
             return PhaseGuess.Fixed(new Phase(0, first ?? 0));
@@ -33,11 +30,11 @@ internal static class PhaseSearch
         {
             // A few lines fit many delays, and interference fits some, so a delay must earn its place, and a long one more so.
             var (bestScore, step) = (Math.Max(0.75, Sum(0).Magnitude + 0.04), 5 / spread);
-            for (var size = step; size <= Math.Min(360 * mostTurns, 1080 / spread); size += step)
+            for (var size = step; size <= Math.Min(360 * raw.MostTurns, 1080 / spread); size += step)
             {
                 foreach (var trial in (ReadOnlySpan<double>)[-size, size])
                 {
-                    if (Sum(trial).Magnitude - 0.03 * Math.Log(1 + size / 360) is var score && score > bestScore)
+                    if (Sum(trial).Magnitude - 0.03 * Math.Log(1 + size / 8 / raw.UsualFirstOrder) is var score && score > bestScore)
                     {
                         (best, bestScore) = (trial, score);
                     }
@@ -47,7 +44,7 @@ internal static class PhaseSearch
 
         var firstDoubt =
             first is not null ? 0
-            : best == 0 ? UsualFirstOrder
+            : best == 0 ? raw.UsualFirstOrder
             : GroupDoubt / spread;
         return new PhaseGuess(new Phase(-double.RadiansToDegrees(Sum(best).Phase), best), GroupDoubt, firstDoubt);
 

@@ -14,6 +14,9 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
 
     public bool IsFromFid => Broadening is not null;
 
+    /// <summary>An FID that starts at its first point has wings that wrap round the spectrum. A digital filter cuts them off.</summary>
+    public bool IsAliased { get; private init; }
+
     public double? Broadening { get; private init; }
 
     /// <summary>Points for each that is independent. Zero-filling and truncation make it more than 1.</summary>
@@ -24,6 +27,9 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
 
     /// <summary>The largest first-order phase to look for. A digital filter's known delay leaves little, and an unstated dead time may leave much.</summary>
     public double MostTurns { get; private init; } = 20;
+
+    /// <summary>The first-order phase to expect, in degrees: what a known filter delay leaves, or else a dead time of 0.1 ms.</summary>
+    public double UsualFirstOrder { get; private init; } = 45;
 
     public double PointsPerHertz => (Ppm.Length - 1) / (Ppm[0] - Ppm[^1]) / (Megahertz ?? 400);
 
@@ -57,8 +63,10 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         return new(ppm, values, fid.Megahertz, fid.Referencing, fid.Conditions)
         {
             Broadening = broadening,
+            IsAliased = fid.FilterDelay == 0,
             Oversampling = (double)values.Length / Math.Max(1, kept - start),
             Undecayed = head > 0 && tail > 0.7 * Power(kept - stretch) ? window * Math.Sqrt(tail / head) : 0,
+            UsualFirstOrder = Math.Max(45, fid.FilterDelay > 0 ? 0 : 360 * 1e-4 / fid.DwellTime),
             MostTurns = fid.FilterDelay > 0 ? 1 : 20,
         };
 

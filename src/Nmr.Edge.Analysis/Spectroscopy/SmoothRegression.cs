@@ -16,18 +16,17 @@ internal sealed class SmoothRegression
     private readonly Cholesky<double> _factor;
 
     /// <param name="terms">The spline's come first.</param>
-    /// <param name="used">The rows that are fitted.</param>
+    /// <param name="weights">Of each row, from 0 for one that is not fitted to 1.</param>
     /// <param name="forgiven">A sum of squares that the model is expected to leave, even without noise.</param>
-    public SmoothRegression(IReadOnlyList<Regressor> terms, int splines, double[] data, bool[] used, bool straight, double forgiven)
+    public SmoothRegression(IReadOnlyList<Regressor> terms, int splines, double[] data, double[] weights, bool straight, double forgiven)
     {
         _terms = terms;
-        var rows = used.Count(row => row);
-        var (normal, target) = NormalEquations(terms, splines, data, used);
+        var rows = weights.Count(weight => weight > 0);
+        var (normal, target) = NormalEquations(terms, splines, data, weights);
         var bends = Bends(terms.Count, splines);
 
         // In units of a spline's share of the rows. The stiffest is a straight line.
-        var unit = (double)data.Length / splines;
-        double? straightScore = null;
+        var unit = weights.Average() * data.Length / splines;
         (double Score, Cholesky<double> Factor, double[] Coefficients, double[] Residuals)? best = null;
         for (var stiffness = 1e7 * unit; best is null || (!straight && stiffness > 0.005 * unit); stiffness /= 10)
         {
@@ -36,10 +35,8 @@ internal sealed class SmoothRegression
             var residuals = ResidualsOf(data, solution.AsArray());
             var misfit =
                 stiffness * solution.DotProduct(bends * solution)
-                + Enumerable.Range(0, data.Length).Sum(row => used[row] ? residuals[row] * residuals[row] : 0);
+                + Enumerable.Range(0, data.Length).Sum(row => weights[row] * residuals[row] * residuals[row]);
             var score = rows * Math.Log(Math.Max(misfit + forgiven, 1e-300)) + factor.DeterminantLn - (splines - 2) * Math.Log(stiffness);
-
-            straightScore ??= score;
 
             // A bend must earn a little more than chance gives it.
             if (best is null || score < best.Value.Score - 2)
@@ -49,11 +46,7 @@ internal sealed class SmoothRegression
         }
 
         (_, _factor, Coefficients, Residuals) = best.Value;
-        EvidenceOfBends = straightScore.GetValueOrDefault() - best.Value.Score;
     }
-
-    /// <summary>Twice the log of how much likelier the data are with this spline than with a straight line.</summary>
-    public double EvidenceOfBends { get; }
 
     public double[] Coefficients { get; }
 
@@ -84,12 +77,12 @@ internal sealed class SmoothRegression
         IReadOnlyList<Regressor> terms,
         int splines,
         double[] data,
-        bool[] used
+        double[] weights
     )
     {
         var (normal, target) = (Matrix<double>.Build.Dense(terms.Count, terms.Count), Vector<double>.Build.Dense(terms.Count));
-        double[] weights = [.. used.Select(row => row ? 1.0 : 0)],
-            column = new double[data.Length];
+        var column = new double[data.Length];
+        var ridge = 1e-6 * weights.Average();
         for (var i = 0; i < terms.Count; i++)
         {
             TensorPrimitives.Multiply(terms[i].Column, weights, column);
@@ -102,7 +95,7 @@ internal sealed class SmoothRegression
             }
 
             // The last terms keep the matrix definite where two columns are alike, or one is empty.
-            normal[i, i] += terms[i].Precision + (i < splines ? 1e-6 : 1e-9 * normal[i, i] + 1e-100);
+            normal[i, i] += terms[i].Precision + (i < splines ? ridge : 1e-9 * normal[i, i] + 1e-100);
         }
 
         return (normal, target);

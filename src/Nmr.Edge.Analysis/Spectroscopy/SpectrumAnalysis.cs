@@ -26,7 +26,16 @@ public static class SpectrumAnalysis
             return new SpectrumResult { Flags = flags, Areas = [.. options.Regions.Select(region => new RegionArea(region, null, []))] };
         }
 
-        var (background, wasPhased) = Correct(raw, options, flags);
+        var (background, wasPhased) = Correct(raw, options);
+        var missed = signal is Fid fid ? DeadTime.PointsOf(fid, background.Phase.First) : 0;
+        if (missed > 0)
+        {
+            raw = RawSpectrum.Of(DeadTime.Restore((Fid)signal, missed), options);
+            (background, _) = Correct(raw, options with { FirstOrderDegrees = options.FirstOrderDegrees + 360 * missed });
+            flags.Add(SpectrumFlags.DeadTime(missed));
+        }
+
+        flags.AddRange(background.WasFound ? [] : [SpectrumFlags.NoBaseline]);
         var spectrum = new Spectrum(raw.Ppm, background.Real, raw.HasImaginary ? background.Imaginary : default)
         {
             Megahertz = raw.Megahertz,
@@ -87,7 +96,7 @@ public static class SpectrumAnalysis
             Areas = [.. options.Regions.Select(region => RegionAreas.Measure(spectrum, region, noise.Sigma, doubt, flags))],
             Noise = noise.Sigma,
             SignalToNoise = signalToNoise,
-            Phase = wasPhased ? null : background.Phase with { Zero = Math.IEEERemainder(background.Phase.Zero, 360) },
+            Phase = wasPhased ? null : new Phase(Math.IEEERemainder(background.Phase.Zero, 360), background.Phase.First - 360 * missed),
             LineBroadening = raw.Broadening,
             ReferenceShift = reference?.Shift,
             LineWidthHertz = width,
@@ -150,7 +159,7 @@ public static class SpectrumAnalysis
         return raw;
     }
 
-    private static (Background Background, bool WasPhased) Correct(RawSpectrum raw, SpectrumOptions options, List<Flag> flags)
+    private static (Background Background, bool WasPhased) Correct(RawSpectrum raw, SpectrumOptions options)
     {
         const double MultipletHertz = 20;
         var points = raw.Values.Length;
@@ -171,13 +180,13 @@ public static class SpectrumAnalysis
         var guess =
             wasPhased ? PhaseGuess.Fixed(default)
             : options.ZeroOrderDegrees is { } zero ? PhaseGuess.Fixed(new Phase(zero, options.FirstOrderDegrees ?? 0))
-            : PhaseSearch.Find(survey.Groups, points, options.FirstOrderDegrees, raw.MostTurns);
+            : PhaseSearch.Find(survey.Groups, raw, options.FirstOrderDegrees);
 
         // A knot for about each ppm of protons is too coarse to follow a line, and fine enough for a receiver's roll.
         var bins = new Bins(points, Math.Max(raw.Oversampling, (raw.Broadening ?? 0) * raw.PointsPerHertz));
         var intervals = (int)Math.Clamp(Math.Min(raw.Ppm[0] - raw.Ppm[^1], points / (32.0 * survey.Width)), 4, 40);
         var background = new Background(
-            raw.Values,
+            raw,
             bins,
             raw.HasImaginary ? survey : survey with { Groups = [] },
             guess,
@@ -185,11 +194,6 @@ public static class SpectrumAnalysis
             intervals,
             Array.ConvertAll(raw.Ppm, ppm => options.Regions.Any(region => region.Range.Contains(ppm)))
         );
-        if (!background.WasFound)
-        {
-            flags.Add(SpectrumFlags.NoBaseline);
-        }
-
         return (background, wasPhased);
     }
 

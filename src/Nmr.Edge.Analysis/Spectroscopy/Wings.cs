@@ -9,28 +9,41 @@ internal sealed class Wings
     private const int MostClusters = 10;
 
     /// <param name="signal">The bins' means, less the baseline so far.</param>
-    /// <param name="strays">Bins that hold a line with a phase of its own, such as what is left of a suppressed solvent.</param>
-    public Wings(double[] signal, bool[] free, IReadOnlyList<int> strays)
+    /// <param name="lines">The tallest first. A stray has a phase of its own, as what is left of a suppressed solvent does.</param>
+    /// <param name="deadTurns">
+    /// Of an FID that starts at its first point, its dead time in dwells. What leaves one end of its spectrum comes back at the other, which
+    /// makes a cotangent of 1/x. Null where a digital filter cuts the wings off.
+    /// </param>
+    public Wings(double[] signal, bool[] free, IReadOnlyList<(int Bin, bool IsStray)> lines, double? deadTurns)
     {
         var count = signal.Length;
-        (Dispersion, Reach) = (new double[count], new double[count]);
-        double[] hyperbola = [.. Enumerable.Range(1 - count, 2 * count - 1).Select(x => x == 0 ? 0 : -1 / (Math.PI * x))];
-        double[] square = [.. hyperbola.Select(value => value * value)],
-            magnitude = [.. hyperbola.Select(Math.Abs)];
+        (Dispersion, Reach, Absorption, Trough) = (new double[count], new double[count], new double[count], new double[count]);
+        Tilt = new double[count];
+        var turn = 2 * Math.Max(deadTurns ?? 0, 1e-6);
+        var hyperbola = Kernel(x => deadTurns is null ? -1 / x : -Math.Cos(turn * x) / Math.Tan(x));
+        var magnitude = Kernel(x => 1 / Math.Abs(deadTurns is null ? x : Math.Sin(x)));
+        var trough = Kernel(x => deadTurns is null ? 1 : Math.Sin(turn * x) / turn / Math.Tan(x), atCentre: 1);
+        double[] square = [.. magnitude.Select(value => Math.PI * value * value)];
         var clusters = Clusters(free)
             .Select(bins => (Bins: bins, Area: TensorPrimitives.SumOfMagnitudes<double>(signal.AsSpan(bins))))
             .OrderByDescending(cluster => cluster.Area)
             .ToList();
         foreach (var (rank, (bins, area)) in clusters.Index())
         {
-            var stray = strays.Where(bin => bin >= bins.Start.Value && bin < bins.End.Value).ToList();
-            foreach (var bin in stray.Take(1))
+            // The flank of a tall line may point anywhere, so only a cluster's tallest is asked.
+            if (lines.FirstOrDefault(line => line.Bin >= bins.Start.Value && line.Bin < bins.End.Value) is (var bin, true))
             {
                 Shapes.Add(hyperbola.AsSpan(count - 1 - bin, count).ToArray());
             }
 
             Spread(bins, hyperbola, Dispersion, value => value);
             Spread(bins, magnitude, Reach, Math.Abs);
+            Spread(bins, square, Absorption, Math.Abs);
+            Spread(bins, trough, Trough, value => value);
+            var centre =
+                Enumerable.Range(bins.Start.Value, bins.End.Value - bins.Start.Value).Sum(at => at * Math.Abs(signal[at]))
+                / (area + 1e-300);
+            Spread(bins, hyperbola, Tilt, value => value * Phase.Position(centre + 0.5, count));
             if (rank < MostClusters && area > 0.01 * clusters[0].Area)
             {
                 Shapes.Add(new double[count]);
@@ -38,11 +51,17 @@ internal sealed class Wings
             }
         }
 
+        TensorPrimitives.MultiplyAdd(Trough, -1 / Math.PI, Tilt, Tilt);
+
+        // By the distance from a line, which is π across the spectrum.
+        double[] Kernel(Func<double, double> shape, double atCentre = 0) =>
+            [.. Enumerable.Range(1 - count, 2 * count - 1).Select(x => (x == 0 ? atCentre : shape(Math.PI * x / count)) / count)];
+
         void Spread(Range bins, double[] kernel, double[] sum, Func<double, double> strength)
         {
-            for (var bin = bins.Start.Value; bin < bins.End.Value; bin++)
+            for (var at = bins.Start.Value; at < bins.End.Value; at++)
             {
-                TensorPrimitives.MultiplyAdd(kernel.AsSpan(count - 1 - bin, count), strength(signal[bin]), sum, sum);
+                TensorPrimitives.MultiplyAdd(kernel.AsSpan(count - 1 - at, count), strength(signal[at]), sum, sum);
             }
         }
     }
@@ -53,8 +72,18 @@ internal sealed class Wings
     /// <summary>The imaginary part that the lines imply. Unlike the measured one it has no noise to be mistaken for information.</summary>
     public double[] Dispersion { get; }
 
+    /// <summary>The dispersion times the position, which is what a first-order phase lets in.</summary>
+    /// <remarks>Each cluster turns as one. A turn within it only mimics its wings, so what the data seem to say of that is the model's error.</remarks>
+    public double[] Tilt { get; }
+
     /// <summary>The dispersion if no line cancelled another: how strongly the lines reach each bin.</summary>
     public double[] Reach { get; }
+
+    /// <summary>The wings that the lines would have if all were Lorentzians with a half-width of one bin.</summary>
+    public double[] Absorption { get; }
+
+    /// <summary>The shape that a dead time of less than a point gives the baseline.</summary>
+    public double[] Trough { get; }
 
     /// <summary>The runs of bins that hold signal, but for the bent ends.</summary>
     private static IEnumerable<Range> Clusters(bool[] free)
