@@ -11,6 +11,7 @@ public class ReferenceRuleTests
         ["Numerics"] = [],
         ["Signals"] = [],
         ["Hardware"] = [],
+        ["Updates"] = [],
         ["Analysis"] = ["Numerics", "Signals"],
         ["Formats"] = ["Signals"],
         ["Acquisition"] = ["Hardware", "Signals", "Numerics", "Analysis"],

@@ -1,0 +1,32 @@
+using System.Text.Json;
+
+namespace Nmr.Edge.Updates;
+
+/// <param name="Slot"><c>a</c>, <c>b</c>, or <c>package</c> for the version that was installed with the system.</param>
+public sealed record InstalledVersion(string Slot, string Version);
+
+/// <param name="Current">What runs after any restart.</param>
+/// <param name="Previous">What a rollback returns to.</param>
+/// <param name="Staged">Installed, and waiting for its trial.</param>
+/// <param name="Trying">Running, and not yet proven.</param>
+/// <param name="Failed">The version that was last rolled back by itself, until the next install.</param>
+/// <param name="Keys">The ids of the trusted keys.</param>
+public sealed record UpdateStatus(
+    InstalledVersion Current,
+    InstalledVersion? Previous,
+    InstalledVersion? Staged,
+    InstalledVersion? Trying,
+    InstalledVersion? Failed,
+    string? Failure,
+    IReadOnlyList<string> Keys
+)
+{
+    public string ToJson() => JsonSerializer.Serialize(this, UpdateJson.Default.UpdateStatus);
+}
+
+/// <param name="State">downloading, verifying, unpacking, staged, switching, trying, current, rolled-back or refused.</param>
+/// <param name="Percent">How far a download or the unpacking is.</param>
+public sealed record UpdateProgress(string State, string? Version = null, int? Percent = null, string? Message = null)
+{
+    public string ToJson() => JsonSerializer.Serialize(this, UpdateJson.Default.UpdateProgress);
+}
