@@ -69,16 +69,7 @@ public sealed class JournalTests : IDisposable
     [Fact]
     public void A_journal_stored_in_format_1_opens_whole()
     {
-        using (var stored = new SqliteConnection($"Data Source={_data["journal.db"]};Pooling=False"))
-        {
-            stored.Open();
-            using var restore = new SqliteCommand(
-                File.ReadAllText(Path.Join(Repository.Root, "tests/Nmr.Edge.Station.Tests/journal-format-1.sql")),
-                stored
-            );
-            restore.ExecuteNonQuery();
-        }
-
+        StoreFormat1();
         using var journal = new Journal(_data.Root);
 
         var result = Result.FromJson(Assert.Single(Journal.Read(_data.Root)));
@@ -100,10 +91,54 @@ public sealed class JournalTests : IDisposable
     }
 
     [Fact]
-    public void A_damaged_journal_is_refused_and_left_as_it_was()
+    public void A_migrated_journal_still_suits_the_first_release_and_takes_up_what_that_wrote()
     {
-        var path = _data.Write("journal.db", new string('x', 5000));
-        Assert.Contains("not a database", Assert.Throws<JournalException>(() => new Journal(_data.Root)).Message);
-        Assert.Equal(new string('x', 5000), File.ReadAllText(path));
+        StoreFormat1();
+        new Journal(_data.Root).Dispose();
+
+        // The first release's version check, and its statements.
+        Assert.Equal(1L, Run("PRAGMA user_version"));
+        Run(
+            """
+            INSERT INTO results VALUES (2, 't', 'm', 's', 'pass', '{}'); INSERT INTO outbox VALUES (2);
+            INSERT INTO signals VALUES (2, 'echoes', 'V', x'', x'', x''); INSERT OR IGNORE INTO documents VALUES ('h', 'text');
+            INSERT INTO inbox_files VALUES ('n', 'h', 1, 1, 2); DELETE FROM outbox WHERE seq <= 1
+            """
+        );
+
+        using var journal = new Journal(_data.Root);
+        Assert.Equal((2, 1, null), (journal.LastSeq, journal.Outbox.Count, journal.Recovery));
+        Assert.Equal(Schema.Migrations.Count, Schema.Revision(journal.Database));
+    }
+
+    [Fact]
+    public void A_migration_is_whole_or_absent_and_a_later_revision_still_opens()
+    {
+        using (var database = new Database(_data.Root, readOnly: false))
+        {
+            Assert.Throws<JournalException>(() => Schema.Migrate(database, [.. Schema.Migrations, "CREATE TABLE later (x); nonsense"]));
+            Assert.Equal(Schema.Migrations.Count, Schema.Revision(database));
+            Schema.Migrate(database, [.. Schema.Migrations, "CREATE TABLE later (x)"]);
+        }
+
+        using var line = new SimulatedLine(_data);
+        Assert.Equal((1, Schema.Migrations.Count + 1), (line.Next().Seq, Schema.Revision(line.Journal.Database)));
+    }
+
+    [Fact]
+    public void Commits_are_flushed_to_the_disk()
+    {
+        using var journal = new Journal(_data.Root);
+        Assert.Equal(2, journal.Database.Number("PRAGMA synchronous"));
+    }
+
+    private void StoreFormat1() => Run(File.ReadAllText(Path.Join(Repository.Root, "tests/Nmr.Edge.Station.Tests/journal-format-1.sql")));
+
+    private object? Run(string sql)
+    {
+        using var stored = new SqliteConnection($"Data Source={_data["journal.db"]};Pooling=False");
+        stored.Open();
+        using var command = new SqliteCommand(sql, stored);
+        return command.ExecuteScalar();
     }
 }

@@ -7,28 +7,13 @@ internal sealed class Database : IDisposable
 {
     public const string FileName = "journal.db";
 
-    /// <summary>Entry n takes the schema from version n to n + 1. An entry that has been released never changes.</summary>
-    private static readonly string[] Migrations =
-    [
-        """
-            CREATE TABLE results (seq INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, method TEXT NOT NULL,
-                sample TEXT NOT NULL, verdict TEXT NOT NULL, json TEXT NOT NULL) STRICT;
-            CREATE TABLE signals (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, unit TEXT NOT NULL,
-                times BLOB NOT NULL, real BLOB NOT NULL, imaginary BLOB NOT NULL) STRICT;
-            CREATE TABLE outbox (seq INTEGER PRIMARY KEY) STRICT;
-            CREATE TABLE documents (sha256 TEXT PRIMARY KEY, text TEXT NOT NULL) STRICT;
-            CREATE TABLE inbox_files (name TEXT NOT NULL, sha256 TEXT NOT NULL, size INTEGER NOT NULL, modified INTEGER NOT NULL,
-                seq INTEGER NOT NULL, PRIMARY KEY (name, sha256)) STRICT;
-            """,
-    ];
-
     private readonly Lock _gate = new();
     private readonly SqliteConnection _connection;
     private readonly string _path;
 
-    public Database(string folder, bool readOnly)
+    public Database(string folder, bool readOnly, string name = FileName)
     {
-        _path = Path.GetFullPath(Path.Join(folder, FileName));
+        _path = Path.GetFullPath(Path.Join(folder, name));
         var settings = new SqliteConnectionStringBuilder
         {
             DataSource = _path,
@@ -40,10 +25,10 @@ internal sealed class Database : IDisposable
         {
             Guard(_connection.Open);
             var version = Number("PRAGMA user_version");
-            if (version > Migrations.Length)
+            if (version > Schema.Format)
             {
                 throw new JournalException(
-                    $"{_path} has format {version}, and this nmr-edge reads up to {Migrations.Length}. Update nmr-edge."
+                    $"{_path} has format {version}, and this nmr-edge reads up to {Schema.Format}. Update nmr-edge."
                 );
             }
 
@@ -52,10 +37,10 @@ internal sealed class Database : IDisposable
             {
                 // The write-ahead log lets others read while the line runs. FULL makes each commit survive a power cut.
                 Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
-                for (; version < Migrations.Length; version++)
-                {
-                    InTransaction(() => Execute($"{Migrations[version]} PRAGMA user_version = {version + 1}"));
-                }
+
+                // A log that a slow reader made grow is cut back. Zeroing the pages of dropped signals would only wear the card.
+                Execute("PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = FAST");
+                Schema.Migrate(this, Schema.Migrations);
             }
         }
         catch (JournalException)
@@ -64,6 +49,9 @@ internal sealed class Database : IDisposable
             throw;
         }
     }
+
+    /// <summary>Raised when any use finds the file corrupt.</summary>
+    public event Action? Damaged;
 
     /// <summary>True for a reader that came between the file's creation and its tables'.</summary>
     public bool IsBlank { get; }
@@ -97,10 +85,31 @@ internal sealed class Database : IDisposable
     public void InTransaction(Action work) =>
         Guard(() =>
         {
-            using var transaction = _connection.BeginTransaction();
-            work();
-            transaction.Commit();
+            Execute("BEGIN IMMEDIATE");
+            try
+            {
+                work();
+                Execute("COMMIT");
+            }
+            finally
+            {
+                // On a full disk SQLite may have rolled back already, and a second rollback would hide the cause.
+                if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
+                {
+                    Execute("ROLLBACK");
+                }
+            }
         });
+
+    /// <summary>Reads every page.</summary>
+    /// <exception cref="JournalException">The file is damaged.</exception>
+    public void Verify()
+    {
+        if (Query(row => row.GetString(0), "PRAGMA quick_check(1)") is [not "ok" and var finding, ..])
+        {
+            throw Damage(finding.ReplaceLineEndings(" ") + ".", null);
+        }
+    }
 
     public void Dispose()
     {
@@ -133,10 +142,31 @@ internal sealed class Database : IDisposable
         }
         catch (SqliteException error)
         {
-            throw new JournalException(
-                $"{_path} cannot be used. {error.Message} Check the disk and its permissions, or choose another folder with --data.",
-                error
-            );
+            throw error.SqliteErrorCode switch
+            {
+                SQLitePCL.raw.SQLITE_CORRUPT or SQLitePCL.raw.SQLITE_NOTADB => Damage(error.Message, error),
+                SQLitePCL.raw.SQLITE_FULL => Full(error),
+
+                // The log's index, and a new file, report a full disk in these ways.
+                SQLitePCL.raw.SQLITE_IOERR or SQLitePCL.raw.SQLITE_CANTOPEN when FreeSpace.Of(Path.GetDirectoryName(_path)) < 64 * 1024 =>
+                    Full(error),
+                _ => new JournalException(
+                    $"{_path} cannot be used. {error.Message} Check the disk and its permissions, or choose another folder with --data.",
+                    error
+                ),
+            };
         }
+    }
+
+    private JournalException Full(Exception cause) =>
+        new($"The disk that holds {_path} is full. Free some space on it.", cause) { DiskIsFull = true };
+
+    private JournalException Damage(string finding, Exception? cause)
+    {
+        Damaged?.Invoke();
+        return new($"{_path} is damaged. {finding} At its next start the service sets it aside and saves what can be read.", cause)
+        {
+            IsDamage = true,
+        };
     }
 }

@@ -13,25 +13,45 @@ public sealed class Journal : IDisposable
 
     private readonly FileStream _ownership;
     private readonly Database _database;
+    private readonly SeqMark _mark;
 
-    /// <summary>Opens the journal, and makes it and its folder if need be.</summary>
-    /// <exception cref="JournalException">The folder is unusable or in use, or the journal is damaged or too new.</exception>
+    /// <summary>Opens the journal, and makes it and its folder if need be. A damaged one is set aside, and what can be read is saved.</summary>
+    /// <exception cref="JournalException">The folder is unusable or in use, or the journal is too new.</exception>
     public Journal(string folder)
     {
+        Folder = folder;
         _ownership = Own(folder);
         try
         {
-            _database = new Database(folder, readOnly: false);
+            _mark = new SeqMark(folder);
+            (_database, Recovery) = JournalRepair.Open(folder, _mark);
         }
-        catch (JournalException)
+        catch
         {
+            _mark?.Dispose();
             _ownership.Dispose();
             throw;
         }
 
+        _database.Damaged += () =>
+        {
+            IsDamaged = true;
+            JournalRepair.Suspect(folder);
+        };
         Outbox = new Outbox(_database);
         Inbox = new InboxLedger(_database);
     }
+
+    public string Folder { get; }
+
+    /// <summary>What was wrong with the journal when it was opened and what was done, for people. Null if nothing was.</summary>
+    public string? Recovery { get; }
+
+    /// <summary>Whether damage has shown since it was opened. Opening it again mends that.</summary>
+    public bool IsDamaged { get; private set; }
+
+    /// <summary>Called when a measured result finds the disk full. It returns when it is worth trying again, or throws to give up.</summary>
+    public Action? WaitForRoom { get; set; }
 
     public Outbox Outbox { get; }
 
@@ -40,29 +60,40 @@ public sealed class Journal : IDisposable
 
     internal InboxLedger Inbox { get; }
 
+    internal Database Database => _database;
+
     /// <summary>Each result's JSON, in seq order. It works while a service writes, and holds one page in memory.</summary>
     /// <param name="last">Gives only this many of the newest.</param>
     public static IEnumerable<string> Read(string folder, long? last = null)
     {
-        if (!File.Exists(Path.Join(folder, Database.FileName)))
+        using var database = OpenToRead(folder);
+        if (database.IsBlank)
         {
-            throw new JournalException($"There is no journal in {folder}. Give the service's data folder with --data.");
+            yield break;
         }
 
-        using var database = new Database(folder, readOnly: true);
-        var newest = database.IsBlank ? 0 : LastSeqOf(database);
-        for (var after = Math.Max(0, newest - last ?? 0); after < newest; after += Page)
-        {
-            var page = database.Query(
-                row => row.GetString(0),
-                "SELECT json FROM results WHERE seq > $1 AND seq <= $2 ORDER BY seq",
+        // Retention and repairs leave gaps, so pages are counted in rows.
+        var newest = LastSeqOf(database);
+        var after = last is { } count
+            ? database.Number("SELECT seq FROM results WHERE seq <= $1 ORDER BY seq DESC LIMIT 1 OFFSET $2", newest, count)
+            : 0;
+        while (
+            database.Query(
+                row => (Seq: row.GetInt64(0), Json: row.GetString(1)),
+                "SELECT seq, json FROM results WHERE seq > $1 AND seq <= $2 ORDER BY seq LIMIT $3",
                 after,
-                after + Page
-            );
-            foreach (var json in page)
+                newest,
+                Page
+            )
+                is [_, ..] page
+        )
+        {
+            foreach (var row in page)
             {
-                yield return json;
+                yield return row.Json;
             }
+
+            after = page[^1].Seq;
         }
     }
 
@@ -84,6 +115,7 @@ public sealed class Journal : IDisposable
     public void Dispose()
     {
         _database.Dispose();
+        _mark.Dispose();
         _ownership.Dispose();
     }
 
@@ -93,6 +125,30 @@ public sealed class Journal : IDisposable
     /// <summary>Stores the result, its signal, its place in the outbox and its file's mark: all of them, or none.</summary>
     internal void Append(Result result, Sample sample)
     {
+        while (true)
+        {
+            try
+            {
+                _mark.Reserve(result.Seq);
+                Insert(result, sample);
+                break;
+            }
+            catch (JournalException error) when (error.DiskIsFull && WaitForRoom is { } wait)
+            {
+                wait();
+            }
+        }
+
+        _mark.Note(result.Seq);
+        Outbox.Announce();
+    }
+
+    internal static Database OpenToRead(string folder) =>
+        File.Exists(Path.Join(folder, Database.FileName))
+            ? new Database(folder, readOnly: true)
+            : throw new JournalException($"There is no journal in {folder}. Give the service's data folder with --data.");
+
+    private void Insert(Result result, Sample sample) =>
         _database.InTransaction(() =>
         {
             _database.Execute(
@@ -122,13 +178,11 @@ public sealed class Journal : IDisposable
                 Inbox.Mark(file, result.Seq);
             }
         });
-        Outbox.Announce();
-    }
 
-    private static long LastSeqOf(Database database) => database.Number("SELECT seq FROM sqlite_sequence WHERE name = 'results'");
+    internal static long LastSeqOf(Database database) => database.Number("SELECT seq FROM sqlite_sequence WHERE name = 'results'");
 
     /// <summary>The system releases the lock when the process ends, however it ends.</summary>
-    private static FileStream Own(string folder)
+    internal static FileStream Own(string folder)
     {
         var path = Path.Join(folder, "lock");
         try

@@ -1,0 +1,17 @@
+namespace Nmr.Edge.Station.Storage;
+
+internal static class FreeSpace
+{
+    /// <summary>The bytes that an ordinary user may still write there, or null if the system does not say.</summary>
+    public static long? Of(string? folder)
+    {
+        try
+        {
+            return new DriveInfo(Path.GetFullPath(folder ?? ".")) is { TotalSize: > 0 } drive ? drive.AvailableFreeSpace : null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return null;
+        }
+    }
+}
