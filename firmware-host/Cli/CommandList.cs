@@ -11,6 +11,7 @@ internal static partial class CommandList
         AddSpectroscopy(root);
         AddMetrology(root);
         AddMassSpectrometry(root);
+        AddUpkeep(root);
     }
 
     static partial void AddRelaxometry(Command root);
@@ -20,4 +21,6 @@ internal static partial class CommandList
     static partial void AddMetrology(Command root);
 
     static partial void AddMassSpectrometry(Command root);
+
+    static partial void AddUpkeep(Command root);
 }
