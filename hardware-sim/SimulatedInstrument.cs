@@ -2,6 +2,7 @@ using System.Device.Gpio;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Sim.Buses;
 using Nmr.Edge.Sim.Chips;
+using Nmr.Edge.Sim.Faults;
 using Nmr.Edge.Sim.Line;
 using Nmr.Edge.Sim.Physics;
 
@@ -29,24 +30,35 @@ public sealed class SimulatedInstrument
         var seeds = new Random(options.Seed);
         Random sampleChance = new(seeds.Next()),
             receiverChance = new(seeds.Next()),
-            balanceChance = new(seeds.Next());
-        specimens ??= options.FeedStandards
-            ? Hopper.Standards(sampleChance, options.FirstSerial)
-            : Hopper.Seeds(sampleChance, options.FirstSerial);
+            balanceChance = new(seeds.Next()),
+            sensorChance = new(seeds.Next()),
+            faultChance = new(seeds.Next());
+        specimens ??= Hopper.Feeds[options.Feed ?? (options.FeedStandards ? "standards" : "seeds")](sampleChance, options.FirstSerial);
 
         Clock = new VirtualClock(options.Speed);
         Gpio = new SimulatedGpio();
         Programmer = new SimulatedPrawnDo(Clock);
         Adc = new SimulatedAd7606C(Clock);
         Synthesiser = new SimulatedAd9959(Clock);
-        Probe = new Probe(Clock, magnet);
+        Gap = new Gap(Clock, magnet);
+        Hall = new HallPair(() => Gap.Tesla, () => Gap.Celsius);
+        CoilDac = new SimulatedAd5761R(Clock);
+        HallAdc = new SimulatedAds1115(Clock, Hall.Outputs, sensorChance);
+        Thermometer = new SimulatedMax31865(Clock, () => Gap.Celsius, sensorChance);
+
+        // The monitor has the coil's current about half scale, and half of the 5 V rail. The discrete converter has a test voltage.
+        MonitorAdc = new SimulatedMcp3208(Clock, channel => channel switch { 0 => 1.65 + 0.15 * Gap.Coil.Current, 1 => 2.5, _ => 0 }, sensorChance);
+        DiscreteAdc = new SimulatedDiscreteAdc(Clock, Gpio, channel => 0.4875 / (1 << channel), sensorChance);
+        Probe = new Probe(Clock, magnet, Gap);
         FrontEnd = new RfFrontEnd(Clock, magnet, Probe, Synthesiser, Adc, receiverChance);
         Feeder = new SimulatedFeeder(Clock, Probe, specimens.GetEnumerator(), () => Gpio.Level(RejectPin));
         Balance = new SimulatedBalance(Clock, Feeder, balanceChance);
         CodeReader = new SimulatedCodeReader(Clock, Feeder);
 
+        MissedSamples = new MissedSamples(Programmer, Adc, faultChance);
         Programmer.OutputsChanged += FrontEnd.SetOutputs;
         Synthesiser.Updated += FrontEnd.FollowCarrier;
+        CoilDac.Changed += Gap.Coil.Drive;
         Gpio.Listen(AdcResetPin, Adc.SetReset);
         Gpio.Listen(DdsResetPin, OnRise(Synthesiser.Reset));
         Gpio.Listen(DdsUpdatePin, OnRise(Synthesiser.Update));
@@ -58,6 +70,8 @@ public sealed class SimulatedInstrument
         {
             Feeder.EnteredMagnet += specimen => TruthLog.Write(truth, specimen);
         }
+
+        FaultList.Schedule(this, options);
     }
 
     internal VirtualClock Clock { get; }
@@ -69,6 +83,22 @@ public sealed class SimulatedInstrument
     internal SimulatedAd7606C Adc { get; }
 
     internal SimulatedAd9959 Synthesiser { get; }
+
+    internal SimulatedAd5761R CoilDac { get; }
+
+    internal SimulatedAds1115 HallAdc { get; }
+
+    internal SimulatedMax31865 Thermometer { get; }
+
+    internal SimulatedMcp3208 MonitorAdc { get; }
+
+    internal SimulatedDiscreteAdc DiscreteAdc { get; }
+
+    internal Gap Gap { get; }
+
+    internal HallPair Hall { get; }
+
+    internal MissedSamples MissedSamples { get; }
 
     internal Probe Probe { get; }
 
@@ -86,6 +116,12 @@ public sealed class SimulatedInstrument
         {
             Clock = Clock,
             Gpio = new GpioController(Gpio),
+            GpioDriver = Gpio,
+            CoilDac = CoilDac,
+            HallAdc = HallAdc,
+            Thermometer = Thermometer,
+            MonitorAdc = MonitorAdc,
+            HasDiscreteAdc = true,
             Adc = Adc,
             Synthesiser = Synthesiser,
             PulseProgrammer = Programmer,

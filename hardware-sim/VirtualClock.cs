@@ -14,6 +14,8 @@ internal sealed class VirtualClock(double speed) : BoardClock
 
     public override long Now => _now;
 
+    public override bool RunsByItself => false;
+
     public void After(long delay, Action action) => _events.Enqueue(action, (_now + delay, _scheduled++));
 
     public override void WaitUntil(long deadline, CancellationToken cancellation)

@@ -3,7 +3,7 @@ using System.Device.Gpio;
 namespace Nmr.Edge.Sim.Buses;
 
 /// <summary>The host's GPIO lines. Devices drive the inputs and listen to the outputs.</summary>
-internal sealed class SimulatedGpio : GpioDriver
+internal class SimulatedGpio : GpioDriver
 {
     private const int Lines = 54;
 
@@ -19,15 +19,26 @@ internal sealed class SimulatedGpio : GpioDriver
     /// <summary>The listener is told of each change in the level that the host puts out.</summary>
     public void Listen(int pin, Action<bool> listener) => _listeners[pin] += listener;
 
-    public bool Level(int pin) =>
+    public virtual bool Level(int pin) =>
         _modes[pin] == PinMode.Output ? _written[pin] : _sources[pin]?.Invoke() ?? _modes[pin] == PinMode.InputPullUp;
+
+    public virtual void Set(int pin, PinMode mode) => _modes[pin] = mode;
+
+    public virtual void Set(int pin, bool high)
+    {
+        if (_modes[pin] == PinMode.Output && _written[pin] != high)
+        {
+            _written[pin] = high;
+            _listeners[pin]?.Invoke(high);
+        }
+    }
 
     protected override void OpenPin(int pinNumber) { }
 
     /// <summary>A Raspberry Pi's output keeps its level when it is released.</summary>
     protected override void ClosePin(int pinNumber) { }
 
-    protected override void SetPinMode(int pinNumber, PinMode mode) => _modes[pinNumber] = mode;
+    protected override void SetPinMode(int pinNumber, PinMode mode) => Set(pinNumber, mode);
 
     protected override PinMode GetPinMode(int pinNumber) => _modes[pinNumber];
 
@@ -35,14 +46,7 @@ internal sealed class SimulatedGpio : GpioDriver
 
     protected override PinValue Read(int pinNumber) => Level(pinNumber);
 
-    protected override void Write(int pinNumber, PinValue value)
-    {
-        if (_modes[pinNumber] == PinMode.Output && _written[pinNumber] != (bool)value)
-        {
-            _written[pinNumber] = (bool)value;
-            _listeners[pinNumber]?.Invoke((bool)value);
-        }
-    }
+    protected override void Write(int pinNumber, PinValue value) => Set(pinNumber, (bool)value);
 
     protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) =>
         throw NoEvents();

@@ -3,30 +3,12 @@ using Nmr.Edge.Hardware.Timing;
 
 namespace Nmr.Edge.Sim.Buses;
 
-/// <summary>A device at the far end of a serial port. As on a real port, a read that times out throws.</summary>
+/// <summary>A device at the far end of a serial port.</summary>
 /// <param name="latency">Nanoseconds that a message takes in either direction.</param>
-internal abstract class SimulatedSerial(VirtualClock clock, long latency) : Stream
+internal abstract class SimulatedSerial(VirtualClock clock, long latency) : SerialStream
 {
     private readonly Queue<(long Due, byte Value)> _replies = new();
     private readonly StringBuilder _line = new();
-
-    public override bool CanRead => true;
-
-    public override bool CanWrite => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanTimeout => true;
-
-    public override int ReadTimeout { get; set; }
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
 
     /// <summary>False makes the device deaf and silent.</summary>
     public bool Connected { get; set; } = true;
@@ -46,16 +28,6 @@ internal abstract class SimulatedSerial(VirtualClock clock, long latency) : Stre
         throw new TimeoutException();
     }
 
-    public override int Read(byte[] buffer, int offset, int count)
-    {
-        if (count > 0)
-        {
-            buffer[offset] = (byte)ReadByte();
-        }
-
-        return Math.Min(count, 1);
-    }
-
     public override void Write(byte[] buffer, int offset, int count)
     {
         clock.AdvanceTo(clock.Now + latency);
@@ -64,12 +36,6 @@ internal abstract class SimulatedSerial(VirtualClock clock, long latency) : Stre
             Receive(buffer[offset + i]);
         }
     }
-
-    public override void Flush() { }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
 
     protected virtual void Receive(byte value)
     {

@@ -14,16 +14,20 @@ internal abstract class SimulatedSpi(VirtualClock clock, SpiMode mode) : SpiDevi
     /// <summary>False leaves the data line low, as an unpowered chip does.</summary>
     public bool Connected { get; set; } = true;
 
+    /// <summary>Nanoseconds for which the host is held up before its next frame, as when Linux runs something else.</summary>
+    public long Stall { get; set; }
+
     protected VirtualClock Clock => clock;
 
-    public override void Read(Span<byte> buffer) => TransferFullDuplex(new byte[buffer.Length], buffer);
+    public override void Read(Span<byte> buffer) => TransferFullDuplex(stackalloc byte[buffer.Length], buffer);
 
-    public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, new byte[buffer.Length]);
+    public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, stackalloc byte[buffer.Length]);
 
     public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(readBuffer.Length, writeBuffer.Length);
-        clock.AdvanceTo(clock.Now + SystemCall);
+        clock.AdvanceTo(clock.Now + SystemCall + Stall);
+        Stall = 0;
         var selected = clock.Now;
         clock.AdvanceTo(selected + writeBuffer.Length * NanosecondsPerByte);
         readBuffer.Clear();

@@ -49,7 +49,12 @@ internal sealed class SimulatedAd7606C : SimulatedSpi
         LoadDefaults();
     }
 
+    /// <summary>The next edge on CONVST is lost, so the chip gives its last frame again.</summary>
+    public bool MissesNextStart { get; set; }
+
     private bool CrcOn => (_registers[Diagnostics] & 0x04) != 0;
+
+    public void PowerCycle() => LoadDefaults();
 
     /// <summary>A reset takes a pulse of 3 µs, and the chip is deaf for 253 µs after it.</summary>
     public void SetReset(bool high)
@@ -70,6 +75,12 @@ internal sealed class SimulatedAd7606C : SimulatedSpi
     /// <summary>A rising edge on CONVST, with the voltages at the eight inputs.</summary>
     public void StartConversion(ReadOnlySpan<double> volts)
     {
+        if (MissesNextStart)
+        {
+            MissesNextStart = false;
+            return;
+        }
+
         if (_busy || Clock.Now < _awakeAt || (_registers[Config] & 0x03) != 0)
         {
             return;

@@ -39,6 +39,9 @@ internal sealed class SimulatedPrawnDo : SimulatedSerial
     /// <summary>Raised with the new word, at the instant that the outputs change.</summary>
     public event Action<ushort>? OutputsChanged;
 
+    /// <summary>Raised as a program is started, with its instructions.</summary>
+    public event Action<ReadOnlySpan<(ushort Word, uint Ticks)>>? Started;
+
     public ushort Outputs { get; private set; }
 
     protected override void Receive(byte value)
@@ -171,6 +174,7 @@ internal sealed class SimulatedPrawnDo : SimulatedSerial
     private void Start()
     {
         _position = 0;
+        Started?.Invoke(_memory.AsSpan(0, _length));
         Schedule(StartDelay);
     }
 

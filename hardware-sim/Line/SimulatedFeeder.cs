@@ -18,6 +18,9 @@ internal sealed class SimulatedFeeder(VirtualClock clock, Probe probe, IEnumerat
     /// <summary>Raised as a sample passes the gate, with whether it was rejected.</summary>
     public event Action<Specimen, bool>? Sorted;
 
+    /// <summary>Each sample falls out after it is weighed. The sensor sees only the carrier, so it does not notice.</summary>
+    public bool DropsSamples { get; set; }
+
     public Specimen? OnBalance { get; private set; }
 
     public Specimen? InMagnet { get; private set; }
@@ -46,7 +49,7 @@ internal sealed class SimulatedFeeder(VirtualClock clock, Probe probe, IEnumerat
             clock.After(ToMagnet, () =>
             {
                 (InMagnet, _moving) = (weighed, false);
-                probe.Hold(weighed.Pools);
+                probe.Hold(DropsSamples ? [] : weighed.Pools);
                 EnteredMagnet?.Invoke(weighed);
             });
         }

@@ -7,7 +7,22 @@ internal sealed record Specimen(string Code, double Grams, double OilPercent, do
 {
     private const double T1OverT2 = 1.4;
 
-    public SpinPool[] Pools => [Pool(ShortShare, ShortT2), Pool(1 - ShortShare, LongT2)];
+    /// <summary>Water has a little less hydrogen in each gram than oil has.</summary>
+    private const double WaterSignal = 0.96,
+        BoundWaterT1 = 0.06,
+        BoundWaterT2 = 250e-6;
+
+    public double MoisturePercent { get; init; }
+
+    /// <summary>Both populations of the oil share it, since they exchange magnetisation faster than they recover.</summary>
+    public double T1 => T1OverT2 * LongT2;
+
+    public SpinPool[] Pools =>
+        [
+            Pool(ShortShare, ShortT2),
+            Pool(1 - ShortShare, LongT2),
+            .. MoisturePercent > 0 ? [new SpinPool(Grams * MoisturePercent / 100 * WaterSignal, BoundWaterT1, BoundWaterT2)] : Array.Empty<SpinPool>(),
+        ];
 
     /// <summary>The single exponential nearest to the true decay, over the published range: echoes 2 to 500, 1.2 ms apart.</summary>
     public double MonoT2()
@@ -33,5 +48,5 @@ internal sealed record Specimen(string Code, double Grams, double OilPercent, do
         }
     }
 
-    private SpinPool Pool(double share, double t2) => new(Grams * OilPercent / 100 * share, T1OverT2 * t2, t2);
+    private SpinPool Pool(double share, double t2) => new(Grams * OilPercent / 100 * share, T1, t2);
 }

@@ -13,6 +13,8 @@ internal static class TruthLog
             json.WriteString("sample", specimen.Code);
             json.WriteStartObject("values");
             json.WriteNumber("oil", specimen.OilPercent);
+            json.WriteNumber("moisture", specimen.MoisturePercent);
+            json.WriteNumber("t1", specimen.T1);
             json.WriteNumber("mass", specimen.Grams);
             json.WriteNumber("t2", specimen.MonoT2());
             json.WriteNumber("t2_short", specimen.ShortT2);

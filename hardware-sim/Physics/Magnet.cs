@@ -5,6 +5,12 @@ internal sealed record Magnet
 {
     public double LarmorHz { get; init; } = 20e6;
 
+    /// <summary>The share by which the field changes for each kelvin, as in samarium-cobalt.</summary>
+    public double DriftPerKelvin { get; init; } = -3.5e-4;
+
+    /// <summary>The thermostat lets the temperature swing by this many kelvins either way, once an hour.</summary>
+    public double ThermostatSwing { get; init; } = 0.02;
+
     /// <summary>Standard deviation of the Gaussian spread of resonance frequencies across the sample.</summary>
     public double InhomogeneityHz { get; init; } = 400;
 

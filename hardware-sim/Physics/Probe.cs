@@ -3,19 +3,21 @@ using System.Numerics;
 namespace Nmr.Edge.Sim.Physics;
 
 /// <summary>The coil, and whatever is in it.</summary>
-internal sealed class Probe(VirtualClock clock, Magnet magnet)
+internal sealed class Probe(VirtualClock clock, Magnet magnet, Gap gap)
 {
     private const double RingVolts = 50;
 
+    private readonly Rotations _rotations = new(magnet);
     private SpinEnsemble[] _spins = [];
     private Drive _drive;
     private long _evolvedTo;
+    private double _shiftHz;
     private long? _pulseEnded;
 
     /// <summary>Replaces the sample. No pools is an empty probe.</summary>
     public void Hold(IEnumerable<SpinPool> pools)
     {
-        _spins = [.. pools.Select(pool => new SpinEnsemble(magnet, pool))];
+        _spins = [.. pools.Select(pool => new SpinEnsemble(magnet, pool, _rotations))];
         _evolvedTo = clock.Now;
     }
 
@@ -48,11 +50,12 @@ internal sealed class Probe(VirtualClock clock, Magnet magnet)
 
     private void CatchUp()
     {
+        var shiftHz = gap.ShiftHz;
         for (var i = 0; i < _spins.Length && clock.Now > _evolvedTo; i++)
         {
-            _spins[i].Evolve(_drive, clock.Now - _evolvedTo);
+            _spins[i].Evolve(_drive, clock.Now - _evolvedTo, (_shiftHz + shiftHz) / 2);
         }
 
-        _evolvedTo = clock.Now;
+        (_evolvedTo, _shiftHz) = (clock.Now, shiftHz);
     }
 }

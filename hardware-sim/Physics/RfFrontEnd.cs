@@ -26,6 +26,9 @@ internal sealed class RfFrontEnd(
     /// <summary>Whether RF power reaches the probe.</summary>
     public bool Transmitting { get; private set; }
 
+    /// <summary>What a failing preamplifier adds to the in-phase channel.</summary>
+    public double FaultVolts { get; set; }
+
     /// <summary>Follows the pulse programmer's outputs.</summary>
     public void SetOutputs(ushort word)
     {
@@ -36,7 +39,7 @@ internal sealed class RfFrontEnd(
         {
             Span<double> inputs = stackalloc double[8];
             var voltage = (word & Receive) != 0 ? probe.Voltage() : 0;
-            inputs[0] = Mix(voltage, oscillator: 2) + magnet.OffsetVolts;
+            inputs[0] = Mix(voltage, oscillator: 2) + magnet.OffsetVolts + FaultVolts;
             inputs[1] = Mix(voltage, oscillator: 3) - magnet.OffsetVolts / 2;
             for (var bit = 0; bit < 6; bit++)
             {

@@ -12,40 +12,25 @@ internal readonly record struct Drive(double FrameHz, double NutationHz, double 
 /// <summary>The Bloch equations for one pool, as isochromats that each see their own static and RF field.</summary>
 /// <remarks>
 /// While the drive is constant, each isochromat turns about a fixed axis. Relaxation is applied half before the turn and half
-/// after, which is exact between pulses and second-order within one. A train repeats a few stretches, so their matrices are kept.
+/// after, which is exact between pulses and second-order within one. It starts with no magnetisation, as a sample does when it
+/// enters the magnet.
 /// </remarks>
-internal sealed class SpinEnsemble
+internal sealed class SpinEnsemble(Magnet magnet, SpinPool pool, Rotations? shared = null)
 {
-    public const int Isochromats = 256;
+    /// <summary>Within a pulse, the offset is rounded to this for the turn, and the rest is applied half before it and half after.</summary>
+    private const double OffsetGridHz = 100;
 
-    private const int MostCachedStretches = 64;
-
-    /// <summary>The isochromats' frequencies reach this many standard deviations either side.</summary>
-    private const double Reach = 4;
-
-    /// <summary>Positions in the line, in standard deviations. They are not evenly spaced, or a free decay would revive by itself.</summary>
-    private static readonly double[] Detuning =
-    [
-        .. Enumerable.Range(0, Isochromats).Select(i => Reach * (2 * (i + Scatter(i, Math.Sqrt(2))) / Isochromats - 1)),
-    ];
-    private static readonly double[] Weights = Normalised([.. Detuning.Select(x => Math.Exp(-x * x / 2))]);
-
-    private readonly Magnet _magnet;
-    private readonly SpinPool _pool;
-    private readonly Dictionary<(Drive Drive, long Nanoseconds), double[][]> _rotations = [];
-    private readonly double[] _x = new double[Isochromats],
-        _y = new double[Isochromats],
-        _z = new double[Isochromats];
-
-    /// <summary>Starts with no magnetisation, as a sample does when it enters the magnet.</summary>
-    public SpinEnsemble(Magnet magnet, SpinPool pool) => (_magnet, _pool) = (magnet, pool);
+    private readonly Rotations _rotations = shared ?? new Rotations(magnet);
+    private readonly double[] _x = new double[Rotations.Isochromats],
+        _y = new double[Rotations.Isochromats],
+        _z = new double[Rotations.Isochromats];
 
     /// <summary>The transverse magnetisation, in grams of fully polarised oil.</summary>
     public Complex Transverse()
     {
         Span<Vector<double>> x = Lanes(_x),
             y = Lanes(_y),
-            weights = Lanes(Weights);
+            weights = Lanes(Rotations.Weights);
         Vector<double> real = default,
             imaginary = default;
         for (var i = 0; i < x.Length; i++)
@@ -54,77 +39,39 @@ internal sealed class SpinEnsemble
             imaginary += weights[i] * y[i];
         }
 
-        return _pool.Amount * new Complex(Vector.Sum(real), Vector.Sum(imaginary));
+        return pool.Amount * new Complex(Vector.Sum(real), Vector.Sum(imaginary));
     }
 
-    public void Evolve(Drive drive, long nanoseconds)
+    /// <param name="shiftHz">How far the field has moved the spins from the magnet's nominal frequency.</param>
+    public void Evolve(Drive drive, long nanoseconds, double shiftHz = 0)
     {
         var seconds = nanoseconds / 1e9;
-        if (!_rotations.TryGetValue((drive, nanoseconds), out var matrix))
-        {
-            if (_rotations.Count == MostCachedStretches)
-            {
-                _rotations.Clear();
-            }
+        var offset = magnet.LarmorHz + shiftHz - drive.FrameHz;
+        var gridded = drive.NutationHz > 0 ? Math.Round(offset / OffsetGridHz) * OffsetGridHz : 0;
+        var m = Lanes(_rotations.Of(drive.NutationHz, gridded, nanoseconds));
 
-            _rotations[(drive, nanoseconds)] = matrix = Rotation(drive, seconds);
-        }
-
-        double e2 = Math.Exp(-seconds / 2 / _pool.T2),
-            e1 = Math.Exp(-seconds / 2 / _pool.T1);
+        // The turns about z also carry the RF field's phase to x and back.
+        double precession = Math.PI * (offset - gridded) * seconds,
+            e2 = Math.Exp(-seconds / 2 / pool.T2),
+            e1 = Math.Exp(-seconds / 2 / pool.T1);
+        Complex before = Complex.FromPolarCoordinates(e2, precession - drive.Phase),
+            after = Complex.FromPolarCoordinates(e2, precession + drive.Phase);
         var regrowth = new Vector<double>(1 - e1);
         Span<Vector<double>> x = Lanes(_x),
             y = Lanes(_y),
             z = Lanes(_z);
-        Span<Vector<double>> xx = Lanes(matrix[0]),
-            xy = Lanes(matrix[1]),
-            xz = Lanes(matrix[2]);
-        Span<Vector<double>> yx = Lanes(matrix[3]),
-            yy = Lanes(matrix[4]),
-            yz = Lanes(matrix[5]);
-        Span<Vector<double>> zx = Lanes(matrix[6]),
-            zy = Lanes(matrix[7]),
-            zz = Lanes(matrix[8]);
-        for (var i = 0; i < x.Length; i++)
+        for (int i = 0, n = x.Length; i < n; i++)
         {
-            Vector<double> a = x[i] * e2,
-                b = y[i] * e2,
+            Vector<double> a = x[i] * before.Real - y[i] * before.Imaginary,
+                b = x[i] * before.Imaginary + y[i] * before.Real,
                 c = z[i] * e1 + regrowth;
-            x[i] = (xx[i] * a + xy[i] * b + xz[i] * c) * e2;
-            y[i] = (yx[i] * a + yy[i] * b + yz[i] * c) * e2;
-            z[i] = (zx[i] * a + zy[i] * b + zz[i] * c) * e1 + regrowth;
+            Vector<double> p = m[i] * a + m[n + i] * b + m[2 * n + i] * c,
+                q = m[3 * n + i] * a + m[4 * n + i] * b + m[5 * n + i] * c;
+            x[i] = p * after.Real - q * after.Imaginary;
+            y[i] = p * after.Imaginary + q * after.Real;
+            z[i] = (m[6 * n + i] * a + m[7 * n + i] * b + m[8 * n + i] * c) * e1 + regrowth;
         }
     }
 
     private static Span<Vector<double>> Lanes(double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
-
-    /// <summary>Fractions of the multiples of an irrational number fill 0 to 1 evenly, in no order.</summary>
-    private static double Scatter(int index, double irrational) => (index + 0.5) * irrational % 1;
-
-    private static double[] Normalised(double[] weights)
-    {
-        var sum = weights.Sum();
-        return [.. weights.Select(weight => weight / sum)];
-    }
-
-    /// <summary>Rodrigues's formula for each isochromat, as nine arrays in row order.</summary>
-    private double[][] Rotation(Drive drive, double seconds)
-    {
-        double[][] matrix = [.. Enumerable.Range(0, 9).Select(_ => new double[Isochromats])];
-        var (across, along) = Math.SinCos(drive.Phase);
-        for (var i = 0; i < Isochromats; i++)
-        {
-            var nutation = drive.NutationHz * (1 + _magnet.RfSpread * (2 * Scatter(i, (1 + Math.Sqrt(5)) / 2) - 1));
-            var offset = _magnet.LarmorHz - drive.FrameHz + _magnet.InhomogeneityHz * Detuning[i];
-            var rate = double.Hypot(nutation, offset);
-            var (u, v, w) = rate > 0 ? (nutation * along / rate, nutation * across / rate, offset / rate) : (0, 0, 1);
-            var (s, c) = Math.SinCos(Math.Tau * rate * seconds);
-            var t = 1 - c;
-            (matrix[0][i], matrix[1][i], matrix[2][i]) = (t * u * u + c, t * u * v - s * w, t * u * w + s * v);
-            (matrix[3][i], matrix[4][i], matrix[5][i]) = (t * u * v + s * w, t * v * v + c, t * v * w - s * u);
-            (matrix[6][i], matrix[7][i], matrix[8][i]) = (t * u * w - s * v, t * v * w + s * u, t * w * w + c);
-        }
-
-        return matrix;
-    }
 }

@@ -22,6 +22,17 @@ public sealed record BoardDevices
 
     public string SynthesiserSpi { get; init; } = "/dev/spidev1.0";
 
+    /// <summary>This and the next three are null on a board without the part.</summary>
+    public string? CoilSpi { get; init; }
+
+    public string? HallI2c { get; init; }
+
+    public string? ThermometerSpi { get; init; }
+
+    public string? MonitorSpi { get; init; }
+
+    public bool DiscreteAdc { get; init; }
+
     /// <summary>Null looks for the chip with the 54 lines of a Raspberry Pi 5, whose number differs between revisions.</summary>
     public int? GpioChip { get; init; }
 

@@ -23,4 +23,18 @@ public sealed record BoardPins
 
     /// <summary>High sends what leaves the magnet to the reject bin.</summary>
     public int Reject { get; init; } = 25;
+
+    /// <summary>The discrete converter takes its selection as this rises, and converts as it falls.</summary>
+    public int DiscreteStart { get; init; } = 4;
+
+    public int DiscreteBusy { get; init; } = 14;
+
+    /// <summary>Clocks both of the discrete converter's shift registers.</summary>
+    public int DiscreteClock { get; init; } = 15;
+
+    /// <summary>Out to the discrete converter: its channel and gain.</summary>
+    public int DiscreteSelect { get; init; } = 26;
+
+    /// <summary>In from the discrete converter: its word.</summary>
+    public int DiscreteData { get; init; } = 27;
 }

@@ -1,4 +1,5 @@
 using System.Device.Gpio;
+using System.Device.I2c;
 using System.Device.Spi;
 using Nmr.Edge.Hardware.Timing;
 
@@ -20,6 +21,23 @@ public sealed record BoardWires
     public required Stream Balance { get; init; }
 
     public required Stream CodeReader { get; init; }
+
+    /// <summary>The driver behind <see cref="Gpio"/>. With it, pins that are used within a shot or a loop allocate nothing.</summary>
+    public GpioDriver? GpioDriver { get; init; }
+
+    /// <summary>The AD5761R that drives the field coil. This and the next four are null on a board without the part.</summary>
+    public SpiDevice? CoilDac { get; init; }
+
+    /// <summary>The ADS1115 that reads the pair of Hall sensors.</summary>
+    public I2cDevice? HallAdc { get; init; }
+
+    /// <summary>The MAX31865 with the magnet's PT100.</summary>
+    public SpiDevice? Thermometer { get; init; }
+
+    /// <summary>The MCP3208 that watches supplies and the coil's current.</summary>
+    public SpiDevice? MonitorAdc { get; init; }
+
+    public bool HasDiscreteAdc { get; init; }
 
     public BoardPins Pins { get; init; } = new();
 

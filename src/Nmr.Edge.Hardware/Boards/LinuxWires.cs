@@ -1,68 +1,97 @@
 using System.Device.Gpio;
-using System.Device.Gpio.Drivers;
+using System.Device.I2c;
 using System.Device.Spi;
 using System.Globalization;
 using System.IO.Ports;
 using System.Text.RegularExpressions;
+using Nmr.Edge.Hardware.Gpio;
 using Nmr.Edge.Hardware.Timing;
 
 namespace Nmr.Edge.Hardware.Boards;
 
-/// <summary>Opens a real board's serial, SPI and GPIO devices.</summary>
+/// <summary>Opens a real board's serial, SPI, I2C and GPIO devices.</summary>
 public static partial class LinuxWires
 {
-    private const int SpiHertz = 10_000_000;
-    private const int Pi5Lines = 54;
+    private const int HallAddress = 0x48;
 
-    /// <exception cref="BoardException">A device is missing or may not be opened.</exception>
+    /// <exception cref="BoardException">A device is missing, is in use or may not be opened. The message names the first.</exception>
     public static BoardWires Open(BoardDevices devices)
     {
+        List<Finding> findings = [];
+        return TryOpen(devices, findings) ?? throw new BoardException(findings.First(finding => !finding.Passed).Message);
+    }
+
+    /// <summary>Tries every device, and adds a finding for each.</summary>
+    /// <returns>Null, with nothing left open, if any failed.</returns>
+    public static BoardWires? TryOpen(BoardDevices devices, List<Finding> findings)
+    {
         List<IDisposable> opened = [];
-        try
-        {
-            return new BoardWires
-            {
-                Clock = new MonotonicClock(),
-                PulseProgrammer = Keep($"the pulse programmer at {devices.PulseProgrammer}", () =>
-                    Serial(devices.PulseProgrammer, 115_200)
-                ),
-                Balance = Keep($"the balance at {devices.Balance}", () => Serial(devices.Balance, devices.BalanceBaud)),
-                CodeReader = Keep($"the code reader at {devices.CodeReader}", () => Serial(devices.CodeReader, devices.CodeReaderBaud)),
-                Adc = Keep($"the ADC at {devices.AdcSpi}", () => Spi(devices.AdcSpi, SpiMode.Mode2)),
-                Synthesiser = Keep($"the RF synthesiser at {devices.SynthesiserSpi}", () => Spi(devices.SynthesiserSpi, SpiMode.Mode0)),
-                Gpio = Keep("the GPIO chip", () => Gpio(devices.GpioChip)),
-                Pins = devices.Pins,
-                CodeReaderTrigger = devices.CodeReaderTrigger,
-            };
-        }
-        catch (BoardException)
+        var failed = false;
+        var programmer = Keep("the pulse programmer", devices.PulseProgrammer, "dialout", path => Serial(path, 115_200));
+        var balance = Keep("the balance", devices.Balance, "dialout", path => Serial(path, devices.BalanceBaud));
+        var codeReader = Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud));
+        var adc = Keep("the ADC", devices.AdcSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
+        var synthesiser = Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
+        var coil = Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
+        var thermometer = Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
+        var monitor = Keep("the monitor ADC", devices.MonitorSpi, "spi", path => Spi(path, SpiMode.Mode0, 1_000_000));
+        var hall = Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
+        var gpio = Keep("the GPIO chip", $"/dev/gpiochip{devices.GpioChip?.ToString(CultureInfo.InvariantCulture) ?? "*"}", "gpio", _ => GpioChip.Open(devices.GpioChip));
+        if (failed || programmer is null || balance is null || codeReader is null || adc is null || synthesiser is null || gpio is null)
         {
             opened.ForEach(device => device.Dispose());
-            throw;
+            return null;
         }
 
-        T Keep<T>(string name, Func<T> open)
-            where T : IDisposable
+        return new BoardWires
         {
+            Clock = new MonotonicClock(),
+            PulseProgrammer = programmer,
+            Balance = balance,
+            CodeReader = codeReader,
+            Adc = adc,
+            Synthesiser = synthesiser,
+            CoilDac = coil,
+            Thermometer = thermometer,
+            MonitorAdc = monitor,
+            HallAdc = hall,
+            HasDiscreteAdc = devices.DiscreteAdc,
+            Gpio = new GpioController(gpio),
+            GpioDriver = gpio,
+            Pins = devices.Pins,
+            CodeReaderTrigger = devices.CodeReaderTrigger,
+        };
+
+        T? Keep<T>(string name, string? path, string group, Func<string, T> open)
+            where T : class, IDisposable
+        {
+            if (path is null)
+            {
+                return null;
+            }
+
             try
             {
-                var device = open();
+                var device = open(path);
                 opened.Add(device);
+                findings.Add(new Finding("device", Passed: true, $"Opened {name} at {path}."));
                 return device;
             }
             catch (Exception error) when (error is not OutOfMemoryException)
             {
-                var mend = error is DllNotFoundException or TypeInitializationException
-                    ? "Install libgpiod 2 (the package libgpiod3)."
+                var mend = error is UnauthorizedAccessException
+                    ? $"This user may not open it, or another program has it. Add the user to its group, usually with `usermod -aG {group} USER`."
                     : error.Message;
-                throw new BoardException($"Cannot open {name}. {mend}", error);
+                findings.Add(new Finding("device", Passed: false, $"Cannot open {name} at {path}. {mend}"));
+                failed = true;
+                return null;
             }
         }
     }
 
     internal static Stream Serial(string path, int baud)
     {
-        RequireDevice(path);
+        RequireDevice(path, "Check the cable, and the name in [board].");
 
         var port = new SerialPort(path, baud) { WriteTimeout = 5000 };
         port.Open();
@@ -79,39 +108,41 @@ public static partial class LinuxWires
         return port.BaseStream;
     }
 
-    private static SpiDevice Spi(string path, SpiMode mode)
+    private static SpiDevice Spi(string path, SpiMode mode, int hertz)
     {
-        if (SpidevName().Match(path) is not { Success: true } name)
+        var name = TryDevice(path, SpidevName(), "An SPI device is named like /dev/spidev0.0.");
+        return SpiDevice.Create(new SpiConnectionSettings(Number(name, 1), Number(name, 2)) { Mode = mode, ClockFrequency = hertz });
+    }
+
+    private static I2cDevice I2c(string path) =>
+        I2cDevice.Create(new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), HallAddress));
+
+    /// <summary>The library opens a device only at its first transfer, so it is tried here, where the error can name it.</summary>
+    private static Match TryDevice(string path, Regex pattern, string otherwise)
+    {
+        if (pattern.Match(path) is not { Success: true } name)
         {
-            throw new IOException("An SPI device is named like /dev/spidev0.0.");
+            throw new IOException(otherwise);
         }
 
-        // The library opens the device only at its first transfer, so it is tried here, where the error can name it.
-        RequireDevice(path);
+        RequireDevice(path, "Turn the bus on in /boot/firmware/config.txt, and check the name in [board].");
         File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite).Dispose();
-        return SpiDevice.Create(new SpiConnectionSettings(Number(1), Number(2)) { Mode = mode, ClockFrequency = SpiHertz });
-
-        int Number(int group) => int.Parse(name.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
+        return name;
     }
 
-    /// <summary>The default controller picks the wrong library or chip on some revisions of the Pi 5.</summary>
-    private static GpioController Gpio(int? chip)
-    {
-#pragma warning disable SDGPIO0001 // Marked experimental, but it is the only driver for the libgpiod that Raspberry Pi OS ships.
-        chip ??= LibGpiodV2Driver.GetAvailableChips().FirstOrDefault(info => info.NumLines == Pi5Lines)?.Id
-            ?? throw new IOException($"No chip has {Pi5Lines} lines. Set gpio_chip in [board].");
-        return new GpioController(new LibGpiodV2Driver(chip.Value));
-#pragma warning restore SDGPIO0001
-    }
+    private static int Number(Match name, int group) => int.Parse(name.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
 
-    private static void RequireDevice(string path)
+    private static void RequireDevice(string path, string mend)
     {
         if (!File.Exists(path))
         {
-            throw new IOException("There is no such device. Check the cable, and the name in [board].");
+            throw new IOException($"There is no such device. {mend}");
         }
     }
 
     [GeneratedRegex(@"^/dev/spidev([0-9]{1,3})\.([0-9]{1,3})$")]
     private static partial Regex SpidevName();
+
+    [GeneratedRegex(@"^/dev/i2c-([0-9]{1,3})$")]
+    private static partial Regex I2cName();
 }

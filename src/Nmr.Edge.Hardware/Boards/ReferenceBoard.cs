@@ -1,8 +1,11 @@
 using System.Device.Gpio;
+using System.Diagnostics.CodeAnalysis;
 using Nmr.Edge.Hardware.Ad7606;
 using Nmr.Edge.Hardware.Ad9959;
 using Nmr.Edge.Hardware.Balances;
 using Nmr.Edge.Hardware.CodeReaders;
+using Nmr.Edge.Hardware.Converters;
+using Nmr.Edge.Hardware.Gpio;
 using Nmr.Edge.Hardware.PrawnDo;
 using Nmr.Edge.Hardware.Timing;
 
@@ -18,7 +21,11 @@ public sealed class ReferenceBoard : IDisposable
     private const double LogicThresholdVolts = 1.65;
 
     private readonly BoardWires _wires;
-    private readonly Ad7606C _adc;
+    private readonly GpioPin _adcReset,
+        _synthesiserReset,
+        _synthesiserUpdate;
+    private readonly FastPin _ready;
+    private Ad7606C _adc;
     private bool _disposed;
 
     /// <param name="wires">The board closes them when it is disposed, or if it cannot start.</param>
@@ -33,18 +40,16 @@ public sealed class ReferenceBoard : IDisposable
             // First, because a process that died may have left the transmitter on.
             Programmer = new PulseProgrammer(wires.PulseProgrammer, Clock);
             Reject = wires.Gpio.OpenPin(pins.Reject, PinMode.Output, PinValue.High);
-            Synthesiser = new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), Clock);
-            double[] ranges =
-            [
-                receiverRangeVolts,
-                receiverRangeVolts,
-                .. Enumerable.Repeat(CounterRangeVolts, Ad7606C.Channels - FirstCounterChannel),
-            ];
-            _adc = new Ad7606C(wires.Adc, Output(pins.AdcReset), Clock, ranges);
+            (_synthesiserReset, _synthesiserUpdate) = (Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate));
+            _adcReset = Output(pins.AdcReset);
+            ReceiverRangeVolts = receiverRangeVolts;
+            RestartChips();
             SampleReady = Input(pins.SampleReady);
+            _ready = new FastPin(SampleReady, wires.GpioDriver);
             FeederStep = Output(pins.FeederStep);
             AtBalance = Input(pins.AtBalance);
             InMagnet = Input(pins.InMagnet);
+            Discrete = wires.HasDiscreteAdc ? new DiscreteConverter(wires.Gpio, wires.GpioDriver, pins, Clock) : null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -65,7 +70,7 @@ public sealed class ReferenceBoard : IDisposable
 
     public PulseProgrammer Programmer { get; }
 
-    public Ad9959Synthesiser Synthesiser { get; }
+    public Ad9959Synthesiser Synthesiser { get; private set; }
 
     public SicsBalance Balance { get; }
 
@@ -80,6 +85,54 @@ public sealed class ReferenceBoard : IDisposable
     public GpioPin InMagnet { get; }
 
     public GpioPin Reject { get; }
+
+    /// <summary>Null on a board without it.</summary>
+    public DiscreteConverter? Discrete { get; }
+
+    /// <summary>The full scale of the receiver's two channels.</summary>
+    public double ReceiverRangeVolts { get; private set; }
+
+    /// <summary>The level of <see cref="SampleReady"/>, read without allocating.</summary>
+    public bool ReadyLevel => _ready.Read();
+
+    /// <summary>Resets the synthesiser and the ADC and sets them up, as after either has lost power.</summary>
+    [MemberNotNull(nameof(Synthesiser), nameof(_adc))]
+    public void RestartChips()
+    {
+        Synthesiser = new Ad9959Synthesiser(_wires.Synthesiser, _synthesiserReset, _synthesiserUpdate, Clock);
+        SetReceiverRange(ReceiverRangeVolts);
+    }
+
+    /// <param name="volts">One of <see cref="Ad7606C.Ranges"/>.</param>
+    [MemberNotNull(nameof(_adc))]
+    public void SetReceiverRange(double volts)
+    {
+        double[] ranges = [volts, volts, .. Enumerable.Repeat(CounterRangeVolts, Ad7606C.Channels - FirstCounterChannel)];
+        _adc = new Ad7606C(_wires.Adc, _adcReset, Clock, ranges);
+        ReceiverRangeVolts = volts;
+    }
+
+    /// <summary>Converts once with the receiver on and the counter at its last value, while no program runs.</summary>
+    /// <remarks>That proves the ADC before any RF is sent. It also replaces the last shot's frame, which could pass for a new first sample.</remarks>
+    /// <exception cref="BoardException">The ADC did not convert, or its counter inputs are not wired.</exception>
+    public Conversion ConvertNow()
+    {
+        const int last = Conversion.CounterPeriod - 1,
+            tries = 3;
+        const ushort armed = (ushort)ProgrammerOutputs.ReceiverEnable | last * (ushort)ProgrammerOutputs.Counter;
+        for (var attempt = 0; attempt < tries; attempt++)
+        {
+            Programmer.Put(armed);
+            Programmer.Put(armed | (ushort)ProgrammerOutputs.Convert);
+            Programmer.Put(0);
+            if (ReadConversion() is { Counter: last } conversion)
+            {
+                return conversion;
+            }
+        }
+
+        throw new BoardException("The ADC gives no conversion. Check its power, its SPI wiring, CONVST and the six counter inputs.") { Chip = Ad7606C.Name };
+    }
 
     /// <summary>The ADC's latest conversion, or null if its frame was corrupt.</summary>
     public Conversion? ReadConversion()
@@ -126,11 +179,11 @@ public sealed class ReferenceBoard : IDisposable
     private void CloseWires()
     {
         foreach (
-            var wire in (IDisposable[])
-                [_wires.PulseProgrammer, _wires.Balance, _wires.CodeReader, _wires.Adc, _wires.Synthesiser, _wires.Gpio]
+            var wire in (IDisposable?[])
+                [_wires.PulseProgrammer, _wires.Balance, _wires.CodeReader, _wires.Adc, _wires.Synthesiser, _wires.CoilDac, _wires.HallAdc, _wires.Thermometer, _wires.MonitorAdc, _wires.Gpio]
         )
         {
-            wire.Dispose();
+            wire?.Dispose();
         }
     }
 }

@@ -15,11 +15,16 @@ public sealed class SerialCodeReader
     /// <returns>The code, or null if there was none.</returns>
     public string? Read()
     {
+        // Many readers frame the code in STX and ETX.
+        var code = Ask()?.Trim('\u0002', '\u0003', ' ');
+        return code?.ToUpperInvariant() is null or "" or "NOREAD" or "ERROR" ? null : code;
+    }
+
+    /// <returns>The reader's answer to its trigger, or null if it is silent.</returns>
+    internal string? Ask()
+    {
         _link.Discard();
         _link.Write(_trigger + "\r\n");
-
-        // Many readers frame the code in STX and ETX.
-        var code = _link.ReadLine(ReadMilliseconds)?.Trim('\u0002', '\u0003', ' ');
-        return code?.ToUpperInvariant() is null or "" or "NOREAD" or "ERROR" ? null : code;
+        return _link.ReadLine(ReadMilliseconds);
     }
 }

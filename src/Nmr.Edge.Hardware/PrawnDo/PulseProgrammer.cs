@@ -73,6 +73,9 @@ public sealed class PulseProgrammer
     /// <summary>Starts the program, which then runs to its end whatever becomes of this process.</summary>
     public void Start() => Expect("swr", "ok");
 
+    /// <summary>Puts a word on the outputs while no program runs.</summary>
+    internal void Put(ushort word) => Expect($"man {word:x}", "ok");
+
     /// <summary>Stops any program and confirms that every output is low.</summary>
     /// <remarks>An abort leaves the outputs as they were, which may be with the transmitter on.</remarks>
     public void Halt()

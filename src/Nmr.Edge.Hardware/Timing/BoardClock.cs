@@ -11,6 +11,9 @@ public abstract class BoardClock
     /// <summary>Nanoseconds from an arbitrary start.</summary>
     public abstract long Now { get; }
 
+    /// <summary>False for a simulated clock, which moves only while it is waited on.</summary>
+    public virtual bool RunsByItself => true;
+
     /// <summary>Returns no earlier than the deadline, and possibly much later.</summary>
     /// <exception cref="OperationCanceledException">The token was cancelled first.</exception>
     public abstract void WaitUntil(long deadline, CancellationToken cancellation);

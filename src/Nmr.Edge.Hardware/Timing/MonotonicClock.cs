@@ -2,27 +2,36 @@ using System.Diagnostics;
 
 namespace Nmr.Edge.Hardware.Timing;
 
-/// <summary>Real time. It sleeps through most of a wait and spins through the end, which a sleep would overshoot.</summary>
-internal sealed class MonotonicClock : BoardClock
+/// <summary>Real time. It sleeps to an absolute instant just before the deadline, and spins through the rest.</summary>
+/// <remarks>A sleep alone overshoots. A real-time thread that only spins is stopped by the kernel for 50 ms of each second.</remarks>
+public sealed class MonotonicClock : BoardClock
 {
-    private const long SpinTime = 2 * Millisecond;
+    /// <summary>So that a cancellation is seen.</summary>
+    private const long LongestSleep = 20 * Millisecond;
 
-    private readonly long _start = Stopwatch.GetTimestamp();
+    private static readonly long SpinTime = OperatingSystem.IsLinux() ? 80 * Microsecond : 2 * Millisecond;
 
-    public override long Now => Stopwatch.GetElapsedTime(_start).Ticks * TimeSpan.NanosecondsPerTick;
+    /// <summary>On Linux this is CLOCK_MONOTONIC itself.</summary>
+    public override long Now => (long)((Int128)Stopwatch.GetTimestamp() * Second / Stopwatch.Frequency);
 
     public override void WaitUntil(long deadline, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        for (long left; (left = deadline - Now) > 0; cancellation.ThrowIfCancellationRequested())
+        for (long now; (now = Now) < deadline; cancellation.ThrowIfCancellationRequested())
         {
-            if (left > SpinTime)
+            if (deadline - now <= SpinTime)
             {
-                Thread.Sleep((int)Math.Clamp((left - SpinTime) / Millisecond, 1, 20));
+                Thread.SpinWait(1);
+            }
+            else if (OperatingSystem.IsLinux())
+            {
+                // An interrupted sleep is taken up again by the loop.
+                var (seconds, nanoseconds) = Math.DivRem(Math.Min(deadline - SpinTime, now + LongestSleep), Second);
+                _ = Libc.Sleep(Libc.ClockMonotonic, Libc.AbsoluteTime, new Libc.TimeSpec((nint)seconds, (nint)nanoseconds), 0);
             }
             else
             {
-                Thread.SpinWait(10);
+                Thread.Sleep(1);
             }
         }
     }

@@ -1,0 +1,66 @@
+namespace Nmr.Edge.Sim.Faults;
+
+/// <summary>What each fault does to the instrument as it starts and as it ends.</summary>
+internal static class FaultList
+{
+    private const double DriftHzPerSecond = 60e3 / 3600,
+        HeatingKelvinsPerSecond = 0.25;
+
+    public static IReadOnlyDictionary<string, Action<SimulatedInstrument, bool>> Switches { get; } =
+        new Dictionary<string, Action<SimulatedInstrument, bool>>
+        {
+            ["field-drift"] = (rig, on) => rig.Gap.Stray.Towards(double.MaxValue, on ? DriftHzPerSecond : 0),
+            ["field-step"] = (rig, on) => rig.Gap.StepHz = on ? 40e3 : 0,
+            ["missed-sample"] = (rig, on) => rig.MissedSamples.Switch(on),
+            ["adc-clip"] = (rig, on) => rig.FrontEnd.FaultVolts = on ? 3 : 0,
+            ["adc-rail"] = (rig, on) => rig.FrontEnd.FaultVolts = on ? 14 : 0,
+            ["dead-hall"] = (rig, on) => rig.Hall.Excited = !on,
+            ["dead-i2c"] = (rig, on) =>
+            {
+                rig.HallAdc.Connected = !on;
+                rig.HallAdc.PowerCycle();
+            },
+            ["dead-adc"] = (rig, on) =>
+            {
+                rig.Adc.Connected = !on;
+                rig.Adc.PowerCycle();
+            },
+            ["dead-dac"] = (rig, on) =>
+            {
+                rig.CoilDac.Connected = !on;
+                rig.CoilDac.BrownOut();
+            },
+            ["dead-thermometer"] = (rig, on) => rig.Thermometer.Connected = !on,
+            ["dead-programmer"] = (rig, on) => rig.Programmer.Connected = !on,
+            ["no-sample"] = (rig, on) => rig.Feeder.DropsSamples = on,
+            ["over-temperature"] = (rig, on) => rig.Gap.Overheating.Towards(on ? 15 : 0, HeatingKelvinsPerSecond),
+        };
+
+    public static void Schedule(SimulatedInstrument rig, SimulatorOptions options)
+    {
+        var left = options.SamplesBeforeFaults;
+        rig.Feeder.Sorted += (_, _) =>
+        {
+            if (--left == 0)
+            {
+                Start();
+            }
+        };
+        if (left == 0)
+        {
+            Start();
+        }
+
+        void Start()
+        {
+            foreach (var (name, seconds) in options.Faults)
+            {
+                Switches[name](rig, true);
+                if (seconds is { } duration)
+                {
+                    rig.Clock.After((long)(duration * 1e9), () => Switches[name](rig, false));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+namespace Nmr.Edge.Sim.Faults;
+
+/// <summary>Something that goes wrong with the simulated instrument.</summary>
+/// <param name="Name">One of <see cref="Names"/>.</param>
+/// <param name="Seconds">How long it lasts, in simulated time. Null is until the run ends.</param>
+public sealed record SimulatorFault(string Name, double? Seconds = null)
+{
+    public static IReadOnlyCollection<string> Names { get; } = [.. FaultList.Switches.Keys];
+}

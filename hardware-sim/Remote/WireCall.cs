@@ -1,0 +1,41 @@
+namespace Nmr.Edge.Sim.Remote;
+
+/// <summary>What a host can do to the wires of a simulator in another process.</summary>
+/// <remarks>
+/// A call is this code, a device or pin, a number and some bytes. Its answer is the clock, a number and some bytes. Both ends are
+/// always the same program, so the layout has no version.
+/// </remarks>
+internal enum WireCall : byte
+{
+    Wait,
+    Spi,
+    I2cWrite,
+    I2cRead,
+    SerialWrite,
+    SerialRead,
+    SetPinMode,
+    ReadPin,
+    WritePin,
+}
+
+internal static class WireFraming
+{
+    /// <summary>The number in the answer to a call that timed out or was not acknowledged.</summary>
+    public const int Failed = -1;
+
+    private const int MostBytes = 1 << 20;
+
+    public static void WriteBlock(this BinaryWriter writer, ReadOnlySpan<byte> bytes)
+    {
+        writer.Write(bytes.Length);
+        writer.Write(bytes);
+        writer.Flush();
+    }
+
+    public static byte[] ReadBlock(this BinaryReader reader)
+    {
+        var bytes = new byte[reader.ReadInt32() is >= 0 and <= MostBytes and var length ? length : throw new IOException("That is no wire call.")];
+        reader.ReadExactly(bytes);
+        return bytes;
+    }
+}

@@ -1,0 +1,79 @@
+using System.Device.Gpio;
+using Nmr.Edge.Hardware.Ad5761;
+using Nmr.Edge.Hardware.Ad7606;
+using Nmr.Edge.Hardware.Ad9959;
+using Nmr.Edge.Hardware.Balances;
+using Nmr.Edge.Hardware.CodeReaders;
+using Nmr.Edge.Hardware.Converters;
+using Nmr.Edge.Hardware.PrawnDo;
+
+namespace Nmr.Edge.Hardware.Boards;
+
+/// <summary>Asks each chip of a board who it is, going on after a failure. It sends no RF, and moves neither coil nor feeder.</summary>
+public static class ChipCheck
+{
+    public static IReadOnlyList<Finding> Run(BoardWires wires)
+    {
+        List<Finding> findings = [];
+        var (pins, clock) = (wires.Pins, wires.Clock);
+        Try("pulse-programmer", () => Found(new PulseProgrammer(wires.PulseProgrammer, clock), "PrawnDO 1, with its outputs low."));
+        Try("synthesiser", () => Found(new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), clock), "AD9959."));
+        Try("adc", () => Found(new Ad7606C(wires.Adc, Output(pins.AdcReset), clock, [.. Enumerable.Repeat(5.0, Ad7606C.Channels)]), "AD7606C-16."));
+        Try("balance", () =>
+            new SicsBalance(wires.Balance).Weigh() is { } grams
+                ? $"It shows {grams:F4} g."
+                : throw new BoardException("The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS."));
+        Try("code-reader", () =>
+            new SerialCodeReader(wires.CodeReader, wires.CodeReaderTrigger).Ask() is not null
+                ? "It answers its trigger."
+                : throw new BoardException("The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger."));
+        if (wires.CoilDac is { } dac)
+        {
+            Try("coil-dac", () => $"AD5761R at {new Ad5761R(dac).Volts:F3} V.");
+        }
+
+        if (wires.Thermometer is { } thermometer)
+        {
+            Try("thermometer", () => $"MAX31865 at {new Max31865Thermometer(thermometer, clock).Read(0).Value:F2} °C.");
+        }
+
+        if (wires.HallAdc is { } hall)
+        {
+            Try("hall-adc", () => $"ADS1115, with {new Ads1115Converter(hall, clock).Read(0).Value * 1e3:F2} mV from the Hall pair.");
+        }
+
+        if (wires.MonitorAdc is { } monitor)
+        {
+            Try("monitor-adc", () =>
+            {
+                using var converter = new Mcp3208Converter(monitor);
+                return Enumerable.Range(0, converter.Channels).Any(channel => !converter.Read(channel).Clipped)
+                    ? "MCP3208."
+                    : throw new BoardException("Every channel of the MCP3208 is at an end of its range. Check its power and SPI wiring.");
+            });
+        }
+
+        if (wires.HasDiscreteAdc)
+        {
+            Try("discrete-adc", () => Found(new DiscreteConverter(wires.Gpio, wires.GpioDriver, pins, clock).Read(0), "It converts."));
+        }
+
+        return findings;
+
+        static string Found<T>(T _, string message) => message;
+
+        GpioPin Output(int pin) => wires.Gpio.OpenPin(pin, PinMode.Output, PinValue.Low);
+
+        void Try(string check, Func<string> ask)
+        {
+            try
+            {
+                findings.Add(new Finding(check, Passed: true, ask()));
+            }
+            catch (Exception error) when (error is BoardException or IOException or ArgumentException)
+            {
+                findings.Add(new Finding(check, Passed: false, error.Message));
+            }
+        }
+    }
+}
