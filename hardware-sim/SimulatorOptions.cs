@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Nmr.Edge.Sim.Faults;
 using Nmr.Edge.Sim.Line;
 
@@ -29,5 +30,6 @@ public sealed record SimulatorOptions
     public long FirstSerial { get; init; } = 1;
 
     /// <summary>Gets a JSON line with the truth about each sample as it enters the magnet.</summary>
+    [JsonIgnore]
     public Stream? Truth { get; init; }
 }

@@ -13,4 +13,7 @@ public sealed record ProbeSettings
 
     /// <summary>The ADC's full scale for the receiver's two channels.</summary>
     public double RangeVolts { get; init; } = 2.5;
+
+    /// <summary>The phase at which the receiver sees an echo. Signals are turned back by it, onto the real axis.</summary>
+    public double ReceiverPhaseDegrees { get; init; }
 }

@@ -32,6 +32,9 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
 
     private bool _moving;
 
+    /// <summary>The core's clock, which runs the field loop during each wait.</summary>
+    internal BoardClock Clock { get; init; } = board.Clock;
+
     /// <summary>Identifies and weighs the next sample, and moves it into the magnet.</summary>
     /// <returns>Null if none reached the balance in time, as when the hopper is empty. Calling again tries again.</returns>
     public FedSample? Load(CancellationToken cancellation)
@@ -76,26 +79,26 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
         board.Reject.Write(!accept);
         Step();
         _moving = true;
-        board.Clock.Pause(GateTime);
+        Clock.Pause(GateTime);
         board.Reject.Write(PinValue.High);
     }
 
     private void Step()
     {
         board.FeederStep.Write(PinValue.High);
-        board.Clock.Pause(StepPulse);
+        Clock.Pause(StepPulse);
         board.FeederStep.Write(PinValue.Low);
     }
 
     private bool Await(GpioPin sensor, CancellationToken cancellation)
     {
         for (
-            var deadline = board.Clock.Now + LongestMove;
+            var deadline = Clock.Now + LongestMove;
             sensor.Read() == PinValue.Low;
-            board.Clock.WaitUntil(board.Clock.Now + PollInterval, cancellation)
+            Clock.WaitUntil(Clock.Now + PollInterval, cancellation)
         )
         {
-            if (board.Clock.Now > deadline)
+            if (Clock.Now > deadline)
             {
                 return false;
             }

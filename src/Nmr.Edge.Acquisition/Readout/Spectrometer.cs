@@ -1,54 +1,67 @@
-using System.Device.Gpio;
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Hardware;
+using Nmr.Edge.Hardware.Ad7606;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.PrawnDo;
-using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Acquisition.Readout;
 
-/// <summary>Runs a program on the board and collects its echoes.</summary>
-/// <remarks>
-/// The programmer times every edge and sample. This thread only has to fetch each conversion before the next replaces it.
-/// Linux does not promise even that, so each frame carries its own number, and a shot that lost one is run again.
-/// </remarks>
+/// <summary>Runs a program on the board, shot by shot, and averages what comes back. A spoiled shot is run again.</summary>
 public sealed class Spectrometer(ReferenceBoard board)
 {
-    private const int Attempts = 4;
-    private const long PollInterval = 20 * BoardClock.Microsecond;
-
-    /// <summary>How late a sample may be, counted from when the start command was sent, before the shot is given up.</summary>
-    private const long Patience = 250 * BoardClock.Millisecond;
+    private const int Attempts = 10;
 
     private static readonly Flag ShotRepeated = Flag.Warning("shot-repeated", "A conversion was lost, so its shot was run again.");
 
     private static readonly Flag SamplesLost = Flag.Invalid(
         "samples-lost",
-        $"One shot lost conversions {Attempts} times running. Check the ADC and its wiring, or lengthen echo_time."
+        $"One shot lost conversions {Attempts} times running. Run `nmr-edge doctor`, or leave more time between samples."
     );
+
+    private static readonly Flag GainLowered = Flag.Warning("gain-lowered", "The receiver clipped, so it measured on a wider range.");
 
     private static readonly Flag Clipped = Flag.Invalid(
         "adc-clip",
-        "The signal reached the end of the ADC's range. Raise adc_range in [probe]."
+        "The signal reached the end of the ADC's range. Check the receiver's offset, or use a smaller sample."
     );
 
-    private PulseProgram? _loaded;
+    private PulseInstruction[]? _loaded;
+
+    /// <summary>With it, the field loop runs between shots, and the receiver's range follows the signal.</summary>
+    internal LoopClock? Loop { get; init; }
 
     /// <summary>The mean of the shots, in volts. However this ends, it stops the transmitter first.</summary>
     /// <exception cref="BoardException">A chip stopped answering.</exception>
+    /// <exception cref="ArgumentException">The program gives a series of trains, which <see cref="CoreLink.Measure"/> can return.</exception>
     public EchoTrain Measure(PulseProgram program, CancellationToken cancellation)
     {
         try
         {
-            if (_loaded != program)
+            return program.ToSignal(Run(program, cancellation)) as EchoTrain ?? throw new ArgumentException("It gives a series.", nameof(program));
+        }
+        catch (BoardException error) when (error.Chip == "adc")
+        {
+            return new EchoTrain(default, default) { Flags = [SamplesLost with { Message = error.Message }] };
+        }
+    }
+
+    internal Averages Run(PulseProgram program, CancellationToken cancellation)
+    {
+        try
+        {
+            if (Loop is not null && board.ReceiverRangeVolts != program.Probe.RangeVolts)
             {
-                _loaded = null;
-                board.Programmer.Load(program.Instructions);
-                _loaded = program;
+                board.SetReceiverRange(program.Probe.RangeVolts);
             }
 
             return Average(program, cancellation);
+        }
+        catch (Exception error) when (error is BoardException or IOException)
+        {
+            _loaded = null;
+            throw;
         }
         finally
         {
@@ -56,78 +69,78 @@ public sealed class Spectrometer(ReferenceBoard board)
         }
     }
 
-    private EchoTrain Average(PulseProgram program, CancellationToken cancellation)
+    private Averages Average(PulseProgram program, CancellationToken cancellation)
     {
-        var shot = new Conversion[program.SampleTimes.Length];
-        double[] real = new double[shot.Length],
-            imaginary = new double[shot.Length];
-        bool repeated = false,
-            clipped = false;
-        foreach (var phases in program.Shots)
+        var shot = new Shot(board, Loop, program.Rows[0].ReadyTicks.Length);
+        double[] real = new double[program.Rows.Length * shot.Conversions.Length],
+            imaginary = new double[real.Length];
+        HashSet<Flag> flags = [];
+        var first = 0;
+        foreach (var row in program.Rows)
         {
-            for (var attempt = 1; !TryShot(program, phases, shot, cancellation); attempt++)
+            Load(row.Instructions);
+            for (var scan = 0; scan < program.Shots.Length; scan++)
             {
-                repeated = true;
-                if (attempt == Attempts)
+                if (!Insist(shot, program, row, scan, flags, cancellation))
                 {
-                    return new EchoTrain(default, default) { Flags = [SamplesLost] };
+                    return new Averages([], [], [SamplesLost]);
+                }
+
+                var (sin, cos) = double.SinCosPi((program.Shots[scan].Receiver + program.Probe.ReceiverPhaseDegrees) / 180);
+                for (var i = 0; i < shot.Conversions.Length; i++)
+                {
+                    var (inPhase, quadrature, _, _) = shot.Conversions[i];
+                    real[first + i] += (inPhase * cos + quadrature * sin) / program.Shots.Length;
+                    imaginary[first + i] += (quadrature * cos - inPhase * sin) / program.Shots.Length;
                 }
             }
 
-            var (sin, cos) = double.SinCosPi(phases.Receiver / 180);
-            for (var i = 0; i < shot.Length; i++)
+            first += shot.Conversions.Length;
+        }
+
+        return new Averages(real, imaginary, [.. flags]);
+    }
+
+    /// <summary>A shot that was cut off leaves the spins out of their steady state, so the dummy scans come before a repeat too.</summary>
+    private bool Insist(Shot shot, PulseProgram program, ProgramRow row, int scan, HashSet<Flag> flags, CancellationToken cancellation)
+    {
+        for (var attempt = 0; attempt < Attempts; attempt++)
+        {
+            for (var dummy = scan == 0 || attempt > 0 ? program.DummyScans : 0; dummy > 0; dummy--)
             {
-                real[i] += (shot[i].InPhase * cos + shot[i].Quadrature * sin) / program.Shots.Length;
-                imaginary[i] += (shot[i].Quadrature * cos - shot[i].InPhase * sin) / program.Shots.Length;
-                clipped |= shot[i].Clipped;
+                shot.RunUnread(program, row, program.Shots[(program.Shots.Length - dummy % program.Shots.Length + scan) % program.Shots.Length], cancellation);
+            }
+
+            if (!shot.TryRun(program, row, program.Shots[scan], cancellation))
+            {
+                flags.Add(ShotRepeated);
+            }
+            else if (!Array.Exists(shot.Conversions, conversion => conversion.Clipped))
+            {
+                return true;
+            }
+            else if (Loop is not null && Ad7606C.Ranges.FirstOrDefault(volts => volts > board.ReceiverRangeVolts) is > 0 and var wider)
+            {
+                board.SetReceiverRange(wider);
+                flags.Add(GainLowered);
+            }
+            else
+            {
+                flags.Add(Clipped);
+                return true;
             }
         }
 
-        return new EchoTrain(program.SampleTimes, real, imaginary)
-        {
-            Unit = "V",
-            Flags = [.. repeated ? [ShotRepeated] : Array.Empty<Flag>(), .. clipped ? [Clipped] : Array.Empty<Flag>()],
-        };
+        return false;
     }
 
-    private bool TryShot(PulseProgram program, ShotPhases phases, Conversion[] shot, CancellationToken cancellation)
+    private void Load(PulseInstruction[] instructions)
     {
-        board.Synthesiser.Prepare(program.FrequencyHz, phases.Excitation, phases.Refocusing);
-
-        // The program starts after this instant, so no sample can be ready before its time counted from here.
-        var start = board.Clock.Now;
-        board.Programmer.Start();
-        var complete = true;
-        for (var i = 0; i < shot.Length && complete; i++)
+        if (_loaded is null || !instructions.AsSpan().SequenceEqual(_loaded))
         {
-            var level = i % 2 == 0 ? PinValue.High : PinValue.Low;
-            var conversion = AwaitLevel(level, Due(i), cancellation) ? board.ReadConversion() : null;
-
-            // The counter cannot show a delay of one whole turn, but the clock can.
-            var beforeWrap = i + Conversion.CounterPeriod >= shot.Length || board.Clock.Now < Due(i + Conversion.CounterPeriod - 1);
-            complete = conversion?.Counter == i % Conversion.CounterPeriod && beforeWrap;
-            shot[i] = conversion.GetValueOrDefault();
+            _loaded = null;
+            board.Programmer.Load(instructions);
+            _loaded = instructions;
         }
-
-        board.Programmer.Halt();
-        return complete;
-
-        long Due(int sample) => start + program.ReadyTicks[sample] * PulseInstruction.NanosecondsPerTick;
-    }
-
-    private bool AwaitLevel(PinValue level, long due, CancellationToken cancellation)
-    {
-        board.Clock.WaitUntil(due, cancellation);
-        while (board.SampleReady.Read() != level)
-        {
-            if (board.Clock.Now > due + Patience)
-            {
-                return false;
-            }
-
-            board.Clock.WaitUntil(board.Clock.Now + PollInterval, cancellation);
-        }
-
-        return true;
     }
 }

@@ -12,4 +12,6 @@ public sealed record CpmgSequence
 
     /// <summary>The wait before each shot, in which the sample polarises. It should be at least seven times T1.</summary>
     public double RecoveryDelay { get; init; } = 1.5;
+
+    internal PulseSequence InSteps() => StandardSequences.Cpmg(EchoTime, Echoes) with { Scans = Scans, RecoveryDelay = RecoveryDelay };
 }

@@ -1,16 +1,11 @@
 using Nmr.Edge.Hardware.PrawnDo;
-using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Acquisition.Sequences;
 
 /// <summary>Checks a sequence against the board and the probe, and lays it out tick by tick.</summary>
 public static class SequenceCompiler
 {
-    private const double TicksPerSecond = 1e9 / PulseInstruction.NanosecondsPerTick;
     private const long Microsecond = Timeline.TicksPerMicrosecond;
-
-    /// <summary>The ADC has no FIFO, so the host must fetch each sample before the next.</summary>
-    private const long ShortestSampleInterval = 200 * Microsecond;
 
     /// <summary>Time for the answer to the start command to arrive before the first sample does.</summary>
     private const long ShortestRecovery = 10_000 * Microsecond;
@@ -18,99 +13,131 @@ public static class SequenceCompiler
     /// <summary>The last sample's ready level is held this long for the host to see it.</summary>
     private const long Tail = 5_000 * Microsecond;
 
-    /// <summary>The transmitter may be on for one part in this many of a train.</summary>
-    private const int DutyDivisor = 10;
-
-    /// <summary>Instructions kept for the excitation, the tail, and a recovery delay that is too long for one.</summary>
-    private const int Overhead = 64;
-
-    /// <summary>
-    /// The refocusing pulses stay 90° from the excitation (the Meiboom-Gill condition). Reversing the excitation cancels
-    /// offsets and the refocusing pulses' own signal; the second pair, a quarter turn on, cancels channel imbalance.
-    /// </summary>
-    private static readonly ShotPhases[] PhaseCycle = [new(0, 90, 0), new(180, 90, 180), new(90, 180, 90), new(270, 180, 270)];
+    private const int MostScans = 65_536,
+        MostDelays = 256;
 
     /// <exception cref="SequenceException">The board cannot run it.</exception>
-    public static PulseProgram Compile(CpmgSequence sequence, ProbeSettings probe)
+    public static PulseProgram Compile(CpmgSequence sequence, ProbeSettings probe) => Compile(sequence.InSteps(), probe);
+
+    /// <exception cref="SequenceException">The board cannot run it.</exception>
+    public static PulseProgram Compile(PulseSequence sequence, ProbeSettings probe)
     {
-        // Pulses are placed by their middles, so lengths and the echo time must halve to whole ticks.
-        var pulse90 = Ticks("pulse_90", probe.Pulse90, raster: 2, least: Microsecond / 10, most: 1000 * Microsecond);
-        var deadTime = Ticks("dead_time", probe.DeadTime, raster: 1, least: PulseInstruction.MinTicks, most: 10_000 * Microsecond);
-        var recovery = Ticks("recovery_delay", sequence.RecoveryDelay, raster: 1, ShortestRecovery, most: 600_000_000 * Microsecond);
-        var echoTime = Ticks("echo_time", sequence.EchoTime, raster: 2, least: 0, most: 10_000_000 * Microsecond);
-        CheckEchoTime(echoTime, pulse90, deadTime);
-        CheckCounts(sequence);
+        // Pulses are placed by their middles, so their lengths must halve to whole ticks.
+        var pulse90 = ShotLayout.Ticks("pulse_90", probe.Pulse90, raster: 2, least: Microsecond / 10, most: 1000 * Microsecond);
+        var deadTime = ShotLayout.Ticks("dead_time", probe.DeadTime, raster: 1, least: PulseInstruction.MinTicks, most: 10_000 * Microsecond);
+        var recovery = ShotLayout.Ticks("recovery_delay", sequence.RecoveryDelay, raster: 1, ShortestRecovery, most: 600_000_000 * Microsecond);
+        ProgramSize.Check(sequence.Steps);
+        var cycles = PhaseCycles(sequence);
+        CheckCounts(sequence, cycles);
 
-        var timeline = new Timeline();
-        timeline.Pulse(recovery, pulse90, secondPhase: false);
-        var origin = recovery + pulse90 / 2;
-        for (var echo = 1; echo <= sequence.Echoes; echo++)
+        var layouts = sequence.Delays.DefaultIfEmpty().Select(variable =>
         {
-            var top = origin + echo * echoTime;
-            timeline.Pulse(top - echoTime / 2 - pulse90, 2 * pulse90, secondPhase: true);
-            timeline.Sample(top);
-        }
-
-        timeline.IdleUntil(origin + sequence.Echoes * echoTime + Tail);
+            var layout = new ShotLayout(sequence.Steps, pulse90, variable);
+            ShotRules.Check(layout.Events, deadTime, trial => new ShotLayout(sequence.Steps, pulse90, variable, trial).Events);
+            return layout;
+        }).ToList();
+        var origin = layouts[0].Origin ?? 0;
         return new PulseProgram
         {
-            FrequencyHz = probe.FrequencyHz,
-            Instructions = timeline.Instructions,
-            ReadyTicks = timeline.ReadyTicks,
-            SampleTimes = [.. Enumerable.Range(1, sequence.Echoes).Select(echo => echo * echoTime / TicksPerSecond)],
-            Shots = [.. Enumerable.Range(0, sequence.Scans).Select(scan => PhaseCycle[scan % PhaseCycle.Length])],
+            Probe = probe,
+            Rows = [.. layouts.Select(layout => Assemble(layout.Events, recovery, cycles))],
+            Shots =
+            [
+                .. Enumerable.Range(0, sequence.Scans).Select(scan =>
+                    new ShotPhases(Phase(cycles.ElementAtOrDefault(0), scan), Phase(cycles.ElementAtOrDefault(1), scan), Phase(sequence.ReceiverPhases, scan))),
+            ],
+            DummyScans = sequence.DummyScans,
+            HoldsField = sequence.HoldsField,
+            Delays = [.. sequence.Delays],
+            SampleTimes = [.. layouts[0].Events.Where(sample => !sample.IsPulse).Select(sample => (sample.Tick - origin) / Timeline.TicksPerSecond)],
+            FirstShot = layouts[0].Events,
         };
+
+        static double Phase(IReadOnlyList<double>? cycle, int scan) => cycle?[scan % cycle.Count] ?? 0;
     }
 
-    private static void CheckEchoTime(long echoTime, long pulse90, long deadTime)
+    /// <summary>The synthesiser holds two phases, between which a pin switches. They can be rewritten only between shots.</summary>
+    private static List<IReadOnlyList<double>> PhaseCycles(PulseSequence sequence)
     {
-        var (least, reason) = new (long Ticks, string Reason)[]
+        List<IReadOnlyList<double>> cycles = [];
+        foreach (var pulse in ProgramSize.All(sequence.Steps).OfType<PulseStep>().Where(pulse => !cycles.Any(cycle => Same(cycle, pulse.Phases))))
         {
-            (ShortestSampleInterval, "the host cannot fetch samples that fast"),
-            (2 * (pulse90 + deadTime + Timeline.SampleLead), "the receiver would open while the probe still rings"),
-            (2 * pulse90 * DutyDivisor, $"the transmitter would be on for more than {100 / DutyDivisor} % of the train"),
-        }.MaxBy(limit => limit.Ticks);
-        if (echoTime < least)
-        {
-            throw new SequenceException("echo_time", $"of {Format(echoTime)} is too short: {reason}. The shortest is {Format(least)}.");
+            cycles.Add(
+                cycles.Count < 2
+                    ? pulse.Phases
+                    : throw new SequenceException(
+                        pulse.Setting,
+                        $"has a third phase, and the synthesiser holds two in a shot. Use [{string.Join(", ", cycles[0])}] or [{string.Join(", ", cycles[1])}]."
+                    )
+            );
         }
+
+        return cycles;
     }
 
-    private static void CheckCounts(CpmgSequence sequence)
+    private static bool Same(IReadOnlyList<double> first, IReadOnlyList<double> second) =>
+        Enumerable.Range(0, first.Count * second.Count).All(scan => (first[scan % first.Count] - second[scan % second.Count]) % 360 == 0);
+
+    private static void CheckCounts(PulseSequence sequence, List<IReadOnlyList<double>> cycles)
     {
-        const int mostEchoes = (PulseProgrammer.Capacity - Overhead) / (2 * Timeline.InstructionsPerEvent),
-            mostScans = 65_536;
-        if (sequence.Echoes is < 1 or > mostEchoes)
+        var whole = sequence.ShortestCycle
+            ?? Enumerable.Range(1, MostScans).FirstOrDefault(scans => cycles.Append(sequence.ReceiverPhases).All(cycle => scans % cycle.Count == 0), MostScans);
+        if (sequence.Scans < whole || sequence.Scans > MostScans || sequence.Scans % whole != 0)
         {
-            throw new SequenceException("echoes", $"must be from 1 to {mostEchoes}, which is all that the pulse programmer holds.");
+            var nearest = Math.Clamp((sequence.Scans + whole / 2L) / whole, 1, MostScans / whole) * whole;
+            throw new SequenceException("scans", $"must be a multiple of {whole}, up to {MostScans}, to complete the phase cycle. The nearest is {nearest}.");
         }
 
-        if (sequence.Scans is < 2 or > mostScans || sequence.Scans % 2 != 0)
+        if (sequence.DummyScans is < 0 or > MostScans)
         {
-            var nearest = Math.Clamp(sequence.Scans + 1L & ~1L, 2, mostScans);
+            throw new SequenceException("dummy_scans", $"must be from 0 to {MostScans}.");
+        }
+
+        var steps = ProgramSize.All(sequence.Steps).ToList();
+        var variable = steps.Find(step => step is DelayStep { Seconds: null });
+        if (variable is null ? sequence.Delays.Count > 0 : sequence.Delays.Count is 0 or > MostDelays)
+        {
             throw new SequenceException(
-                "scans",
-                $"must be even, from 2 to {mostScans}, to complete the phase cycle. The nearest is {nearest}."
+                variable?.Setting ?? "delays",
+                variable is null ? "are used by no step. Give one delay as \"variable\"." : $"needs a list of 1 to {MostDelays} delays."
             );
         }
-    }
 
-    private static long Ticks(string setting, double seconds, int raster, long least, long most)
-    {
-        var exact = seconds * TicksPerSecond;
-        if (!(exact >= least - 1e-3 && exact <= most))
+        if (!steps.Any(step => step is AcquireStep or AsideStep))
         {
-            throw new SequenceException(setting, $"of {Duration.Format(seconds)} is outside {Format(least)} to {Format(most)}.");
+            throw new SequenceException("steps", "must acquire at least one point.");
         }
-
-        var ticks = (long)Math.Round(exact / raster) * raster;
-        return Math.Abs(ticks - exact) < 1e-3
-            ? ticks
-            : throw new SequenceException(
-                setting,
-                $"of {Duration.Format(seconds)} is not a multiple of {raster * PulseInstruction.NanosecondsPerTick} ns. The nearest is {Format(ticks)}."
-            );
     }
 
-    private static string Format(long ticks) => Duration.Format(ticks / TicksPerSecond);
+    private static ProgramRow Assemble(List<ShotEvent> events, long recovery, List<IReadOnlyList<double>> cycles)
+    {
+        var start = recovery + events[0].Length / 2;
+        var end = start + events[^1].Tick + events[^1].Length / 2 + Tail;
+        if (events.Sum(pulse => pulse.Length) * ShotRules.DutyDivisor - end is > 0 and var missing)
+        {
+            throw new SequenceException(
+                "recovery_delay",
+                $"of {ShotLayout.Format(recovery)} is too short: the transmitter would be on for more than {100 / ShotRules.DutyDivisor} % of the time. The shortest is {ShotLayout.Format(recovery + missing)}."
+            );
+        }
+
+        var timeline = new Timeline();
+        Dictionary<SequenceStep, bool> isSecond = new(ReferenceEqualityComparer.Instance);
+        foreach (var (tick, length, step, _) in events)
+        {
+            if (step is PulseStep pulse)
+            {
+                timeline.Pulse(start + tick - length / 2, length, isSecond.TryGetValue(step, out var second) ? second : isSecond[step] = !Same(cycles[0], pulse.Phases));
+            }
+            else
+            {
+                timeline.Sample(start + tick);
+            }
+        }
+
+        timeline.IdleUntil(end);
+        return timeline.Instructions is { Length: <= PulseProgrammer.Capacity } instructions
+            ? new ProgramRow(instructions, timeline.ReadyTicks, QuietTick: recovery, EndTick: end)
+            : throw new SequenceException("steps", $"need more than the {PulseProgrammer.Capacity} instructions that the pulse programmer holds. Use fewer, or shorter delays.");
+    }
 }

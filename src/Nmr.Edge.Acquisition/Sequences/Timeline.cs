@@ -17,6 +17,7 @@ internal sealed class Timeline
 
     public const int InstructionsPerEvent = 3;
     public const long TicksPerMicrosecond = 1000 / PulseInstruction.NanosecondsPerTick;
+    public const double TicksPerSecond = 1e9 / PulseInstruction.NanosecondsPerTick;
 
     private readonly List<PulseInstruction> _instructions = [];
     private readonly List<long> _readyTicks = [];

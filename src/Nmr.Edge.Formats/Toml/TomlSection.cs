@@ -41,6 +41,15 @@ public sealed class TomlSection
 
     public bool IsText(string key) => Get(key) is string;
 
+    public bool IsSection(string key) => Get(key) is TomlSection;
+
+    /// <summary>An array of texts and numbers, or one by itself, as each would be typed on a command line; empty when absent.</summary>
+    public IReadOnlyList<string> Items(string key) =>
+        [
+            .. (Get(key) is { } value ? value as List<object?> ?? [value] : []).Select(item =>
+                item as string ?? (item as double?)?.ToString("R", CultureInfo.InvariantCulture) ?? throw Wrong(key, "text, a number, or a list of them")),
+        ];
+
     public string? Text(string key) => Get(key) is { } value ? value as string ?? throw Wrong(key, "text in quotes") : null;
 
     /// <summary>Text, or a number as it would be typed on a command line.</summary>

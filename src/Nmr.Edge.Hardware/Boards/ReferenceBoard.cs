@@ -152,16 +152,16 @@ public sealed class ReferenceBoard : IDisposable
         return new Conversion(volts[0], volts[1], counter, Clipped: (clipped & 0b11) != 0);
     }
 
-    /// <summary>Closes the gate and mutes the carrier. Either is enough, so the second is done even if the first fails.</summary>
+    /// <summary>Mutes the carrier, which is the quicker, and closes the gate. Either is enough, so one is done even if the other fails.</summary>
     public void StopTransmitter()
     {
         try
         {
-            Programmer.Halt();
+            Synthesiser.Mute();
         }
         finally
         {
-            Synthesiser.Mute();
+            Programmer.Halt();
         }
     }
 

@@ -11,7 +11,8 @@ using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Cycle;
 
-/// <summary>Feeds samples through the magnet, measures each, and sorts it by its verdict.</summary>
+/// <summary>Feeds samples through the magnet, measures each, and sorts it by its verdict, with fixed settings and a board that the caller owns.</summary>
+/// <remarks>It neither tunes nor holds the field, and a failed chip stops it. <see cref="InstrumentSource"/> does those.</remarks>
 public sealed partial class LineSource : SampleSource
 {
     private readonly Spectrometer _spectrometer;
@@ -20,43 +21,30 @@ public sealed partial class LineSource : SampleSource
     private readonly AcquisitionSettings _settings;
     private readonly ILogger _logger;
     private BoardException? _fault;
+    private bool _starved;
 
     /// <exception cref="InputException">The method's sequence is missing, or cannot run on this probe.</exception>
     public LineSource(Method method, ProbeSettings probe, Spectrometer spectrometer, Feeder feeder, ILogger logger)
     {
         (_spectrometer, _feeder, _logger) = (spectrometer, feeder, logger);
-        var sequence = method.Sequence
-            ?? throw method.AcquireError("acquire", "the method has no [acquire] section, so it can only be used with --inbox.");
-        try
-        {
-            _program = SequenceCompiler.Compile(sequence, probe);
-        }
-        catch (SequenceException error) when (error.Setting is not ("pulse_90" or "dead_time"))
-        {
-            throw method.AcquireError(error.Setting, error.Message);
-        }
-
-        _settings = new AcquisitionSettings
-        {
-            FrequencyHz = probe.FrequencyHz,
-            Pulse90 = probe.Pulse90,
-            RecoveryDelay = sequence.RecoveryDelay,
-            Scans = sequence.Scans,
-        };
+        (_program, _settings) = (method.Compile(probe), AcquisitionSettings.Of(method.Sequence, probe));
     }
 
     /// <summary>Marks every result as simulated.</summary>
     public required bool Simulated { get; init; }
 
-    internal override Sample Next(CancellationToken cancellation)
+    internal override Sample? TryNext(CancellationToken cancellation)
     {
-        FedSample? fed;
-        for (var tries = 0; (fed = _feeder.Load(cancellation)) is null; tries++)
+        var fed = _feeder.Load(cancellation);
+        if (fed is null && !_starved)
         {
-            if (tries == 0)
-            {
-                LogStarved(_logger);
-            }
+            LogStarved(_logger);
+        }
+
+        _starved = fed is null;
+        if (fed is null)
+        {
+            return null;
         }
 
         EchoTrain? signal = null;

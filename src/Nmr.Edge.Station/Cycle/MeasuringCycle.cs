@@ -1,4 +1,8 @@
+using System.Diagnostics;
 using System.Reflection;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
@@ -11,38 +15,69 @@ public sealed class MeasuringCycle
     private static readonly string Software =
         $"nmr-edge {typeof(MeasuringCycle).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion}";
 
+    private static readonly TimeSpan RestPeriod = TimeSpan.FromMilliseconds(250);
+
     private readonly string _instrument;
-    private readonly Method _method;
-    private readonly SampleSource _source;
     private readonly Journal _journal;
     private readonly TimeProvider _time;
-    private readonly Provenance _provenance;
+    private string _calibrationStamp;
 
     public MeasuringCycle(string instrument, Method method, SampleSource source, Journal journal, TimeProvider time)
     {
-        (_instrument, _method, _source, _journal, _time) = (instrument, method, source, journal, time);
-        _provenance = new Provenance
-        {
-            Software = Software,
-            MethodSha256 = method.Document.Sha256,
-            Calibrations = method
-                .Calibrations.DistinctBy(document => document.Name)
-                .ToDictionary(document => document.Name, document => document.Sha256),
-        };
-        foreach (var document in method.Calibrations.Append(method.Document))
-        {
-            journal.Keep(document);
-        }
+        (_instrument, Source, _journal, _time) = (instrument, source, journal, time);
+        (Control, Alarms) = (new LineControl(time), new AlarmPanel(instrument, time));
+        (Method, _calibrationStamp) = (Kept(method), method.CalibrationStamp);
     }
 
     /// <summary>Raised for each result once it is stored, on the cycle's thread.</summary>
     public event Action<Result>? Stored;
 
+    public LineControl Control { get; init; }
+
+    public AlarmPanel Alarms { get; init; }
+
+    public SampleSource Source { get; }
+
+    public Method Method { get; private set; }
+
+    /// <summary>Each is asked, on the cycle's thread, for a flag to put on the sample just measured. Add them before the cycle runs.</summary>
+    public IList<Func<Flag?>> Cautions { get; } = [];
+
+    /// <summary>Changes the method. Call it on the cycle's thread, as through <see cref="LineControl.BetweenSamples"/>.</summary>
+    /// <exception cref="InputException">The source cannot acquire it. The old method stays.</exception>
+    public void Use(Method method)
+    {
+        Source.Use(Kept(method));
+        (Method, _calibrationStamp) = (method, method.CalibrationStamp);
+        Alarms.Report(nameof(Method));
+    }
+
     /// <summary>Takes one sample all the way, blocking the thread. Once it is measured, cancelling does not interrupt it.</summary>
     public Result RunOnce(CancellationToken cancellation)
     {
-        var sample = _source.Next(cancellation);
-        var judgement = Judgement.Of(sample, _method);
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Control.Beat();
+            Control.DoWork(cancellation);
+            FollowCalibrations();
+            if (!Control.MayMeasure)
+            {
+                var start = Stopwatch.GetTimestamp();
+                Source.Rest(RestPeriod, cancellation);
+                Control.Rest(RestPeriod - Stopwatch.GetElapsedTime(start));
+            }
+            else if (Source.TryNext(cancellation) is { } sample)
+            {
+                Control.CountSample();
+                return Complete(sample with { Flags = [.. sample.Flags, .. Cautions.Select(caution => caution()).OfType<Flag>()] });
+            }
+        }
+    }
+
+    private Result Complete(Sample sample)
+    {
+        var judgement = Judgement.Of(sample, Method);
         var (seq, now) = (_journal.LastSeq + 1, _time.GetUtcNow());
         var result = new Result
         {
@@ -50,7 +85,7 @@ public sealed class MeasuringCycle
             Instrument = _instrument,
             Seq = seq,
             Time = now,
-            Method = _method.Name,
+            Method = Method.Name,
             Sample = sample.Name ?? $"unread-{seq}",
             Simulated = sample.Simulated,
             Verdict = judgement.Verdict,
@@ -58,11 +93,45 @@ public sealed class MeasuringCycle
             Flags = judgement.Flags,
             Values = judgement.Values,
             Notes = judgement.Notes,
-            Provenance = _provenance with { Acquisition = sample.Acquisition, FileSha256 = sample.File?.Sha256 },
+            Provenance = new Provenance
+            {
+                Software = Software,
+                MethodSha256 = Method.Document.Sha256,
+                Calibrations = Method.Calibrations.DistinctBy(document => document.Name).ToDictionary(document => document.Name, document => document.Sha256),
+                Acquisition = sample.Acquisition,
+                FileSha256 = sample.File?.Sha256,
+            },
         };
         _journal.Append(result, sample);
         Stored?.Invoke(result);
-        _source.Finish(result.Verdict);
+        Source.Finish(result.Verdict);
         return result;
+    }
+
+    /// <summary>A calibration or model that is activated while the line runs applies from the next sample.</summary>
+    private void FollowCalibrations()
+    {
+        if (Method.StampOf(Method.DataFolder) is var stamp && stamp != _calibrationStamp)
+        {
+            try
+            {
+                Use(Method.WithLatestCalibrations());
+            }
+            catch (InputException error)
+            {
+                _calibrationStamp = stamp;
+                Alarms.Report(nameof(Method), Flag.Warning("calibration-unreadable", $"The line keeps its old calibrations. {error.Message}"));
+            }
+        }
+    }
+
+    private Method Kept(Method method)
+    {
+        foreach (var document in method.Calibrations.Append(method.Document))
+        {
+            _journal.Keep(document);
+        }
+
+        return method;
     }
 }

@@ -29,18 +29,15 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
     private Dictionary<string, Watched> _watched = [];
     private bool _unreachable;
 
-    internal override Sample Next(CancellationToken cancellation)
+    internal override Sample? TryNext(CancellationToken cancellation)
     {
-        while (true)
+        var sample = Poll();
+        if (sample is null)
         {
-            cancellation.ThrowIfCancellationRequested();
-            if (Poll() is { } sample)
-            {
-                return sample;
-            }
-
             cancellation.WaitHandle.WaitOne(PollInterval);
         }
+
+        return sample;
     }
 
     /// <summary>The file stays where it is.</summary>

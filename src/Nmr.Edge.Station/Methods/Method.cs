@@ -1,3 +1,4 @@
+using Nmr.Edge.Acquisition;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
@@ -12,14 +13,15 @@ public sealed class Method
 
     private readonly List<AnalysisStep> _steps = [];
     private readonly TomlSection _root;
+    private readonly SequenceReader? _sequence;
 
     private Method(Document document, string dataFolder)
     {
-        Document = document;
+        (Document, DataFolder, CalibrationStamp) = (document, dataFolder, StampOf(dataFolder));
         _root = TomlSection.Parse(document.File, Format);
         _root.Allow("name", "description", "acquire", "analyse", "limits", "classes");
         Name = _root.Text("name") ?? document.Name;
-        Sequence = _root.Section("acquire") is { } acquire ? ReadSequence(acquire) : null;
+        _sequence = _root.Section("acquire") is { } acquire ? new SequenceReader(acquire) : null;
 
         var context = new StepContext(dataFolder, Path.GetDirectoryName(document.File.Path));
         if (_root.Sections("analyse").Count == 0)
@@ -49,8 +51,13 @@ public sealed class Method
 
     internal Document Document { get; }
 
-    /// <summary>Null in a method that only analyses files.</summary>
-    internal CpmgSequence? Sequence { get; }
+    /// <exception cref="InputException">The method only analyses files.</exception>
+    public PulseSequence Sequence => Acquisition.Sequence;
+
+    internal string DataFolder { get; }
+
+    /// <summary>What <see cref="StampOf"/> gave just before its calibrations were read.</summary>
+    internal string CalibrationStamp { get; }
 
     internal IReadOnlyList<AnalysisStep> Steps => _steps;
 
@@ -59,6 +66,9 @@ public sealed class Method
     internal IReadOnlyList<SampleClass> Classes { get; }
 
     internal IEnumerable<Document> Calibrations => _steps.SelectMany(step => step.Documents);
+
+    private SequenceReader Acquisition =>
+        _sequence ?? throw _root.Error("acquire", "the method has no [acquire] section, so it can only be used with --inbox.");
 
     /// <summary>Reads and checks a method with its calibrations. One in the data folder hides a shipped one of the same name.</summary>
     /// <exception cref="InputException">It is missing or has a mistake.</exception>
@@ -72,24 +82,25 @@ public sealed class Method
             dataFolder
         );
 
-    /// <summary>An error at the line of a key in <c>[acquire]</c>, or as near to it as the file allows.</summary>
-    internal InputException AcquireError(string key, string problem) => (_root.Section("acquire") ?? _root).Error(key, problem);
+    /// <summary>Checks the sequence against the board and the probe, and lays it out.</summary>
+    /// <exception cref="InputException">The method has no sequence, or one that cannot run.</exception>
+    /// <exception cref="SequenceException">The probe's settings are at fault.</exception>
+    public PulseProgram Compile(ProbeSettings probe) => Acquisition.Compile(probe);
 
-    private static CpmgSequence ReadSequence(TomlSection section)
-    {
-        section.Allow("sequence", "echo_time", "echoes", "scans", "recovery_delay");
-        _ = section.Choice("sequence", "cpmg") ?? throw section.Missing("sequence");
-        var sequence = new CpmgSequence
-        {
-            EchoTime = section.Seconds("echo_time") ?? throw section.Missing("echo_time"),
-            Echoes = section.Count("echoes", 1, int.MaxValue) ?? throw section.Missing("echoes"),
-        };
-        return sequence with
-        {
-            Scans = section.Count("scans", 1, int.MaxValue) ?? sequence.Scans,
-            RecoveryDelay = section.Seconds("recovery_delay") ?? sequence.RecoveryDelay,
-        };
-    }
+    /// <summary>Text that changes when a calibration or model in the data folder does.</summary>
+    internal static string StampOf(string dataFolder) =>
+        string.Join(
+            '\n',
+            ((string[])["calibrations", "models"])
+                .Select(kind => new DirectoryInfo(Path.Join(dataFolder, kind)))
+                .SelectMany(folder => folder.Exists ? folder.EnumerateFiles("*", new EnumerationOptions()) : [])
+                .Where(file => file.Exists)
+                .Select(file => $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}")
+                .Order(StringComparer.Ordinal)
+        );
+
+    /// <summary>The same text, with the calibrations and models that its names stand for now.</summary>
+    internal Method WithLatestCalibrations() => new(Document, DataFolder);
 
     private static IEnumerable<string> Choices(StepContext context) =>
         context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder));

@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using Nmr.Edge.Acquisition;
+using Nmr.Edge.Acquisition.Sequences;
 
 namespace Nmr.Edge.Station.Results;
 
@@ -32,4 +34,31 @@ public sealed record AcquisitionSettings
     public double RecoveryDelay { get; init; }
 
     public int Scans { get; init; }
+
+    public string? Sequence { get; init; }
+
+    public double? AdcRange { get; init; }
+
+    /// <summary>In degrees.</summary>
+    public double? ReceiverPhase { get; init; }
+
+    /// <summary>Whether tuning found the frequency and the pulse. Otherwise they are as configured.</summary>
+    public bool Tuned { get; init; }
+
+    /// <summary>How far off resonance the sample's echo was, before the fine lock took that out.</summary>
+    public double? OffsetHz { get; init; }
+
+    public double? MagnetCelsius { get; init; }
+
+    internal static AcquisitionSettings Of(PulseSequence sequence, ProbeSettings probe) =>
+        new()
+        {
+            FrequencyHz = probe.FrequencyHz,
+            Pulse90 = probe.Pulse90,
+            RecoveryDelay = sequence.RecoveryDelay,
+            Scans = sequence.Scans,
+            Sequence = sequence.Name,
+            AdcRange = probe.RangeVolts,
+            ReceiverPhase = probe.ReceiverPhaseDegrees,
+        };
 }

@@ -10,6 +10,10 @@ internal sealed class CalibrationConditions
     private const double FrequencyToleranceHz = 1000;
     private const double Tolerance = 0.01;
 
+    /// <summary>On resonance, only the square of the frequency enters the amplitude. A tuned pulse changes only as the probe does.</summary>
+    private const double TunedFrequencyShare = 0.001,
+        TunedPulseShare = 0.02;
+
     private readonly bool _simulated;
     private readonly double? _frequencyHz;
     private readonly double? _pulse90;
@@ -32,9 +36,9 @@ internal sealed class CalibrationConditions
         sample switch
         {
             { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
-            { Acquisition: { } used } when _frequencyHz is { } hertz && Math.Abs(used.FrequencyHz - hertz) > FrequencyToleranceHz =>
+            { Acquisition: { } used } when _frequencyHz is { } hertz && Math.Abs(used.FrequencyHz - hertz) > (used.Tuned ? TunedFrequencyShare * hertz : FrequencyToleranceHz) =>
                 FormattableString.Invariant($"it was made at {hertz / 1e6} MHz"),
-            { Acquisition: { } used } when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > Tolerance =>
+            { Acquisition: { } used } when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > (used.Tuned ? TunedPulseShare : Tolerance) =>
                 $"it was made with a 90° pulse of {Duration.Format(pulse)}",
             { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
                 $"it needs a recovery delay of at least {Duration.Format(delay)}",

@@ -13,11 +13,12 @@ internal static class WrongSignal
     {
         if (sample.Signal is not T && (sample.Signal is not null || findings.IsValid))
         {
-            findings.Flags.Add(
-                Flag.Invalid("wrong-signal", $"The step {step} needs {needed}, which this sample is not. Choose a method that suits it.")
-            );
+            findings.Flags.Add(Flag(step, needed));
         }
 
         return sample.Signal as T;
     }
+
+    public static Flag Flag(string step, string needed) =>
+        Signals.Flag.Invalid("wrong-signal", $"The step {step} needs {needed}, which this sample is not. Choose a method that suits it.");
 }

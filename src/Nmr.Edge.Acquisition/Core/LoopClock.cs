@@ -1,0 +1,63 @@
+using Nmr.Edge.Acquisition.Field;
+using Nmr.Edge.Hardware.Timing;
+
+namespace Nmr.Edge.Acquisition.Core;
+
+/// <summary>The board's clock, with the field loop run through every wait. That is how one thread owns all the buses.</summary>
+internal sealed class LoopClock(BoardClock clock, FieldLoop field, LatenessHistogram lateness) : BoardClock
+{
+    /// <summary>A period is not begun with less than this left of a wait.</summary>
+    private const long Room = 500 * Microsecond;
+
+    /// <summary>Long enough for the Hall pair to show where the field went during a shot.</summary>
+    private const long ReviewTime = 12 * Millisecond;
+
+    private long _due = clock.Now;
+
+    public override long Now => clock.Now;
+
+    public override bool RunsByItself => clock.RunsByItself;
+
+    public override void WaitUntil(long deadline, CancellationToken cancellation)
+    {
+        // Periods that fell within a shot or a slow exchange are left out on purpose. They are not late.
+        if (_due + FieldLoop.Period < Now)
+        {
+            _due = Now;
+        }
+
+        while (_due + Room <= deadline && Now < deadline)
+        {
+            Tick(cancellation);
+        }
+
+        clock.WaitUntil(deadline, cancellation);
+    }
+
+    /// <summary>Waits for the next period and runs it.</summary>
+    public void Tick(CancellationToken cancellation)
+    {
+        clock.WaitUntil(_due, cancellation);
+        lateness.Record(Now - _due);
+        field.Tick();
+
+        // After a stall the loop goes on from the next point of its grid, as cyclictest does, and does not hurry.
+        _due += (Math.Max(0, Now - _due) / FieldLoop.Period + 1) * FieldLoop.Period;
+    }
+
+    /// <exception cref="InterlockException">The magnet is too hot, or its field cannot be trusted.</exception>
+    public void RequireFit()
+    {
+        if (field.Fault is { } fault)
+        {
+            throw new InterlockException(fault);
+        }
+    }
+
+    /// <summary>After a shot, in which the loop did not run, checks that the field stayed where it was.</summary>
+    public void Review(CancellationToken cancellation)
+    {
+        WaitUntil(Now + ReviewTime, cancellation);
+        RequireFit();
+    }
+}

@@ -1,0 +1,31 @@
+namespace Nmr.Edge.Acquisition.Sequences;
+
+/// <summary>What to do to a sample, for any probe. Times are in seconds.</summary>
+public sealed record PulseSequence
+{
+    public required string Name { get; init; }
+
+    /// <summary>One shot, after its recovery delay.</summary>
+    public required IReadOnlyList<SequenceStep> Steps { get; init; }
+
+    /// <summary>In degrees, one for each scan in turn.</summary>
+    public IReadOnlyList<double> ReceiverPhases { get; init; } = [0];
+
+    /// <summary>The scans must be a multiple of this. Null is the whole phase cycle.</summary>
+    public int? ShortestCycle { get; init; }
+
+    /// <summary>The values of the variable delay. Each gets all the scans.</summary>
+    public IReadOnlyList<double> Delays { get; init; } = [];
+
+    /// <summary>Shots to average.</summary>
+    public int Scans { get; init; } = 2;
+
+    /// <summary>Shots that only bring the spins to a steady state.</summary>
+    public int DummyScans { get; init; }
+
+    /// <summary>The wait before each shot, in which the sample polarises.</summary>
+    public double RecoveryDelay { get; init; } = 1.5;
+
+    /// <summary>Keeps the coil still from the first scan to the last, and not only within each. Averaged spectra need that.</summary>
+    public bool HoldsField { get; init; }
+}

@@ -1,0 +1,98 @@
+namespace Nmr.Edge.Station.Cycle;
+
+/// <summary>How other threads steer the measuring cycle. It takes effect between samples, so no sample is ever cut short.</summary>
+public sealed class LineControl(TimeProvider time)
+{
+    /// <summary>The reason for a hold that an operator asked for. Only that one yields to <see cref="MeasureOnce"/>.</summary>
+    public const string Paused = "paused";
+
+    /// <summary>Far longer than analysing and storing a sample takes.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(90);
+
+    private readonly object _gate = new();
+    private readonly SortedSet<string> _holds = [];
+    private readonly Queue<Action<CancellationToken>> _work = [];
+    private (long At, TimeSpan Allowed) _beat = (time.GetTimestamp(), Grace);
+    private bool _once;
+
+    /// <summary>Raised when a hold comes or goes, on the thread that changed it.</summary>
+    public event Action? Changed;
+
+    /// <summary>Why the line takes no samples. Empty while it runs.</summary>
+    public IReadOnlyList<string> Holds => Locked<string[]>(() => [.. _holds]);
+
+    /// <summary>Whether the cycle has come round in time. A cycle that waits, or is held, is alive.</summary>
+    public bool IsAlive => Locked(() => time.GetElapsedTime(_beat.At) < _beat.Allowed);
+
+    internal bool MayMeasure => Locked(() => _holds.Count == 0 || (_once && _holds.SetEquals([Paused])));
+
+    /// <summary>Takes no more samples until each reason has been released.</summary>
+    public void Hold(string reason) => Change(() => _holds.Add(reason));
+
+    public void Release(string reason) => Change(() => _holds.Remove(reason));
+
+    /// <summary>Lets one sample through a pause.</summary>
+    public void MeasureOnce() => Change(() => _once = _holds.Contains(Paused));
+
+    /// <summary>Runs the work on the cycle's thread before the next sample, whether or not the line is held.</summary>
+    /// <param name="work">Its token is cancelled when the service stops. What it throws goes to the task.</param>
+    /// <returns>A task that never ends if the cycle has ended, so wait on it with a token.</returns>
+    public Task<T> BetweenSamples<T>(Func<CancellationToken, T> work)
+    {
+        TaskCompletionSource<T> done = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        Change(() =>
+        {
+            _work.Enqueue(cancellation =>
+            {
+                try
+                {
+                    done.SetResult(work(cancellation));
+                }
+                catch (Exception error) when (error is not OutOfMemoryException)
+                {
+                    done.SetException(error);
+                }
+            });
+            return false;
+        });
+        return done.Task;
+    }
+
+    /// <summary>Says that the cycle is alive, and about to do something that may take this long.</summary>
+    public void Beat(TimeSpan expected = default) => Locked(() => _beat = (time.GetTimestamp(), expected + Grace));
+
+    internal void DoWork(CancellationToken cancellation)
+    {
+        while (Locked(() => _work.TryDequeue(out var next) ? next : null) is { } work)
+        {
+            work(cancellation);
+            Beat();
+        }
+    }
+
+    internal void CountSample() => Locked(() => _once = false);
+
+    /// <summary>Sleeps, unless there is something to do or until there is.</summary>
+    internal void Rest(TimeSpan longest) => Locked(() => _work.Count > 0 || MayMeasure || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest));
+
+    private void Change(Func<bool> change)
+    {
+        var changed = Locked(() =>
+        {
+            Monitor.PulseAll(_gate);
+            return change();
+        });
+        if (changed)
+        {
+            Changed?.Invoke();
+        }
+    }
+
+    private T Locked<T>(Func<T> work)
+    {
+        lock (_gate)
+        {
+            return work();
+        }
+    }
+}
