@@ -3,21 +3,17 @@ using System.Text;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Fitting;
-using Nmr.Edge.Host.Reporting;
-using Nmr.Edge.Host.Service;
 using Nmr.Edge.Station.Storage;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 
-var root = new RootCommand("Runs a low-field NMR instrument unattended, and analyses its files. With no command it is `run`.")
+var root = new RootCommand(
+    "Runs a low-field NMR instrument or a mass spectrometer unattended, and analyses its files. With no command it is `run`."
+);
+foreach (var command in CommandList.All())
 {
-    RunCommand.Create(),
-    FitCommand.Create(),
-    ResultsCommand.Create(),
-    WatchCommand.Create(),
-};
-CommandList.AddTo(root);
+    root.Add(command);
+}
 
 string[] words = args is [] or [['-', ..] and not ("-h" or "-?" or "--help" or "--version"), ..] ? ["run", .. args] : args;
 

@@ -47,7 +47,17 @@ public sealed class SimulatedInstrument
         Thermometer = new SimulatedMax31865(Clock, () => Gap.Celsius, sensorChance);
 
         // The monitor has the coil's current about half scale, and half of the 5 V rail. The discrete converter has a test voltage.
-        MonitorAdc = new SimulatedMcp3208(Clock, channel => channel switch { 0 => 1.65 + 0.15 * Gap.Coil.Current, 1 => 2.5, _ => 0 }, sensorChance);
+        MonitorAdc = new SimulatedMcp3208(
+            Clock,
+            channel =>
+                channel switch
+                {
+                    0 => 1.65 + 0.15 * Gap.Coil.Current,
+                    1 => 2.5,
+                    _ => 0,
+                },
+            sensorChance
+        );
         DiscreteAdc = new SimulatedDiscreteAdc(Clock, Gpio, channel => 0.4875 / (1 << channel), sensorChance);
         Probe = new Probe(Clock, magnet, Gap);
         FrontEnd = new RfFrontEnd(Clock, magnet, Probe, Synthesiser, Adc, receiverChance);

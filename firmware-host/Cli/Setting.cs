@@ -10,4 +10,15 @@ internal sealed class Setting(string name, string placeholder, string help)
     public string Key { get; } = name.Replace('-', '_');
 
     public string Variable => $"NMR_EDGE_{Key.ToUpperInvariant()}";
+
+    /// <summary>A flag that may be given many times. A variable separates its values by commas, and the configuration has a list.</summary>
+    public static Setting Repeatable(string name, string placeholder, string help) =>
+        new(name, placeholder, help)
+        {
+            Option =
+            {
+                Arity = ArgumentArity.OneOrMore,
+                CustomParser = given => string.Join(',', given.Tokens.Select(token => token.Value)),
+            },
+        };
 }

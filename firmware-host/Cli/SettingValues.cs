@@ -16,6 +16,12 @@ internal sealed class SettingValues(ParseResult flags)
 
     public string? Text(Setting setting) => Given(setting) is { Length: 0 } ? throw Wrong(setting, "cannot be empty.") : Given(setting);
 
+    public IReadOnlyList<string> List(Setting setting) =>
+        (Overriding(setting) ?? string.Join(',', Configuration?.Root.Items(setting.Key) ?? [])).Split(
+            ',',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+        );
+
     public string? Path(Setting setting) =>
         Text(setting) is not { } path ? null
         : Overriding(setting) is null && Configuration is var (_, folder) ? System.IO.Path.Combine(folder, path)

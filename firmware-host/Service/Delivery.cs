@@ -2,17 +2,18 @@ using System.Net;
 using System.Net.Sockets;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Messaging;
+using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Host.Service;
 
 /// <summary>Keeps the outbox flowing to the outside broker or, without one, to the embedded broker.</summary>
-internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker? embedded, Outbox outbox, ILogger logger)
+internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker? embedded, Outbox outbox, AlarmPanel alarms, ILogger logger)
     : BackgroundService
 {
     private readonly ResultPublisher? _publisher = (settings.Broker ?? embedded?.Address) is { } broker
-        ? new ResultPublisher(broker, settings.Instrument, outbox, TimeProvider.System, logger)
+        ? new ResultPublisher(broker, settings.Instrument, outbox, TimeProvider.System, logger).With(alarms)
         : null;
 
     public static async Task<EmbeddedBroker?> ListenAsync(IPEndPoint? endpoint)

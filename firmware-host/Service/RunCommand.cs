@@ -1,12 +1,9 @@
 using System.CommandLine;
-using System.Diagnostics;
 using System.Runtime.InteropServices;
-using Nmr.Edge.Acquisition.Line;
-using Nmr.Edge.Acquisition.Readout;
-using Nmr.Edge.Acquisition.Sequences;
-using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Sim;
+using Nmr.Edge.Host.Instrument;
+using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Inbox;
 using Nmr.Edge.Station.Methods;
@@ -38,21 +35,30 @@ internal static partial class RunCommand
         // The port comes before the journal, so that a second copy of the service hears about the port, the commoner clash.
         await using var embedded = await Delivery.ListenAsync(settings.Listen);
         using var journal = new Journal(settings.DataFolder);
-        using var truth = settings is { Inbox: null, Board.Devices: null, TruthFile: { } path } ? OpenTruth(path) : null;
-        var simulator = settings.Simulator with { FirstSerial = journal.LastSeq + 1, Truth = truth };
-        using var board = settings.Inbox is null ? OpenBoard(settings.Board, simulator) : null;
-        SampleSource source = (settings.Inbox, board) switch
+        var (control, alarms) = (new LineControl(TimeProvider.System), new AlarmPanel(settings.Instrument, TimeProvider.System));
+        using var core = CoreCommand.Link(CoreSetup.Of(settings.Hardware) with { Announces = true }, () => journal.LastSeq + 1);
+        core.Asking += control.Beat;
+        SampleSource source = settings.Inbox is { } inbox
+            ? new InboxSource(inbox, journal, TimeProvider.System, logger)
+            : OpenLine(settings, method, core, alarms, logger);
+        var cycle = new MeasuringCycle(settings.Instrument, method, source, journal, TimeProvider.System)
         {
-            ({ } inbox, _) => new InboxSource(inbox, journal, TimeProvider.System, logger),
-            (_, { } open) => OpenLine(method, open, settings.Board, logger),
-            _ => throw new UnreachableException(),
+            Control = control,
+            Alarms = alarms,
         };
-        var cycle = new MeasuringCycle(settings.Instrument, method, source, journal, TimeProvider.System);
-        var delivery = new Delivery(settings, embedded, journal.Outbox, logger);
-        using var worker = new Worker(settings, cycle, delivery, logger);
+        var delivery = new Delivery(settings, embedded, journal.Outbox, alarms, logger);
+        using var worker = new Worker(settings, cycle, core, delivery, logger);
 
+        var station = new OpenStation(settings, journal, cycle, delivery, logger);
         var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
-        builder.Services.AddSingleton(logging).AddSingleton<IHostedService>(delivery).AddSingleton<IHostedService>(worker);
+        builder.Services.AddSingleton(logging);
+        foreach (
+            var service in (IHostedService[])[delivery, .. settings.Parts.Select(open => open(station)).OfType<IHostedService>(), worker]
+        )
+        {
+            builder.Services.AddSingleton(service);
+        }
+
         using var host = builder.Build();
         var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
         worker.Finished += lifetime.StopApplication;
@@ -69,43 +75,24 @@ internal static partial class RunCommand
         return worker.Status;
     }
 
-    private static LineSource OpenLine(Method method, ReferenceBoard board, BoardSettings settings, ILogger logger)
+    private static InstrumentSource OpenLine(ServiceSettings settings, Method method, CoreLink core, AlarmPanel alarms, ILogger logger)
     {
-        try
+        var line = settings.Hardware.Line(method, core, settings.DataFolder, alarms);
+        line.Tuned += tuning =>
         {
-            var feeder = new Feeder(board, settings.WeighingUncertainty);
-            return new LineSource(method, settings.Probe, new Spectrometer(board), feeder, logger) { Simulated = settings.Devices is null };
-        }
-        catch (SequenceException error)
-        {
-            throw new UsageException($"In [probe] of the configuration, {error.Message}");
-        }
-    }
-
-    /// <summary>A configured board that fails is an error. It never falls back to the simulator.</summary>
-    private static ReferenceBoard OpenBoard(BoardSettings settings, SimulatorOptions simulator) =>
-        new(
-            settings.Devices is { } devices ? LinuxWires.Open(devices) : new SimulatedInstrument(simulator).Connect(),
-            settings.Probe.RangeVolts
-        );
-
-    private static FileStream OpenTruth(string path)
-    {
-        try
-        {
-            return new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new UsageException($"--sim-truth cannot be written. {error.Message}");
-        }
+            var found = ProbeTuneCommand.Describe(tuning);
+            LogTuned(logger, found);
+        };
+        CoreCommand.Open(core, CancellationToken.None);
+        return line;
     }
 
     private static void Announce(ServiceSettings settings, Method method, string? embedded, ILogger logger)
     {
         var source =
             settings.Inbox is { } inbox ? $"the files in {inbox.Folder}"
-            : settings.Board.Devices is null ? $"the simulator (seed {settings.Simulator.Seed})"
+            : settings.Hardware.Simulated
+                ? $"the simulator ({(settings.Hardware.Socket is { } socket ? $"at {socket}" : $"seed {settings.Hardware.Simulator.Seed}")})"
             : "the board";
         var brokers = string.Join(" and ", new[] { settings.Broker?.ToString(), embedded }.OfType<string>());
         var outlet =
@@ -119,6 +106,9 @@ internal static partial class RunCommand
 
     [LoggerMessage(LogLevel.Information, "Running {Method} on {Source}. Results go to {Data} {Outlet}. Ctrl-C stops.")]
     private static partial void LogStart(ILogger logger, string method, string source, string data, string outlet);
+
+    [LoggerMessage(LogLevel.Information, "Tuned to {Found}.")]
+    private static partial void LogTuned(ILogger logger, string found);
 
     [LoggerMessage(LogLevel.Warning, "This version serves nothing over HTTP, so --http has no effect.")]
     private static partial void LogNoHttp(ILogger logger);

@@ -1,11 +1,10 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Net;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Messaging;
-using Nmr.Edge.Sim;
 using Nmr.Edge.Station.Inbox;
 
 namespace Nmr.Edge.Host.Service;
@@ -20,9 +19,11 @@ internal sealed class ServiceSettings
         "The folder for the journal, and for your methods and calibrations. Default: your data folder."
     );
 
+    public const string LineMethod = "oilseed";
+
     private const int Format = 1;
 
-    private static readonly Setting MethodSetting = new(
+    public static readonly Setting MethodSetting = new(
         "method",
         "NAME|FILE",
         "A method's name or TOML file. Default: oilseed, or relaxation with --inbox."
@@ -50,14 +51,6 @@ internal sealed class ServiceSettings
     private static readonly Setting BrokerSetting = new("broker", "mqtt[s]://HOST:PORT", "Publish to an outside broker.");
     private static readonly Setting Http = new("http", "ADDRESS:PORT|off", "Accepted, but this version serves nothing over HTTP.");
     private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
-    private static readonly Setting SimSpeed = new("sim-speed", "X|max", "Simulated seconds for each real one. Default: 1.");
-    private static readonly Setting SimSeed = new("sim-seed", "N", "Makes the simulator repeat itself. Default: random.");
-    private static readonly Setting SimFeed = new("sim-feed", "seeds|standards", "What the simulated hopper holds. Default: seeds.");
-    private static readonly Setting SimTruth = new(
-        "sim-truth",
-        "FILE",
-        "The simulator adds a JSON line to it with the truth about each sample."
-    );
 
     public ServiceSettings(ParseResult flags)
     {
@@ -68,8 +61,7 @@ internal sealed class ServiceSettings
         Samples = values.Count(SamplesSetting, least: 0);
         Inbox = ReadInbox(values);
 
-        var method = values.Text(MethodSetting) ?? (Inbox is null ? "oilseed" : "relaxation");
-        Method = method.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? values.Path(MethodSetting) ?? method : method;
+        Method = MethodOf(values) ?? (Inbox is null ? LineMethod : "relaxation");
 
         Broker = BrokerOf(values, BrokerSetting);
         Listen =
@@ -85,24 +77,8 @@ internal sealed class ServiceSettings
         }
 
         AsksForHttp = Endpoint(values, Http) is not null;
-        Board = new BoardSettings(values.Configuration?.Root);
-        TruthFile = values.Path(SimTruth);
-        Simulator = new SimulatorOptions
-        {
-            Speed = values.Value(SimSpeed, ParseSpeed, "a number from 0.1 up, or max") ?? 1,
-            Seed = values.Count(SimSeed, least: int.MinValue) ?? Random.Shared.Next(),
-            FeedStandards = values.Value<bool>(
-                SimFeed,
-                text =>
-                    text switch
-                    {
-                        "seeds" => false,
-                        "standards" => true,
-                        _ => null,
-                    },
-                "seeds or standards"
-            ) ?? false,
-        };
+        Hardware = new HardwareSettings(values);
+        Parts = [.. ServiceParts.All.Select(part => part.Read(values))];
     }
 
     public static Setting[] All =>
@@ -115,10 +91,8 @@ internal sealed class ServiceSettings
             MqttListen,
             BrokerSetting,
             Http,
-            SimSpeed,
-            SimSeed,
-            SimFeed,
-            SimTruth,
+            .. ServiceParts.All.SelectMany(part => part.Settings),
+            .. HardwareSettings.All,
             InboxSetting,
             InboxSettle,
             .. ReadSettings.All,
@@ -143,11 +117,9 @@ internal sealed class ServiceSettings
 
     public bool AsksForHttp { get; }
 
-    public BoardSettings Board { get; }
+    public HardwareSettings Hardware { get; }
 
-    public SimulatorOptions Simulator { get; }
-
-    public string? TruthFile { get; }
+    public IReadOnlyList<PartOpener> Parts { get; }
 
     /// <summary>The flags and the environment, over the configuration file that they name.</summary>
     public static SettingValues ValuesOf(ParseResult flags)
@@ -159,9 +131,18 @@ internal sealed class ServiceSettings
         }
 
         var root = TomlSection.Parse(InputFile.Load(path), Format);
-        root.Allow([.. All.Where(setting => setting != Config).Select(setting => setting.Key), .. BoardSettings.Sections]);
+        root.Allow([
+            .. All.Where(setting => setting != Config).Select(setting => setting.Key),
+            .. BoardSettings.Sections,
+            .. ServiceParts.All.SelectMany(part => part.Sections),
+        ]);
         return new SettingValues(flags) { Configuration = (root, Path.GetDirectoryName(path) ?? "") };
     }
+
+    public static string? MethodOf(SettingValues values) =>
+        values.Text(MethodSetting)?.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) == true
+            ? values.Path(MethodSetting)
+            : values.Text(MethodSetting);
 
     public static string DataFolderOf(SettingValues values) =>
         values.Path(Data)
@@ -188,11 +169,6 @@ internal sealed class ServiceSettings
             : null;
 
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
-
-    private static double? ParseSpeed(string text) =>
-        text == "max" ? double.PositiveInfinity
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 0.1 ? speed
-        : null;
 
     private static IPEndPoint? Endpoint(SettingValues values, Setting setting) =>
         values.Text(setting)?.ToLowerInvariant() switch

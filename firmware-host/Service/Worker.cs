@@ -1,3 +1,4 @@
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Reporting;
@@ -8,7 +9,8 @@ using Nmr.Edge.Station.Storage;
 namespace Nmr.Edge.Host.Service;
 
 /// <summary>Runs the measuring cycle on a thread of its own, and prints each result.</summary>
-internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cycle, Delivery delivery, ILogger logger) : BackgroundService
+internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cycle, CoreLink core, Delivery delivery, ILogger logger)
+    : BackgroundService
 {
     /// <summary>How long to wait for a broker after the last of <c>--samples</c>, and in all after a signal.</summary>
     private static readonly TimeSpan FinishPatience = TimeSpan.FromSeconds(10),
@@ -57,11 +59,16 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
         }
         catch (OperationCanceledException)
         {
+            core.Dispose();
             LogStopped(logger, settings.Inbox is null ? " The transmitter is off." : "");
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             Fail(error);
+        }
+        finally
+        {
+            core.Dispose();
         }
     }
 

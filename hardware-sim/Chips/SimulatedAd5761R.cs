@@ -6,7 +6,17 @@ namespace Nmr.Edge.Sim.Chips;
 /// <summary>AD5761R. Its output is clamped to ground until the first control write, and then goes to the power-up level of that word.</summary>
 internal sealed class SimulatedAd5761R(VirtualClock clock) : SimulatedSpi(clock, SpiMode.Mode2)
 {
-    private static readonly (double Low, double Span)[] Ranges = [(-10, 20), (0, 10), (-5, 10), (0, 5), (-2.5, 10), (-3, 6), (0, 16), (0, 20)];
+    private static readonly (double Low, double Span)[] Ranges =
+    [
+        (-10, 20),
+        (0, 10),
+        (-5, 10),
+        (0, 5),
+        (-2.5, 10),
+        (-3, 6),
+        (0, 16),
+        (0, 20),
+    ];
 
     private int _control;
     private int _input;
@@ -43,12 +53,27 @@ internal sealed class SimulatedAd5761R(VirtualClock clock) : SimulatedSpi(clock,
     }
 
     /// <summary>Level 0 is zero scale, which on a bipolar range is the most negative voltage.</summary>
-    private static int Level(int bits) => (bits & 3) switch { 0 => 0, 1 => 0x8000, _ => 0xFFFF };
+    private static int Level(int bits) =>
+        (bits & 3) switch
+        {
+            0 => 0,
+            1 => 0x8000,
+            _ => 0xFFFF,
+        };
 
     private void Obey(int command, int data)
     {
         // The top three bits of a read-back are undefined.
-        _answer = 0xA0_0000 | (command << 16) | command switch { 0x0A => _input, 0x0B => _output, 0x0C => _control, _ => data };
+        _answer =
+            0xA0_0000
+            | (command << 16)
+            | command switch
+            {
+                0x0A => _input,
+                0x0B => _output,
+                0x0C => _control,
+                _ => data,
+            };
         switch (command)
         {
             case 0x01:

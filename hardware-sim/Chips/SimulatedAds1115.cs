@@ -5,7 +5,8 @@ namespace Nmr.Edge.Sim.Chips;
 
 /// <summary>ADS1115. A read gives the last finished conversion, however old, and its oscillator runs 4 % slow.</summary>
 /// <param name="inputs">The voltages at A0 to A3.</param>
-internal sealed class SimulatedAds1115(VirtualClock clock, Func<(double, double, double, double)> inputs, Random random) : SimulatedI2c(clock, 0x48)
+internal sealed class SimulatedAds1115(VirtualClock clock, Func<(double, double, double, double)> inputs, Random random)
+    : SimulatedI2c(clock, 0x48)
 {
     private const int PowerOnConfig = 0x0583;
 
@@ -59,7 +60,17 @@ internal sealed class SimulatedAds1115(VirtualClock clock, Func<(double, double,
         var missed = (Clock.Now - due) / Period;
         var config = missed > 0 && Continuous ? _registers[1] : _converting;
         var (a0, a1, a2, a3) = inputs();
-        var volts = (config >> 12) switch { 0 => a0 - a1, 1 => a0 - a3, 2 => a1 - a3, 3 => a2 - a3, 4 => a0, 5 => a1, 6 => a2, _ => a3 };
+        var volts = (config >> 12) switch
+        {
+            0 => a0 - a1,
+            1 => a0 - a3,
+            2 => a1 - a3,
+            3 => a2 - a3,
+            4 => a0,
+            5 => a1,
+            6 => a2,
+            _ => a3,
+        };
 
         // Noise is 0.7 of a step at the fastest rate, and falls with the root of the rate.
         var codes = volts / FullScale[config >> 9 & 7] * 32768 + 0.7 * Math.Sqrt(Rates[config >> 5 & 7] / 860.0) * random.Gaussian();

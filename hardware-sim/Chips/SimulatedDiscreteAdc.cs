@@ -39,7 +39,9 @@ internal sealed class SimulatedDiscreteAdc
     {
         (_clock, _random, Input, _stage) = (clock, random, input, Stage);
         gpio.Listen(StartPin, SetStart);
-        gpio.Listen(ClockPin, high => (_shifted, _word) = high ? ((_shifted << 1 | (gpio.Level(SelectPin) ? 1 : 0)) & 0x3F, _word << 1) : (_shifted, _word));
+        gpio.Listen(ClockPin, high =>
+            (_shifted, _word) = high ? ((_shifted << 1 | (gpio.Level(SelectPin) ? 1 : 0)) & 0x3F, _word << 1) : (_shifted, _word)
+        );
         gpio.Drive(BusyPin, () => _stagesLeft > 0 || !Connected);
         gpio.Drive(DataPin, () => (_word >> (Stages - 1) & 1) != 0);
     }

@@ -60,7 +60,10 @@ internal sealed class SimulatedMax31865(VirtualClock clock, Func<double> celsius
 
         var t = celsius();
         var ratio = (100 + 0.39083 * t - 5.775e-5 * t * t) / 430;
-        var code = (_registers[0] & Bias) == 0 ? 0 : Open ? 32767 : (int)Math.Round(ratio * 32768 + 0.3 * random.Gaussian());
+        var code =
+            (_registers[0] & Bias) == 0 ? 0
+            : Open ? 32767
+            : (int)Math.Round(ratio * 32768 + 0.3 * random.Gaussian());
         _registers[7] |= (byte)(code == 32767 ? 0x80 : 0);
         (_registers[1], _registers[2]) = ((byte)(code >> 7), (byte)(code << 1 | (_registers[7] != 0 ? 1 : 0)));
         _finishes = (_registers[0] & Automatic) != 0 ? Clock.Now + 20 * BoardClock.Millisecond : null;

@@ -28,7 +28,14 @@ internal sealed class SimulatedMcp3208(VirtualClock clock, Func<int, double> inp
             }
 
             // The line floats until the null bit. After the word comes the same word, least significant bit first.
-            var level = sinceStart switch { < 6 => 1, 6 => 0, <= 18 => code >> (18 - sinceStart) & 1, <= 29 => code >> (sinceStart - 18) & 1, _ => 0 };
+            var level = sinceStart switch
+            {
+                < 6 => 1,
+                6 => 0,
+                <= 18 => code >> (18 - sinceStart) & 1,
+                <= 29 => code >> (sinceStart - 18) & 1,
+                _ => 0,
+            };
             reply[at / 8] |= (byte)(level << (7 - at % 8));
         }
     }

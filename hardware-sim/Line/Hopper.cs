@@ -22,7 +22,10 @@ internal static class Hopper
                     seed.ShortShare,
                     seed.ShortT2 * fluidity,
                     seed.LongT2 * fluidity
-                ) { MoisturePercent = random.Between(4, 9) };
+                )
+                {
+                    MoisturePercent = random.Between(4, 9),
+                };
             }
         }
     }
@@ -48,11 +51,13 @@ internal static class Hopper
     /// <summary>The same oil at 40 %, on a carrier with 0, 2… 14 % of bound water. The label gives the water.</summary>
     public static IEnumerable<Specimen> MoistureStandards(Random random, long serial) =>
         Standards(random, serial)
-            .Select((standard, i) =>
-            {
-                var percent = 2 * ((serial + i - 1) % 8);
-                return standard with { Code = $"moisture-{percent}-{serial + i:D4}", OilPercent = 40, MoisturePercent = percent };
-            });
+            .Select(
+                (standard, i) =>
+                {
+                    var percent = 2 * ((serial + i - 1) % 8);
+                    return standard with { Code = $"moisture-{percent}-{serial + i:D4}", OilPercent = 40, MoisturePercent = percent };
+                }
+            );
 
     /// <summary>Every supply, by its name in <see cref="SimulatorOptions.Feed"/>.</summary>
     public static IReadOnlyDictionary<string, Func<Random, long, IEnumerable<Specimen>>> Feeds { get; } =

@@ -21,7 +21,9 @@ internal sealed record Specimen(string Code, double Grams, double OilPercent, do
         [
             Pool(ShortShare, ShortT2),
             Pool(1 - ShortShare, LongT2),
-            .. MoisturePercent > 0 ? [new SpinPool(Grams * MoisturePercent / 100 * WaterSignal, BoundWaterT1, BoundWaterT2)] : Array.Empty<SpinPool>(),
+            .. MoisturePercent > 0
+                ? [new SpinPool(Grams * MoisturePercent / 100 * WaterSignal, BoundWaterT1, BoundWaterT2)]
+                : Array.Empty<SpinPool>(),
         ];
 
     /// <summary>The single exponential nearest to the true decay, over the published range: echoes 2 to 500, 1.2 ms apart.</summary>

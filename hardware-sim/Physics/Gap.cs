@@ -22,7 +22,8 @@ internal sealed class Gap(VirtualClock clock, Magnet magnet)
     /// <summary>A sudden change, such as a steel trolley parked beside the magnet.</summary>
     public double StepHz { get; set; }
 
-    public double Celsius => SetCelsius + Overheating.Value + magnet.ThermostatSwing * Math.Sin(Math.Tau * clock.Now / 1e9 / ThermostatPeriodSeconds);
+    public double Celsius =>
+        SetCelsius + Overheating.Value + magnet.ThermostatSwing * Math.Sin(Math.Tau * clock.Now / 1e9 / ThermostatPeriodSeconds);
 
     /// <summary>How far the protons' frequency is from the magnet's nominal one.</summary>
     public double ShiftHz =>

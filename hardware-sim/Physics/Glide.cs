@@ -8,7 +8,8 @@ internal sealed class Glide(VirtualClock clock)
     private double _perSecond;
     private long _since;
 
-    public double Value => _from + Math.CopySign(Math.Min(Math.Abs(_target - _from), _perSecond * (clock.Now - _since) / 1e9), _target - _from);
+    public double Value =>
+        _from + Math.CopySign(Math.Min(Math.Abs(_target - _from), _perSecond * (clock.Now - _since) / 1e9), _target - _from);
 
     public void Towards(double target, double perSecond) => (_from, _target, _perSecond, _since) = (Value, target, perSecond, clock.Now);
 }

@@ -15,6 +15,8 @@ internal sealed class HallPair(Func<double> tesla, Func<double> celsius)
     {
         var warming = celsius() - Gap.SetCelsius;
         var hall = VoltsPerTesla * (1 + SensitivityPerKelvin * warming) * tesla();
-        return Excited ? (CommonVolts + hall + 150e-6 + 40e-6 * warming, CommonVolts - hall + 130e-6 + 43e-6 * warming, 0, CommonVolts) : default;
+        return Excited
+            ? (CommonVolts + hall + 150e-6 + 40e-6 * warming, CommonVolts - hall + 130e-6 + 43e-6 * warming, 0, CommonVolts)
+            : default;
     }
 }

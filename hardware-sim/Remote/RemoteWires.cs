@@ -79,7 +79,8 @@ public sealed class RemoteWires : BoardClock, IDisposable
 
         public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, new byte[buffer.Length]);
 
-        public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) => wires.Call(WireCall.Spi, device, 0, writeBuffer, readBuffer);
+        public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) =>
+            wires.Call(WireCall.Spi, device, 0, writeBuffer, readBuffer);
     }
 
     private sealed class I2c(RemoteWires wires) : I2cDevice
@@ -107,9 +108,11 @@ public sealed class RemoteWires : BoardClock, IDisposable
 
     private sealed class Serial(RemoteWires wires, int device) : SerialStream
     {
-        public override int ReadByte() => wires.Call(WireCall.SerialRead, device, ReadTimeout) is >= 0 and var value ? value : throw new TimeoutException();
+        public override int ReadByte() =>
+            wires.Call(WireCall.SerialRead, device, ReadTimeout) is >= 0 and var value ? value : throw new TimeoutException();
 
-        public override void Write(byte[] buffer, int offset, int count) => wires.Call(WireCall.SerialWrite, device, 0, buffer.AsSpan(offset, count));
+        public override void Write(byte[] buffer, int offset, int count) =>
+            wires.Call(WireCall.SerialWrite, device, 0, buffer.AsSpan(offset, count));
     }
 
     private sealed class Pins(RemoteWires wires) : SimulatedGpio

@@ -44,7 +44,13 @@ public sealed class SimulatorServer : IDisposable
             {
                 while (true)
                 {
-                    var (number, bytes) = Perform((WireCall)reader.ReadByte(), reader.ReadByte(), reader.ReadInt64(), reader.ReadBlock(), cancellation);
+                    var (number, bytes) = Perform(
+                        (WireCall)reader.ReadByte(),
+                        reader.ReadByte(),
+                        reader.ReadInt64(),
+                        reader.ReadBlock(),
+                        cancellation
+                    );
                     writer.Write(_rig.Clock.Now);
                     writer.Write(number);
                     writer.WriteBlock(bytes);

@@ -34,7 +34,9 @@ internal static class WireFraming
 
     public static byte[] ReadBlock(this BinaryReader reader)
     {
-        var bytes = new byte[reader.ReadInt32() is >= 0 and <= MostBytes and var length ? length : throw new IOException("That is no wire call.")];
+        var bytes = new byte[
+            reader.ReadInt32() is >= 0 and <= MostBytes and var length ? length : throw new IOException("That is no wire call.")
+        ];
         reader.ReadExactly(bytes);
         return bytes;
     }

@@ -1,6 +1,8 @@
+using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 using MQTTnet.Protocol;
+using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Messaging;
@@ -18,6 +20,23 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
         DrainPoll = TimeSpan.FromMilliseconds(20);
 
     private readonly BrokerSession _session = new(broker, time, logger);
+
+    /// <summary>A long outage keeps the newest changes.</summary>
+    private readonly Channel<Alarm> _alarms = Channel.CreateBounded<Alarm>(
+        new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
+
+    /// <summary>Also publishes each change of this panel's alarms.</summary>
+    public ResultPublisher With(AlarmPanel alarms)
+    {
+        alarms.Changed += alarm => _alarms.Writer.TryWrite(alarm);
+        foreach (var alarm in alarms.Active)
+        {
+            _alarms.Writer.TryWrite(alarm);
+        }
+
+        return this;
+    }
 
     /// <summary>Runs, reconnecting as often as it takes, until the token is cancelled.</summary>
     public Task RunAsync(CancellationToken stopping)
@@ -82,12 +101,25 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
             await PublishAsync(client, Message(Topics.Status(instrument), Running, retain: true), BrokerSession.Patience, connected);
             while (true)
             {
+                // Alarms go first, so one that was raised before a result has gone when the result has.
                 var waiting = outbox.Peek(Batch);
+                for (; _alarms.Reader.TryPeek(out var alarm); _alarms.Reader.TryRead(out _))
+                {
+                    await PublishAsync(
+                        client,
+                        Message(Topics.Alarm(instrument), alarm.ToJson(), retain: false),
+                        BrokerSession.Patience,
+                        connected
+                    );
+                }
+
                 await SendAsync(client, waiting, connected);
                 _session.Succeeded();
                 if (waiting.Count == 0)
                 {
-                    await outbox.WaitForNewsAsync(connected);
+                    using var woken = CancellationTokenSource.CreateLinkedTokenSource(connected);
+                    await await Task.WhenAny(outbox.WaitForNewsAsync(woken.Token), _alarms.Reader.WaitToReadAsync(woken.Token).AsTask());
+                    await woken.CancelAsync();
                 }
             }
         }

@@ -13,6 +13,8 @@ public static partial class Topics
 
     internal static string Status(string instrument) => Under(instrument, "status");
 
+    internal static string Alarm(string instrument) => Under(instrument, "alarm");
+
     private static string Under(string? instrument, string leaf) =>
         instrument is null || IsInstrumentName(instrument)
             ? $"nmr-edge/{instrument ?? "+"}/{leaf}"

@@ -34,7 +34,8 @@ public class SequenceTests
             .. tops.SelectMany(top => new[] { top - echoTime / 2 - pulse90, top - echoTime / 2 + pulse90 }),
         ];
         Assert.Equal(pulses, gate.Select(time => time - middle));
-        Assert.Equal(tops, edges.Where(edge => (edge.Changed & edge.Word & 0x10) != 0).Select(edge => edge.Time - middle).Take(echoes));
+        var conversions = edges.Where(edge => edge.Time > middle && (edge.Changed & edge.Word & 0x10) != 0);
+        Assert.Equal(tops, conversions.Select(edge => edge.Time - middle).Take(echoes));
         Assert.Equal(tops.Select(top => top / 1e9), train.Times.ToArray());
         Assert.InRange(gate[0] / 1e9 - recovery, 0, 0.2);
         Assert.DoesNotContain(edges, edge => (edge.Word & 0b101) == 0b101 || (edge.Word & 0b011) == 0b001);

@@ -1,8 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
 using Nmr.Edge.Acquisition;
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Host.Service;
+using Nmr.Edge.Station.Cycle;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -183,20 +185,22 @@ public sealed class ServiceTests : IDisposable
     public void The_example_configuration_is_valid_and_shows_the_true_defaults()
     {
         var settings = new ServiceSettings(RunCommand.Create().Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")]));
-        var devices = Assert.IsType<BoardDevices>(settings.Board.Devices);
+        var devices = Assert.IsType<BoardDevices>(settings.Hardware.Board.Devices);
         Assert.Equal(
             new BoardDevices
             {
                 PulseProgrammer = devices.PulseProgrammer,
                 Balance = devices.Balance,
                 CodeReader = devices.CodeReader,
+                CoilSpi = devices.CoilSpi,
+                HallI2c = devices.HallI2c,
+                ThermometerSpi = devices.ThermometerSpi,
+                MonitorSpi = devices.MonitorSpi,
             },
             devices
         );
-        Assert.Equal(
-            (new ProbeSettings(), new BoardSettings(null).WeighingUncertainty),
-            (settings.Board.Probe, settings.Board.WeighingUncertainty)
-        );
+        var board = settings.Hardware.Board;
+        Assert.Equal((new ProbeSettings(), new CoreSettings(), new TuningPolicy()), (board.Probe, board.Core, board.Tuning));
     }
 
     [Fact]

@@ -210,7 +210,7 @@ public sealed class InboxTests : IDisposable
 
     private sealed class Given(Sample sample) : SampleSource
     {
-        internal override Sample Next(CancellationToken cancellation) => sample;
+        internal override Sample? TryNext(CancellationToken cancellation) => sample;
 
         internal override void Finish(Verdict verdict) { }
     }

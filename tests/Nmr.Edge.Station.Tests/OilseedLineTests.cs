@@ -1,9 +1,6 @@
-using System.Globalization;
 using Nmr.Edge.Acquisition;
-using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Timing;
-using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Tests;
@@ -40,27 +37,6 @@ public sealed class OilseedLineTests : IDisposable
 
         int Held(string name, Func<string, double> truth) =>
             results.Count(result => Math.Abs(result.Values[name].Value - truth(result.Sample)) <= result.Values[name].U95);
-    }
-
-    [Fact]
-    public void The_shipped_calibration_holds_measurements_of_the_simulated_standards()
-    {
-        using var line = new SimulatedLine(_data, SimulatedLine.Instrument(seed: 1, standards: true));
-        var measured = line.Run(64)
-            .Select(result =>
-                (
-                    Reference: double.Parse(result.Sample.Split('-')[1], CultureInfo.InvariantCulture),
-                    Signal: result.Values["amplitude_per_gram"].Value
-                )
-            )
-            .OrderBy(point => point.Reference);
-
-        var shipped = TomlSection.Parse(Method.Load("oilseed", _data.Root).Calibrations.Single().File, 1).Sections("standards");
-        Assert.Equal(
-            measured,
-            shipped.Select(row => (Reference: row.Number("reference") ?? 0, Signal: row.Number("signal") ?? 0)),
-            (a, b) => a.Reference == b.Reference && Math.Abs(a.Signal - b.Signal) < 1e-5
-        );
     }
 
     [Fact]

@@ -19,7 +19,8 @@ public abstract class CoreLink : IDisposable
     public Health Health { get; private set; } = new();
 
     /// <summary>Lets time pass with the field loop running, and tries to mend whatever has failed.</summary>
-    public Health Wait(double seconds, CancellationToken cancellation) => Health = Exchange(new WaitRequest(seconds), cancellation).Health ?? Health;
+    public Health Wait(double seconds, CancellationToken cancellation) =>
+        Health = Exchange(new WaitRequest(seconds), cancellation).Health ?? Health;
 
     /// <summary>Starts the field loop from the coil's present current.</summary>
     /// <param name="setPointTesla">On the Hall pair's scale. Null holds the field as it is.</param>
@@ -41,7 +42,8 @@ public abstract class CoreLink : IDisposable
     /// <inheritdoc cref="Feeder.Release"/>
     public void Release(bool accept) => Ask(new ReleaseRequest(accept), CancellationToken.None);
 
-    public Reading Read(AnalogueInput input, CancellationToken cancellation) => (Ask(new ReadRequest(input), cancellation).Points ?? [])[0].Reading;
+    public Reading Read(AnalogueInput input, CancellationToken cancellation) =>
+        (Ask(new ReadRequest(input), cancellation).Points ?? [])[0].Reading;
 
     /// <summary>Takes the coil through a ramp with the field loop off, and reads an input at each point. The coil stays at the last.</summary>
     public IReadOnlyList<RampPoint> RunRamp(Ramp ramp, AnalogueInput input, CancellationToken cancellation) =>

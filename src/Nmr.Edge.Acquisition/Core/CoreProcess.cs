@@ -65,7 +65,10 @@ public sealed class CoreProcess(Func<ProcessStartInfo> command) : CoreLink
             Asking?.Invoke(longest);
             using var watchdog = new CancellationTokenSource(longest);
             using var onHang = watchdog.Token.Register(process.Kill);
-            process.StandardInput.BaseStream.Write([.. JsonSerializer.SerializeToUtf8Bytes(request, CoreJson.Default.CoreRequest), (byte)'\n']);
+            process.StandardInput.BaseStream.Write([
+                .. JsonSerializer.SerializeToUtf8Bytes(request, CoreJson.Default.CoreRequest),
+                (byte)'\n',
+            ]);
             string? line;
             using (cancellation.Register(() => Hang(process, watchdog)))
             {

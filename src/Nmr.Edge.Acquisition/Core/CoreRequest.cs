@@ -35,7 +35,8 @@ internal sealed record LoadRequest : CoreRequest;
 internal sealed record MeasureRequest(PulseProgram Program) : CoreRequest
 {
     /// <summary>Each shot may be tried ten times, with its dummy scans.</summary>
-    internal override double Duration => 10 * (1 + Program.DummyScans) * (Program.Seconds + 0.3 * Program.Rows.Length * Program.Shots.Length);
+    internal override double Duration =>
+        10 * (1 + Program.DummyScans) * (Program.Seconds + 0.3 * Program.Rows.Length * Program.Shots.Length);
 }
 
 internal sealed record ReleaseRequest(bool Accept) : CoreRequest;

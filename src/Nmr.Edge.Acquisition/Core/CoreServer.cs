@@ -25,7 +25,10 @@ public static class CoreServer
                 arrived.Wait(ending.Token);
                 if (lines.TryDequeue(out var line) && JsonSerializer.Deserialize(line, CoreJson.Default.CoreRequest) is { } request)
                 {
-                    replies.Write([.. JsonSerializer.SerializeToUtf8Bytes(core.Exchange(request, ending.Token), CoreJson.Default.CoreReply), (byte)'\n']);
+                    replies.Write([
+                        .. JsonSerializer.SerializeToUtf8Bytes(core.Exchange(request, ending.Token), CoreJson.Default.CoreReply),
+                        (byte)'\n',
+                    ]);
                     replies.Flush();
                 }
             }

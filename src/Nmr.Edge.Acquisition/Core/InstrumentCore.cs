@@ -32,7 +32,10 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
             else
             {
                 var open = _open ?? (_fault is null ? Mend() : throw new InterlockException(_fault));
-                reply = request is MeasureRequest && _fault is not null ? throw new InterlockException(_fault) : open.Perform(request, cancellation);
+                reply =
+                    request is MeasureRequest && _fault is not null
+                        ? throw new InterlockException(_fault)
+                        : open.Perform(request, cancellation);
             }
         }
         catch (InterlockException error)
@@ -44,7 +47,10 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
             reply = new CoreReply { Refusal = request is ReadRequest && _open is not null ? FlagOf(error) : Fail(error) };
         }
 
-        return reply with { Health = Report() };
+        return reply with
+        {
+            Health = Report(),
+        };
     }
 
     internal override bool Idle(CancellationToken cancellation)

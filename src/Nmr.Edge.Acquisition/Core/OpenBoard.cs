@@ -148,19 +148,22 @@ internal sealed class OpenBoard : IDisposable
 
     private Func<Reading> Reader(AnalogueInput input)
     {
-        var converter =
-            input.Converter switch
-            {
-                "receiver" => _receiver,
-                "hall" => Field.Sensors.Hall,
-                "temperature" => Field.Sensors.Thermometer,
-                "monitor" => _monitor,
-                "discrete" => (Converter?)Board.Discrete,
-                _ => null,
-            } ?? throw Wrong($"This board has no {input.Converter} converter. Add it to [board] in the configuration.");
+        var converter = input.Converter switch
+        {
+            "receiver" => _receiver,
+            "hall" => Field.Sensors.Hall,
+            "temperature" => Field.Sensors.Thermometer,
+            "monitor" => _monitor,
+            "discrete" => (Converter?)Board.Discrete,
+            _ => null,
+        } ?? throw Wrong($"This board has no {input.Converter} converter. Add it to [board] in the configuration.");
         var gain = input.Gain is { } asked ? converter.Gains.ToList().FindIndex(rung => Math.Abs(rung - asked) < 0.01) : (int?)null;
-        return input.Channel < 0 || input.Channel >= converter.Channels ? throw Wrong($"The {input.Converter} converter has channels 0 to {converter.Channels - 1}.")
-            : gain < 0 ? throw Wrong($"The {input.Converter} converter has the gains {string.Join(", ", converter.Gains.Select(rung => $"{rung:G3}"))}.")
+        return input.Channel < 0 || input.Channel >= converter.Channels
+                ? throw Wrong($"The {input.Converter} converter has channels 0 to {converter.Channels - 1}.")
+            : gain < 0
+                ? throw Wrong(
+                    $"The {input.Converter} converter has the gains {string.Join(", ", converter.Gains.Select(rung => $"{rung:G3}"))}."
+                )
             : () => converter.Read(input.Channel, gain, input.Oversampling);
     }
 }

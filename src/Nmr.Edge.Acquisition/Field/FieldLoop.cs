@@ -38,7 +38,12 @@ internal sealed class FieldLoop
     {
         (_clock, _coilBus, _settings) = (wires.Clock, wires.CoilDac, settings);
         Sensors = new MagnetSensors(wires, settings);
-        _controller = new PiController(settings.Proportional, settings.IntegralPerSecond, settings.CoilLimitVolts, settings.SlewVoltsPerSecond);
+        _controller = new PiController(
+            settings.Proportional,
+            settings.IntegralPerSecond,
+            settings.CoilLimitVolts,
+            settings.SlewVoltsPerSecond
+        );
         _coilWatch = new Watched(_clock, Flag.Invalid("coil-fault", ""));
         _coilWatch.Try(this, static self => self.CheckCoil());
         _controller.RestartFrom(Coil?.Volts ?? 0);
@@ -61,7 +66,8 @@ internal sealed class FieldLoop
     public bool Frozen { get; set; }
 
     /// <summary>Why no measurement can be trusted now, if so.</summary>
-    public Flag? Fault => Sensors.HeatFault ?? _coilWatch.Fault ?? (Math.Abs(_quick - SetPoint ?? 0) > _toleranceTesla || Returning ? Unlocked : null);
+    public Flag? Fault =>
+        Sensors.HeatFault ?? _coilWatch.Fault ?? (Math.Abs(_quick - SetPoint ?? 0) > _toleranceTesla || Returning ? Unlocked : null);
 
     /// <summary>The coil was switched off, and is on its way back.</summary>
     private bool Returning => Math.Abs((Coil?.Volts - _controller.Output) * _settings.CoilTeslaPerVolt ?? 0) > _toleranceTesla;
@@ -107,8 +113,7 @@ internal sealed class FieldLoop
     }
 
     /// <summary>Brings the coil to zero at its slew limit. A dead DAC is tried once more, and then left.</summary>
-    public void Park() =>
-        new Watched(_clock, Unlocked).Try(this, static self =>
+    public void Park() => new Watched(_clock, Unlocked).Try(this, static self =>
         {
             self.CheckCoil();
             self.Coil?.MoveTo(0, self._clock, CancellationToken.None);

@@ -39,13 +39,21 @@ internal sealed class MagnetSensors(BoardWires wires, FieldSettings settings)
 
     public void ReadTemperature()
     {
-        if (Thermometer is not null && !_thermometerWatch.Try(this, static self => self.Celsius = Smooth(self.Celsius, self.Thermometer?.Read(0).Value)))
+        if (
+            Thermometer is not null
+            && !_thermometerWatch.Try(this, static self => self.Celsius = Smooth(self.Celsius, self.Thermometer?.Read(0).Value))
+        )
         {
             Celsius = null;
         }
 
         _tooHot =
-            Celsius > _settings.MostCelsius ? _tooHot ?? Flag.Invalid("over-temperature", $"The magnet is above {_settings.MostCelsius} °C. Check its thermostat and ventilation.")
+            Celsius > _settings.MostCelsius
+                ? _tooHot
+                    ?? Flag.Invalid(
+                        "over-temperature",
+                        $"The magnet is above {_settings.MostCelsius} °C. Check its thermostat and ventilation."
+                    )
             : Celsius < _settings.MostCelsius - 1 ? null
             : _tooHot;
 
@@ -55,7 +63,10 @@ internal sealed class MagnetSensors(BoardWires wires, FieldSettings settings)
     /// <param name="verify">Also checks that the converter has kept its set-up.</param>
     public void ReadField(bool verify)
     {
-        if (Hall is not null && !_hallWatch.Try((Sensors: this, Hall, verify), static state => state.Sensors.Read(state.Hall, state.verify)))
+        if (
+            Hall is not null
+            && !_hallWatch.Try((Sensors: this, Hall, verify), static state => state.Sensors.Read(state.Hall, state.verify))
+        )
         {
             Tesla = null;
         }
@@ -70,8 +81,11 @@ internal sealed class MagnetSensors(BoardWires wires, FieldSettings settings)
 
         var code = hall.Latest(PairChannel, Ads1115Converter.HighestGain);
         var tesla = _settings.HallTesla(hall.ValueOf(code, Ads1115Converter.HighestGain), Celsius ?? _settings.HallCelsius);
-        Tesla = tesla >= PlausibleTesla.Least && tesla <= PlausibleTesla.Most && Math.Abs(code) < short.MaxValue
-            ? tesla
-            : throw new BoardException($"The Hall pair reads {tesla:F3} T, which cannot be this magnet. Check its current supply, its wires and hall_v_per_t.");
+        Tesla =
+            tesla >= PlausibleTesla.Least && tesla <= PlausibleTesla.Most && Math.Abs(code) < short.MaxValue
+                ? tesla
+                : throw new BoardException(
+                    $"The Hall pair reads {tesla:F3} T, which cannot be this magnet. Check its current supply, its wires and hall_v_per_t."
+                );
     }
 }

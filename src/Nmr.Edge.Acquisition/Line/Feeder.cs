@@ -92,11 +92,7 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
 
     private bool Await(GpioPin sensor, CancellationToken cancellation)
     {
-        for (
-            var deadline = Clock.Now + LongestMove;
-            sensor.Read() == PinValue.Low;
-            Clock.WaitUntil(Clock.Now + PollInterval, cancellation)
-        )
+        for (var deadline = Clock.Now + LongestMove; sensor.Read() == PinValue.Low; Clock.WaitUntil(Clock.Now + PollInterval, cancellation))
         {
             if (Clock.Now > deadline)
             {

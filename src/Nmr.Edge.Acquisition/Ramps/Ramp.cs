@@ -19,7 +19,9 @@ public sealed record Ramp(IReadOnlyList<double> Volts)
     public static Ramp Stepped(double from, double to, double step)
     {
         var steps = Math.Floor(Math.Abs((to - from) / step) + 1e-9);
-        return Of(steps < MostPoints ? (int)steps + 1 : int.MaxValue, share => from + Math.CopySign(step, to - from) * Math.Round(share * steps));
+        return Of(steps < MostPoints ? (int)steps + 1 : int.MaxValue, share =>
+            from + Math.CopySign(step, to - from) * Math.Round(share * steps)
+        );
     }
 
     /// <summary>A constant ratio from point to point, which gives each peak of a sector scan the same time.</summary>

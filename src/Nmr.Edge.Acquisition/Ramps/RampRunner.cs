@@ -10,7 +10,13 @@ public readonly record struct RampPoint(double Time, double Volts, Reading Readi
 internal static class RampRunner
 {
     /// <param name="move">Sets the output, and returns what it truly is.</param>
-    public static RampPoint[] Run(Ramp ramp, Func<double, double> move, Func<Reading> read, BoardClock clock, CancellationToken cancellation)
+    public static RampPoint[] Run(
+        Ramp ramp,
+        Func<double, double> move,
+        Func<Reading> read,
+        BoardClock clock,
+        CancellationToken cancellation
+    )
     {
         var points = new RampPoint[ramp.Volts.Count];
         var (start, due) = (clock.Now, clock.Now);

@@ -39,7 +39,8 @@ public sealed class Spectrometer(ReferenceBoard board)
     {
         try
         {
-            return program.ToSignal(Run(program, cancellation)) as EchoTrain ?? throw new ArgumentException("It gives a series.", nameof(program));
+            return program.ToSignal(Run(program, cancellation)) as EchoTrain
+                ?? throw new ArgumentException("It gives a series.", nameof(program));
         }
         catch (BoardException error) when (error.Chip == "adc")
         {
@@ -108,7 +109,12 @@ public sealed class Spectrometer(ReferenceBoard board)
         {
             for (var dummy = scan == 0 || attempt > 0 ? program.DummyScans : 0; dummy > 0; dummy--)
             {
-                shot.RunUnread(program, row, program.Shots[(program.Shots.Length - dummy % program.Shots.Length + scan) % program.Shots.Length], cancellation);
+                shot.RunUnread(
+                    program,
+                    row,
+                    program.Shots[(program.Shots.Length - dummy % program.Shots.Length + scan) % program.Shots.Length],
+                    cancellation
+                );
             }
 
             if (!shot.TryRun(program, row, program.Shots[scan], cancellation))

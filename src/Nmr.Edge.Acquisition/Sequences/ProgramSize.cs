@@ -35,7 +35,13 @@ internal static class ProgramSize
     public static IEnumerable<SequenceStep> All(IReadOnlyList<SequenceStep> steps) =>
         steps.SelectMany(step => step is LoopStep loop ? All(loop.Steps).Prepend(step) : [step]);
 
-    private static int CountOf(SequenceStep step) => step switch { LoopStep loop => loop.Count, AcquireStep acquire => acquire.Points, _ => 1 };
+    private static int CountOf(SequenceStep step) =>
+        step switch
+        {
+            LoopStep loop => loop.Count,
+            AcquireStep acquire => acquire.Points,
+            _ => 1,
+        };
 
     private static double Events(IReadOnlyList<SequenceStep> steps, SequenceStep? changed, int count) =>
         steps.Sum(step =>

@@ -85,7 +85,15 @@ public sealed class PulseProgram
             : Delays.Length == 0 || width == 1 ? new EchoTrain(Delays.Length == 0 ? SampleTimes : Delays, real, imaginary)
             : new EchoSeries(
                 Delays,
-                [.. Delays.Select((_, row) => new EchoTrain(SampleTimes, real.AsMemory(row * width, width), imaginary.AsMemory(row * width, width)) { Unit = "V" })]
+                [
+                    .. Delays.Select(
+                        (_, row) =>
+                            new EchoTrain(SampleTimes, real.AsMemory(row * width, width), imaginary.AsMemory(row * width, width))
+                            {
+                                Unit = "V",
+                            }
+                    ),
+                ]
             );
         return signal with { Unit = "V", Flags = flags };
     }

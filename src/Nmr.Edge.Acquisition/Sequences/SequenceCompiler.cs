@@ -24,18 +24,33 @@ public static class SequenceCompiler
     {
         // Pulses are placed by their middles, so their lengths must halve to whole ticks.
         var pulse90 = ShotLayout.Ticks("pulse_90", probe.Pulse90, raster: 2, least: Microsecond / 10, most: 1000 * Microsecond);
-        var deadTime = ShotLayout.Ticks("dead_time", probe.DeadTime, raster: 1, least: PulseInstruction.MinTicks, most: 10_000 * Microsecond);
-        var recovery = ShotLayout.Ticks("recovery_delay", sequence.RecoveryDelay, raster: 1, ShortestRecovery, most: 600_000_000 * Microsecond);
+        var deadTime = ShotLayout.Ticks(
+            "dead_time",
+            probe.DeadTime,
+            raster: 1,
+            least: PulseInstruction.MinTicks,
+            most: 10_000 * Microsecond
+        );
+        var recovery = ShotLayout.Ticks(
+            "recovery_delay",
+            sequence.RecoveryDelay,
+            raster: 1,
+            ShortestRecovery,
+            most: 600_000_000 * Microsecond
+        );
         ProgramSize.Check(sequence.Steps);
         var cycles = PhaseCycles(sequence);
         CheckCounts(sequence, cycles);
 
-        var layouts = sequence.Delays.DefaultIfEmpty().Select(variable =>
-        {
-            var layout = new ShotLayout(sequence.Steps, pulse90, variable);
-            ShotRules.Check(layout.Events, deadTime, trial => new ShotLayout(sequence.Steps, pulse90, variable, trial).Events);
-            return layout;
-        }).ToList();
+        var layouts = sequence
+            .Delays.DefaultIfEmpty()
+            .Select(variable =>
+            {
+                var layout = new ShotLayout(sequence.Steps, pulse90, variable);
+                ShotRules.Check(layout.Events, deadTime, trial => new ShotLayout(sequence.Steps, pulse90, variable, trial).Events);
+                return layout;
+            })
+            .ToList();
         var origin = layouts[0].Origin ?? 0;
         return new PulseProgram
         {
@@ -43,13 +58,21 @@ public static class SequenceCompiler
             Rows = [.. layouts.Select(layout => Assemble(layout.Events, recovery, cycles))],
             Shots =
             [
-                .. Enumerable.Range(0, sequence.Scans).Select(scan =>
-                    new ShotPhases(Phase(cycles.ElementAtOrDefault(0), scan), Phase(cycles.ElementAtOrDefault(1), scan), Phase(sequence.ReceiverPhases, scan))),
+                .. Enumerable
+                    .Range(0, sequence.Scans)
+                    .Select(scan => new ShotPhases(
+                        Phase(cycles.ElementAtOrDefault(0), scan),
+                        Phase(cycles.ElementAtOrDefault(1), scan),
+                        Phase(sequence.ReceiverPhases, scan)
+                    )),
             ],
             DummyScans = sequence.DummyScans,
             HoldsField = sequence.HoldsField,
             Delays = [.. sequence.Delays],
-            SampleTimes = [.. layouts[0].Events.Where(sample => !sample.IsPulse).Select(sample => (sample.Tick - origin) / Timeline.TicksPerSecond)],
+            SampleTimes =
+            [
+                .. layouts[0].Events.Where(sample => !sample.IsPulse).Select(sample => (sample.Tick - origin) / Timeline.TicksPerSecond),
+            ],
             FirstShot = layouts[0].Events,
         };
 
@@ -60,7 +83,9 @@ public static class SequenceCompiler
     private static List<IReadOnlyList<double>> PhaseCycles(PulseSequence sequence)
     {
         List<IReadOnlyList<double>> cycles = [];
-        foreach (var pulse in ProgramSize.All(sequence.Steps).OfType<PulseStep>().Where(pulse => !cycles.Any(cycle => Same(cycle, pulse.Phases))))
+        foreach (
+            var pulse in ProgramSize.All(sequence.Steps).OfType<PulseStep>().Where(pulse => !cycles.Any(cycle => Same(cycle, pulse.Phases)))
+        )
         {
             cycles.Add(
                 cycles.Count < 2
@@ -81,11 +106,16 @@ public static class SequenceCompiler
     private static void CheckCounts(PulseSequence sequence, List<IReadOnlyList<double>> cycles)
     {
         var whole = sequence.ShortestCycle
-            ?? Enumerable.Range(1, MostScans).FirstOrDefault(scans => cycles.Append(sequence.ReceiverPhases).All(cycle => scans % cycle.Count == 0), MostScans);
+            ?? Enumerable
+                .Range(1, MostScans)
+                .FirstOrDefault(scans => cycles.Append(sequence.ReceiverPhases).All(cycle => scans % cycle.Count == 0), MostScans);
         if (sequence.Scans < whole || sequence.Scans > MostScans || sequence.Scans % whole != 0)
         {
             var nearest = Math.Clamp((sequence.Scans + whole / 2L) / whole, 1, MostScans / whole) * whole;
-            throw new SequenceException("scans", $"must be a multiple of {whole}, up to {MostScans}, to complete the phase cycle. The nearest is {nearest}.");
+            throw new SequenceException(
+                "scans",
+                $"must be a multiple of {whole}, up to {MostScans}, to complete the phase cycle. The nearest is {nearest}."
+            );
         }
 
         if (sequence.DummyScans is < 0 or > MostScans)
@@ -127,7 +157,11 @@ public static class SequenceCompiler
         {
             if (step is PulseStep pulse)
             {
-                timeline.Pulse(start + tick - length / 2, length, isSecond.TryGetValue(step, out var second) ? second : isSecond[step] = !Same(cycles[0], pulse.Phases));
+                timeline.Pulse(
+                    start + tick - length / 2,
+                    length,
+                    isSecond.TryGetValue(step, out var second) ? second : isSecond[step] = !Same(cycles[0], pulse.Phases)
+                );
             }
             else
             {
@@ -138,6 +172,9 @@ public static class SequenceCompiler
         timeline.IdleUntil(end);
         return timeline.Instructions is { Length: <= PulseProgrammer.Capacity } instructions
             ? new ProgramRow(instructions, timeline.ReadyTicks, QuietTick: recovery, EndTick: end)
-            : throw new SequenceException("steps", $"need more than the {PulseProgrammer.Capacity} instructions that the pulse programmer holds. Use fewer, or shorter delays.");
+            : throw new SequenceException(
+                "steps",
+                $"need more than the {PulseProgrammer.Capacity} instructions that the pulse programmer holds. Use fewer, or shorter delays."
+            );
     }
 }

@@ -44,7 +44,10 @@ internal sealed class ShotLayout
         if (!(exact >= least - 1e-3 && exact <= most))
         {
             var nearest = exact > most ? most : least;
-            throw new SequenceException(setting, $"of {Duration.Format(seconds)} is outside {Format(least)} to {Format(most)}. The nearest is {Format(nearest)}.");
+            throw new SequenceException(
+                setting,
+                $"of {Duration.Format(seconds)} is outside {Format(least)} to {Format(most)}. The nearest is {Format(nearest)}."
+            );
         }
 
         var ticks = (long)Math.Round(exact / raster) * raster;
@@ -123,7 +126,8 @@ internal sealed class ShotLayout
 
     private void Pause(string setting, double seconds, int parts)
     {
-        var wait = _trial?.Setting == setting ? _trial.Value : new Wait(setting, Ticks(setting, seconds, parts, least: 0, LongestDelay), parts);
+        var wait =
+            _trial?.Setting == setting ? _trial.Value : new Wait(setting, Ticks(setting, seconds, parts, least: 0, LongestDelay), parts);
         var ticks = wait.Ticks / parts;
         _now += ticks;
         _longest = ticks <= _longest?.Ticks ? _longest : (wait, ticks);

@@ -33,7 +33,8 @@ internal static class ShotRules
         while (high - low > 1)
         {
             var middle = (low + high) / 2;
-            var still = Breaches(layOut(wait with { Ticks = middle * wait.Raster }), deadTime).FirstOrDefault(breach => breach.Culprit?.Setting == wait.Setting);
+            var still = Breaches(layOut(wait with { Ticks = middle * wait.Raster }), deadTime)
+                .FirstOrDefault(breach => breach.Culprit?.Setting == wait.Setting);
             (low, high, reason) = still.Reason is { } binding ? (middle, high, binding) : (low, middle, reason);
         }
 
@@ -62,14 +63,26 @@ internal static class ShotRules
             if (next.IsPulse)
             {
                 pulses.Add(i);
-                if (pulses.Count >= PulsesInRun && Between(pulses[^PulsesInRun], i, OnTime(events, pulses) * DutyDivisor, $"the transmitter would be on for more than {100 / DutyDivisor} % of the train") is { } tooHot)
+                if (
+                    pulses.Count >= PulsesInRun
+                    && Between(
+                        pulses[^PulsesInRun],
+                        i,
+                        OnTime(events, pulses) * DutyDivisor,
+                        $"the transmitter would be on for more than {100 / DutyDivisor} % of the train"
+                    )
+                        is { } tooHot
+                )
                 {
                     yield return tooHot;
                 }
             }
             else
             {
-                if (lastSample is { } last && Between(last, i, ShortestSampleInterval, "the host cannot fetch samples that fast") is { } tooFast)
+                if (
+                    lastSample is { } last
+                    && Between(last, i, ShortestSampleInterval, "the host cannot fetch samples that fast") is { } tooFast
+                )
                 {
                     yield return tooFast;
                 }
@@ -80,7 +93,12 @@ internal static class ShotRules
 
         Breach? Between(int from, int to, long least, string reason) =>
             least - (events[to].Tick - events[from].Tick) is > 0 and var missing
-                ? new Breach(events[to].Step, events[(from + 1)..(to + 1)].MaxBy(later => later.Wait?.Ticks / later.Wait?.Raster).Wait, missing, reason)
+                ? new Breach(
+                    events[to].Step,
+                    events[(from + 1)..(to + 1)].MaxBy(later => later.Wait?.Ticks / later.Wait?.Raster).Wait,
+                    missing,
+                    reason
+                )
                 : null;
     }
 
@@ -99,9 +117,15 @@ internal static class ShotRules
     private static (long Ticks, string Reason) Gap(ShotEvent first, ShotEvent second, long deadTime) =>
         (first.IsPulse, second.IsPulse) switch
         {
-            (true, true) => ((first.Length + second.Length) / 2 + Timeline.PulseLead + PulseInstruction.MinTicks, "the pulses would overlap"),
+            (true, true) => (
+                (first.Length + second.Length) / 2 + Timeline.PulseLead + PulseInstruction.MinTicks,
+                "the pulses would overlap"
+            ),
             (true, false) => (first.Length / 2 + deadTime + Timeline.SampleLead, "the receiver would open while the probe still rings"),
-            (false, true) => (Timeline.ConversionTime + PulseInstruction.MinTicks + Timeline.PulseLead + second.Length / 2, "the pulse would start before the conversion ends"),
+            (false, true) => (
+                Timeline.ConversionTime + PulseInstruction.MinTicks + Timeline.PulseLead + second.Length / 2,
+                "the pulse would start before the conversion ends"
+            ),
             _ => (0, ""),
         };
 

@@ -16,7 +16,10 @@ public static class StandardSequences
 
     /// <param name="fidTime">From the middle of the pulse to the first point.</param>
     public static PulseSequence Fid(double fidTime, int points, double dwell, double flipAngle = 90) =>
-        Cycled("fid", Tip(flipAngle), new DelayStep("fid_time", fidTime), new AcquireStep("points", points, dwell)) with { HoldsField = true };
+        Cycled("fid", Tip(flipAngle), new DelayStep("fid_time", fidTime), new AcquireStep("points", points, dwell)) with
+        {
+            HoldsField = true,
+        };
 
     /// <summary>One echo for each echo time.</summary>
     public static PulseSequence HahnEcho(IReadOnlyList<double> echoTimes)
@@ -33,10 +36,16 @@ public static class StandardSequences
 
     /// <param name="echoTime">Reads each point as an echo, which leaves out solids and an offset's phase. Null reads the free decay.</param>
     public static PulseSequence InversionRecovery(IReadOnlyList<double> delays, double fidTime, double? echoTime = null) =>
-        Cycled("ir", OneEighty, Variable, Ninety, Readout(fidTime, echoTime)) with { Delays = delays };
+        Cycled("ir", OneEighty, Variable, Ninety, Readout(fidTime, echoTime)) with
+        {
+            Delays = delays,
+        };
 
     public static PulseSequence SaturationRecovery(IReadOnlyList<double> delays, double fidTime, double? echoTime = null) =>
-        Cycled("sr", Ninety with { Phases = Refocusing }, Variable, Ninety, Readout(fidTime, echoTime)) with { Delays = delays };
+        Cycled("sr", Ninety with { Phases = Refocusing }, Variable, Ninety, Readout(fidTime, echoTime)) with
+        {
+            Delays = delays,
+        };
 
     /// <summary>Continuous-wave free precession: equal pulses one period apart, with a sample midway between them.</summary>
     public static PulseSequence Cwfp(double period, int pulses, double flipAngle = 90)
@@ -46,14 +55,23 @@ public static class StandardSequences
     }
 
     public static PulseSequence IrCpmg(IReadOnlyList<double> delays, double echoTime, int echoes) =>
-        Cycled("ir-cpmg", OneEighty, Variable, Ninety, Echoes(echoTime, echoes)) with { Delays = delays };
+        Cycled("ir-cpmg", OneEighty, Variable, Ninety, Echoes(echoTime, echoes)) with
+        {
+            Delays = delays,
+        };
 
     internal static PulseStep Tip(double degrees) => degrees == 90 ? Ninety : new PulseStep("flip_angle", degrees, Excitation);
 
     internal static PulseStep Refocus() => OneEighty;
 
     internal static PulseSequence Cycled(string name, params SequenceStep[] steps) =>
-        new() { Name = name, Steps = steps, ReceiverPhases = Excitation, ShortestCycle = 2 };
+        new()
+        {
+            Name = name,
+            Steps = steps,
+            ReceiverPhases = Excitation,
+            ShortestCycle = 2,
+        };
 
     private static LoopStep Echoes(double echoTime, int echoes)
     {
@@ -61,7 +79,8 @@ public static class StandardSequences
         return new LoopStep("echoes", echoes, [half, OneEighty, half, Sample]);
     }
 
-    private static SequenceStep Readout(double fidTime, double? echoTime) => echoTime is { } time ? Echoes(time, 1) : new AsideStep("fid_time", fidTime);
+    private static SequenceStep Readout(double fidTime, double? echoTime) =>
+        echoTime is { } time ? Echoes(time, 1) : new AsideStep("fid_time", fidTime);
 }
 
 /// <summary>A sample this long from now, within the delay that follows.</summary>

@@ -36,7 +36,14 @@ internal static class EchoProbe
 
     /// <param name="reachHz">How far from the transmitter to look.</param>
     /// <exception cref="InterlockException">The board gave no signal that could be trusted.</exception>
-    public static Echo Listen(CoreLink core, ProbeSettings probe, double recovery, int scans, double reachHz, CancellationToken cancellation)
+    public static Echo Listen(
+        CoreLink core,
+        ProbeSettings probe,
+        double recovery,
+        int scans,
+        double reachHz,
+        CancellationToken cancellation
+    )
     {
         var half = Math.Round(Math.Max(1e-3, probe.DeadTime + probe.Pulse90 + 700e-6), 6);
         SequenceStep[] steps =
@@ -46,17 +53,37 @@ internal static class EchoProbe
             StandardSequences.Tip(90),
             new DelayStep("echo_time", half),
             StandardSequences.Refocus(),
-            .. Times.SelectMany((time, i) => new SequenceStep[] { new DelayStep($"point {i}", time - (i == 0 ? -half : Times[i - 1])), new AcquireStep("echo") }),
+            .. Times.SelectMany(
+                (time, i) =>
+                    new SequenceStep[] { new DelayStep($"point {i}", time - (i == 0 ? -half : Times[i - 1])), new AcquireStep("echo") }
+            ),
         ];
-        var (points, flags) = Points(core, StandardSequences.Cycled("echo", steps) with { Scans = scans, RecoveryDelay = recovery }, probe, cancellation);
+        var (points, flags) = Points(
+            core,
+            StandardSequences.Cycled("echo", steps) with
+            {
+                Scans = scans,
+                RecoveryDelay = recovery,
+            },
+            probe,
+            cancellation
+        );
 
         // A converter's step is the least noise that there can be.
-        var noise = Math.Max(probe.RangeVolts / 32768 / Math.Sqrt(12 * scans), Math.Sqrt(points[..NoisePoints].Average(point => point.Magnitude * point.Magnitude) / 2));
+        var noise = Math.Max(
+            probe.RangeVolts / 32768 / Math.Sqrt(12 * scans),
+            Math.Sqrt(points[..NoisePoints].Average(point => point.Magnitude * point.Magnitude) / 2)
+        );
         return Fit(points[NoisePoints..], noise, reachHz) with { Flags = flags };
     }
 
     /// <summary>Runs a sequence whose flags, if any invalidates, make tuning pointless.</summary>
-    public static (Complex[] Points, IReadOnlyList<Flag> Flags) Points(CoreLink core, PulseSequence sequence, ProbeSettings probe, CancellationToken cancellation)
+    public static (Complex[] Points, IReadOnlyList<Flag> Flags) Points(
+        CoreLink core,
+        PulseSequence sequence,
+        ProbeSettings probe,
+        CancellationToken cancellation
+    )
     {
         var train = (EchoTrain)core.Measure(SequenceCompiler.Compile(sequence, probe), cancellation);
         return train.Flags.FirstOrDefault(flag => flag.Invalidates) is { } fault

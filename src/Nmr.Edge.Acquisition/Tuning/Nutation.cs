@@ -15,11 +15,20 @@ internal static class Nutation
     private static readonly double[] Survey = [0.6, 1.3, 2.1, 3];
 
     /// <returns>The pulse and its standard uncertainty, in seconds, or null if the signal follows no sine.</returns>
-    public static (double Pulse90, double U)? Find(CoreLink core, ProbeSettings probe, double recovery, double noiseVolts, CancellationToken cancellation)
+    public static (double Pulse90, double U)? Find(
+        CoreLink core,
+        ProbeSettings probe,
+        double recovery,
+        double noiseVolts,
+        CancellationToken cancellation
+    )
     {
         const double goodEnough = 0.003;
         var survey = Survey.Select(share => Point(share * probe.Pulse90, scans: 2)).ToList();
-        var (pulse90, amplitude, explained) = Enumerable.Range(0, 400).Select(i => Sine(survey, probe.Pulse90 * 0.45 * Math.Pow(5, i / 400.0))).MaxBy(fit => fit.Explained);
+        var (pulse90, amplitude, explained) = Enumerable
+            .Range(0, 400)
+            .Select(i => Sine(survey, probe.Pulse90 * 0.45 * Math.Pow(5, i / 400.0)))
+            .MaxBy(fit => fit.Explained);
         if (!(explained > 0.9))
         {
             return null;
@@ -58,13 +67,33 @@ internal static class Nutation
             var length = OnRaster(seconds);
             var sequence = StandardSequences.Cycled(
                 "nutation",
-                StandardSequences.Refocus() with { Degrees = 90 },
+                StandardSequences.Refocus() with
+                {
+                    Degrees = 90,
+                },
                 new DelayStep("recovery_delay", recovery),
-                StandardSequences.Tip(90) with { Seconds = length },
+                StandardSequences.Tip(90) with
+                {
+                    Seconds = length,
+                },
                 new DelayStep("dead_time", length / 2 + probe.DeadTime + 20e-6),
                 new AcquireStep("points")
             );
-            return (length, EchoProbe.Points(core, sequence with { Scans = scans, RecoveryDelay = 0.01 + 0.001 * Math.Ceiling(length * 1e4) }, probe, cancellation).Points[0]);
+            return (
+                length,
+                EchoProbe
+                    .Points(
+                        core,
+                        sequence with
+                        {
+                            Scans = scans,
+                            RecoveryDelay = 0.01 + 0.001 * Math.Ceiling(length * 1e4),
+                        },
+                        probe,
+                        cancellation
+                    )
+                    .Points[0]
+            );
         }
     }
 

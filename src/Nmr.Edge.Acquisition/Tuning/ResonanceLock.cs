@@ -20,7 +20,10 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
     /// <summary>Five lags of a coil.</summary>
     private const double SettlingSeconds = 0.5;
 
-    private static readonly Flag Lost = Flag.Invalid("off-resonance", "The echo does not show the field on resonance, and the Hall pair cannot vouch for it.");
+    private static readonly Flag Lost = Flag.Invalid(
+        "off-resonance",
+        "The echo does not show the field on resonance, and the Hall pair cannot vouch for it."
+    );
 
     public Tuner Tuner { get; set; } = tuner;
 
@@ -82,7 +85,9 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
             flags.AddRange(echo.Flags);
             if (!echo.IsClear)
             {
-                return echo.IsThere && core.Health.SetPointTesla is not null && core.Health.Tesla is not null ? flags : throw new InterlockException(echo.IsThere ? Lost : Tuner.NoSignal);
+                return echo.IsThere && core.Health.SetPointTesla is not null && core.Health.Tesla is not null
+                    ? flags
+                    : throw new InterlockException(echo.IsThere ? Lost : Tuner.NoSignal);
             }
 
             OffsetHz = echo.OffsetHz;
@@ -106,7 +111,11 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
     /// <exception cref="InterlockException">It did not.</exception>
     public void Confirm(CancellationToken cancellation)
     {
-        if ((core.Health.Tesla is null || core.Health.SetPointTesla is null) && Listen(cancellation) is var echo && !(echo.IsClear && Math.Abs(echo.OffsetHz) < ToleranceHz))
+        if (
+            (core.Health.Tesla is null || core.Health.SetPointTesla is null)
+            && Listen(cancellation) is var echo
+            && !(echo.IsClear && Math.Abs(echo.OffsetHz) < ToleranceHz)
+        )
         {
             throw new InterlockException(Lost);
         }
@@ -116,11 +125,17 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
     {
         return With(scans: 2) is { IsClear: true } quick ? quick : With(ManyScans);
 
-        Echo With(int scans) => EchoProbe.Listen(core, Tuning.Probe, Tuner.Recovery, scans, 2 * Tuner.Bandwidth(Tuning.Probe), cancellation);
+        Echo With(int scans) =>
+            EchoProbe.Listen(core, Tuning.Probe, Tuner.Recovery, scans, 2 * Tuner.Bandwidth(Tuning.Probe), cancellation);
     }
 
     private void Hold(CancellationToken cancellation) =>
-        core.HoldField(Tuning.SetPointTesla, Tuning.Probe.FrequencyHz / FieldSettings.HertzPerTesla, ToleranceHz / FieldSettings.HertzPerTesla, cancellation);
+        core.HoldField(
+            Tuning.SetPointTesla,
+            Tuning.Probe.FrequencyHz / FieldSettings.HertzPerTesla,
+            ToleranceHz / FieldSettings.HertzPerTesla,
+            cancellation
+        );
 
     private void Shift(double offsetHz, CancellationToken cancellation)
     {

@@ -38,7 +38,10 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
         probe = echo.IsClear ? Moved(probe, echo) : probe;
         for (var round = 0; !(echo.IsClear && Math.Abs(echo.OffsetHz) < Bandwidth(probe) / 25); round++)
         {
-            echo = round < 4 ? EchoProbe.Listen(core, probe, Recovery, scans, 2 * Bandwidth(probe), cancellation) : throw Failed("the frequency does not settle. Check that the mixer's I and Q are not swapped");
+            echo =
+                round < 4
+                    ? EchoProbe.Listen(core, probe, Recovery, scans, 2 * Bandwidth(probe), cancellation)
+                    : throw Failed("the frequency does not settle. Check that the mixer's I and Q are not swapped");
             probe = echo.IsClear ? Moved(probe, echo) : throw Failed("the echo is too weak. Tune on a larger sample");
         }
 
@@ -46,8 +49,19 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
             ?? throw Failed("the signal does not follow the pulse's length. Set pulse_90 in [probe] to within half of the truth");
         probe = probe with { Pulse90 = Nutation.OnRaster(pulse90) };
 
-        echo = EchoProbe.Listen(core, probe, Recovery, ScansFor(scans * Math.Pow(echo.OffsetU / GoodEnoughHz, 2)), Bandwidth(probe) / 10, cancellation);
-        probe = Moved(probe, echo) with { ReceiverPhaseDegrees = Math.Round(double.RadiansToDegrees(echo.Top.Phase), 2), RangeVolts = RangeFor(echo, cancellation) };
+        echo = EchoProbe.Listen(
+            core,
+            probe,
+            Recovery,
+            ScansFor(scans * Math.Pow(echo.OffsetU / GoodEnoughHz, 2)),
+            Bandwidth(probe) / 10,
+            cancellation
+        );
+        probe = Moved(probe, echo) with
+        {
+            ReceiverPhaseDegrees = Math.Round(double.RadiansToDegrees(echo.Top.Phase), 2),
+            RangeVolts = RangeFor(echo, cancellation),
+        };
         return new TuneResult(probe, core.Health.SetPointTesla)
         {
             FrequencyU = echo.OffsetU,
@@ -65,7 +79,10 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
     private static int ScansFor(double needed) => (int)Math.Clamp(2 * Math.Ceiling(needed / 2), 2, MostScans);
 
     private static ProbeSettings Moved(ProbeSettings probe, Echo echo) =>
-        probe with { FrequencyHz = Math.Clamp(Math.Round(probe.FrequencyHz + echo.OffsetHz, 1), 1, Ad9959Synthesiser.MaxFrequencyHz) };
+        probe with
+        {
+            FrequencyHz = Math.Clamp(Math.Round(probe.FrequencyHz + echo.OffsetHz, 1), 1, Ad9959Synthesiser.MaxFrequencyHz),
+        };
 
     /// <summary>A pulse's side lobes give weak echoes far away, so the whole range is swept and the strongest is taken.</summary>
     private (ProbeSettings, Echo) Search(ProbeSettings start, CancellationToken cancellation)

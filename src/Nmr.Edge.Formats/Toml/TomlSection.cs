@@ -47,7 +47,10 @@ public sealed class TomlSection
     public IReadOnlyList<string> Items(string key) =>
         [
             .. (Get(key) is { } value ? value as List<object?> ?? [value] : []).Select(item =>
-                item as string ?? (item as double?)?.ToString("R", CultureInfo.InvariantCulture) ?? throw Wrong(key, "text, a number, or a list of them")),
+                item as string
+                ?? (item as double?)?.ToString("R", CultureInfo.InvariantCulture)
+                ?? throw Wrong(key, "text, a number, or a list of them")
+            ),
         ];
 
     public string? Text(string key) => Get(key) is { } value ? value as string ?? throw Wrong(key, "text in quotes") : null;

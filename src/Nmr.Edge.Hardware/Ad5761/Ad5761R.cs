@@ -77,7 +77,8 @@ public sealed class Ad5761R
     }
 
     /// <summary>The answer repeats the command, which a dead bus does not.</summary>
-    private int ReadControl() => Read(Command.ReadControl) is var frame && (frame >> 16 & 0x0F) == (int)Command.ReadControl ? frame & ControlBits : -1;
+    private int ReadControl() =>
+        Read(Command.ReadControl) is var frame && (frame >> 16 & 0x0F) == (int)Command.ReadControl ? frame & ControlBits : -1;
 
     /// <summary>The value comes back in the frame after the one that asks for it.</summary>
     private int Read(Command command)

@@ -37,7 +37,10 @@ public sealed class Ad7606C
         {
             throw new BoardException(
                 $"The ADC does not answer as an AD7606C-16: its id reads 0x{id:X2}. Check its power, its SPI wiring and that the three OS pins are high."
-            ) { Chip = Name };
+            )
+            {
+                Chip = Name,
+            };
         }
 
         // Status bytes, and one data line where the default is two.
@@ -123,7 +126,10 @@ public sealed class Ad7606C
         {
             throw new BoardException(
                 $"The ADC's register 0x{(byte)register:X2} reads 0x{stored:X2} after 0x{value:X2} was written. Check its SPI wiring."
-            ) { Chip = Name };
+            )
+            {
+                Chip = Name,
+            };
         }
     }
 

@@ -111,7 +111,10 @@ public sealed class Ad9959Synthesiser
         {
             throw new BoardException(
                 $"The RF synthesiser does not answer as an AD9959: register 0x{(byte)register:X2} reads 0x{stored:X}, not 0x{expected:X}. Check its power, clock and SPI wiring."
-            ) { Chip = "synthesiser" };
+            )
+            {
+                Chip = "synthesiser",
+            };
         }
     }
 

@@ -12,21 +12,28 @@ namespace Nmr.Edge.Hardware.Boards;
 /// <summary>Asks each chip of a board who it is, going on after a failure. It sends no RF, and moves neither coil nor feeder.</summary>
 public static class ChipCheck
 {
-    public static IReadOnlyList<Finding> Run(BoardWires wires)
+    /// <param name="hallProblem">Says what is wrong with a reading of the Hall pair in volts, if anything is.</param>
+    public static IReadOnlyList<Finding> Run(BoardWires wires, Func<double, string?> hallProblem)
     {
         List<Finding> findings = [];
         var (pins, clock) = (wires.Pins, wires.Clock);
         Try("pulse-programmer", () => Found(new PulseProgrammer(wires.PulseProgrammer, clock), "PrawnDO 1, with its outputs low."));
-        Try("synthesiser", () => Found(new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), clock), "AD9959."));
-        Try("adc", () => Found(new Ad7606C(wires.Adc, Output(pins.AdcReset), clock, [.. Enumerable.Repeat(5.0, Ad7606C.Channels)]), "AD7606C-16."));
+        Try("synthesiser", () =>
+            Found(new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), clock), "AD9959.")
+        );
+        Try("adc", () =>
+            Found(new Ad7606C(wires.Adc, Output(pins.AdcReset), clock, [.. Enumerable.Repeat(5.0, Ad7606C.Channels)]), "AD7606C-16.")
+        );
         Try("balance", () =>
             new SicsBalance(wires.Balance).Weigh() is { } grams
                 ? $"It shows {grams:F4} g."
-                : throw new BoardException("The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS."));
+                : throw new BoardException("The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS.")
+        );
         Try("code-reader", () =>
             new SerialCodeReader(wires.CodeReader, wires.CodeReaderTrigger).Ask() is not null
                 ? "It answers its trigger."
-                : throw new BoardException("The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger."));
+                : throw new BoardException("The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger.")
+        );
         if (wires.CoilDac is { } dac)
         {
             Try("coil-dac", () => $"AD5761R at {new Ad5761R(dac).Volts:F3} V.");
@@ -39,7 +46,13 @@ public static class ChipCheck
 
         if (wires.HallAdc is { } hall)
         {
-            Try("hall-adc", () => $"ADS1115, with {new Ads1115Converter(hall, clock).Read(0).Value * 1e3:F2} mV from the Hall pair.");
+            Try("hall-adc", () =>
+            {
+                var volts = new Ads1115Converter(hall, clock).Read(0).Value;
+                return hallProblem(volts) is { } problem
+                    ? throw new BoardException(problem)
+                    : $"ADS1115, with {volts * 1e3:F2} mV from the Hall pair.";
+            });
         }
 
         if (wires.MonitorAdc is { } monitor)

@@ -36,7 +36,9 @@ public static partial class LinuxWires
         var thermometer = Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
         var monitor = Keep("the monitor ADC", devices.MonitorSpi, "spi", path => Spi(path, SpiMode.Mode0, 1_000_000));
         var hall = Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
-        var gpio = Keep("the GPIO chip", $"/dev/gpiochip{devices.GpioChip?.ToString(CultureInfo.InvariantCulture) ?? "*"}", "gpio", _ => GpioChip.Open(devices.GpioChip));
+        var gpio = Keep("the GPIO chip", $"/dev/gpiochip{devices.GpioChip?.ToString(CultureInfo.InvariantCulture) ?? "*"}", "gpio", _ =>
+            GpioChip.Open(devices.GpioChip)
+        );
         if (failed || programmer is null || balance is null || codeReader is null || adc is null || synthesiser is null || gpio is null)
         {
             opened.ForEach(device => device.Dispose());
@@ -79,9 +81,10 @@ public static partial class LinuxWires
             }
             catch (Exception error) when (error is not OutOfMemoryException)
             {
-                var mend = error is UnauthorizedAccessException
-                    ? $"This user may not open it, or another program has it. Add the user to its group, usually with `usermod -aG {group} USER`."
-                    : error.Message;
+                var mend =
+                    error is UnauthorizedAccessException
+                        ? $"This user may not open it, or another program has it. Add the user to its group, usually with `usermod -aG {group} USER`."
+                        : error.Message;
                 findings.Add(new Finding("device", Passed: false, $"Cannot open {name} at {path}. {mend}"));
                 failed = true;
                 return null;
@@ -115,7 +118,9 @@ public static partial class LinuxWires
     }
 
     private static I2cDevice I2c(string path) =>
-        I2cDevice.Create(new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), HallAddress));
+        I2cDevice.Create(
+            new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), HallAddress)
+        );
 
     /// <summary>The library opens a device only at its first transfer, so it is tried here, where the error can name it.</summary>
     private static Match TryDevice(string path, Regex pattern, string otherwise)

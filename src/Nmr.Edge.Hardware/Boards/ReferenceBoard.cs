@@ -131,7 +131,10 @@ public sealed class ReferenceBoard : IDisposable
             }
         }
 
-        throw new BoardException("The ADC gives no conversion. Check its power, its SPI wiring, CONVST and the six counter inputs.") { Chip = Ad7606C.Name };
+        throw new BoardException("The ADC gives no conversion. Check its power, its SPI wiring, CONVST and the six counter inputs.")
+        {
+            Chip = Ad7606C.Name,
+        };
     }
 
     /// <summary>The ADC's latest conversion, or null if its frame was corrupt.</summary>
@@ -180,7 +183,18 @@ public sealed class ReferenceBoard : IDisposable
     {
         foreach (
             var wire in (IDisposable?[])
-                [_wires.PulseProgrammer, _wires.Balance, _wires.CodeReader, _wires.Adc, _wires.Synthesiser, _wires.CoilDac, _wires.HallAdc, _wires.Thermometer, _wires.MonitorAdc, _wires.Gpio]
+                [
+                    _wires.PulseProgrammer,
+                    _wires.Balance,
+                    _wires.CodeReader,
+                    _wires.Adc,
+                    _wires.Synthesiser,
+                    _wires.CoilDac,
+                    _wires.HallAdc,
+                    _wires.Thermometer,
+                    _wires.MonitorAdc,
+                    _wires.Gpio,
+                ]
         )
         {
             wire?.Dispose();

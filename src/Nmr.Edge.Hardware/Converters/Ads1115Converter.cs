@@ -62,7 +62,10 @@ public sealed class Ads1115Converter(I2cDevice i2c, BoardClock clock)
             throw Silent(error);
         }
 
-        if (_setUp is var (_, channel, gain) && (BinaryPrimitives.ReadUInt16BigEndian(config) & 0x7FE0) != (channel << 12 | gain << 9 | 0xE0))
+        if (
+            _setUp is var (_, channel, gain)
+            && (BinaryPrimitives.ReadUInt16BigEndian(config) & 0x7FE0) != (channel << 12 | gain << 9 | 0xE0)
+        )
         {
             throw Silent(null);
         }
@@ -73,6 +76,9 @@ public sealed class Ads1115Converter(I2cDevice i2c, BoardClock clock)
     private BoardException Silent(Exception? cause)
     {
         _setUp = null;
-        return new BoardException("The Hall ADC does not answer as an ADS1115 at 0x48. Check its power, its address pin and the I2C wiring.", cause);
+        return new BoardException(
+            "The Hall ADC does not answer as an ADS1115 at 0x48. Check its power, its address pin and the I2C wiring.",
+            cause
+        );
     }
 }

@@ -39,7 +39,14 @@ public sealed class Max31865Thermometer(SpiDevice spi, BoardClock clock) : Conve
     {
         if (!_setUp)
         {
-            new Max31865(spi, PlatinumResistanceThermometerType.Pt100, ResistanceTemperatureDetectorWires.FourWire, ElectricResistance.FromOhms(ReferenceOhms), ConversionFilterMode.Filter50Hz, shouldDispose: false).Dispose();
+            new Max31865(
+                spi,
+                PlatinumResistanceThermometerType.Pt100,
+                ResistanceTemperatureDetectorWires.FourWire,
+                ElectricResistance.FromOhms(ReferenceOhms),
+                ConversionFilterMode.Filter50Hz,
+                shouldDispose: false
+            ).Dispose();
             spi.Write([WriteConfig, Automatic | ClearFaults]);
             _freshAt = clock.Now + FirstConversion;
         }

@@ -5,7 +5,12 @@ namespace Nmr.Edge.Hardware.Converters;
 
 /// <summary>The receiver's two channels of the AD7606C, I and Q, converted on demand between programs. Gain 1 is its widest range.</summary>
 public sealed class ReceiverConverter(ReferenceBoard board)
-    : Converter(channels: 2, gains: [.. Ad7606C.Ranges.Reverse().Select(volts => Ad7606C.Ranges[^1] / volts)], short.MinValue, short.MaxValue)
+    : Converter(
+        channels: 2,
+        gains: [.. Ad7606C.Ranges.Reverse().Select(volts => Ad7606C.Ranges[^1] / volts)],
+        short.MinValue,
+        short.MaxValue
+    )
 {
     public override int Convert(int channel, int gain)
     {

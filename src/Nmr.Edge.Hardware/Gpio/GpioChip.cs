@@ -22,7 +22,8 @@ internal sealed partial class GpioChip : GpioDriver
     private readonly Control _control;
     private readonly (SafeFileHandle? Handle, PinMode Mode)[] _lines;
 
-    private GpioChip(SafeFileHandle chip, Control control, int lines) => (_chip, _control, _lines) = (chip, control, new (SafeFileHandle?, PinMode)[lines]);
+    private GpioChip(SafeFileHandle chip, Control control, int lines) =>
+        (_chip, _control, _lines) = (chip, control, new (SafeFileHandle?, PinMode)[lines]);
 
     /// <summary>An ioctl, which throws <see cref="IOException"/> if it fails.</summary>
     internal delegate void Control(SafeFileHandle device, uint request, Span<byte> data);
@@ -48,7 +49,11 @@ internal sealed partial class GpioChip : GpioDriver
             }
         }
 
-        throw new IOException(number is null ? $"No chip has {Pi5Lines} lines. Set gpio_chip in [board]." : "There is no such device. `gpiodetect` lists the chips.");
+        throw new IOException(
+            number is null
+                ? $"No chip has {Pi5Lines} lines. Set gpio_chip in [board]."
+                : "There is no such device. `gpiodetect` lists the chips."
+        );
     }
 
     protected override void OpenPin(int pinNumber) => ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(pinNumber, _lines.Length);
@@ -102,9 +107,11 @@ internal sealed partial class GpioChip : GpioDriver
 
     protected override void Write(int pinNumber, PinValue value) => Exchange(pinNumber, SetValues, (bool)value);
 
-    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw Polled();
+    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) =>
+        throw Polled();
 
-    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw Polled();
+    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) =>
+        throw Polled();
 
     protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw Polled();
 
@@ -148,7 +155,11 @@ internal sealed partial class GpioChip : GpioDriver
     {
         // struct gpio_v2_line_values: the levels, then the mask of lines.
         Span<ulong> values = [high ? 1UL : 0UL, 1];
-        _control(_lines[pinNumber].Handle ?? throw new InvalidOperationException($"Line {pinNumber} is not open."), request, MemoryMarshal.AsBytes(values));
+        _control(
+            _lines[pinNumber].Handle ?? throw new InvalidOperationException($"Line {pinNumber} is not open."),
+            request,
+            MemoryMarshal.AsBytes(values)
+        );
         return (values[0] & 1) != 0;
     }
 }

@@ -40,16 +40,18 @@ public sealed class AlarmPanel(string instrument, TimeProvider time)
 
             foreach (var cause in standing.Where(flag => !_active.ContainsKey(flag.Name)))
             {
-                Show(new Alarm
-                {
-                    Instrument = instrument,
-                    Name = cause.Name,
-                    State = AlarmState.Raised,
-                    Blocking = cause.Invalidates,
-                    Message = cause.Message,
-                    Time = now,
-                    Since = now,
-                });
+                Show(
+                    new Alarm
+                    {
+                        Instrument = instrument,
+                        Name = cause.Name,
+                        State = AlarmState.Raised,
+                        Blocking = cause.Invalidates,
+                        Message = cause.Message,
+                        Time = now,
+                        Since = now,
+                    }
+                );
             }
         }
     }

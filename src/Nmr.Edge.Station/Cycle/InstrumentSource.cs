@@ -58,7 +58,8 @@ public sealed class InstrumentSource : SampleSource
 
     public override Health Health => _core.Health;
 
-    private bool TuneIsDue => _tuneRequested || (_policy.Automatic && !Within(_tunedAt, _policy.Every) && (!_lock.IsTuned || !Within(_searchedAt, SearchPause)));
+    private bool TuneIsDue =>
+        _tuneRequested || (_policy.Automatic && !Within(_tunedAt, _policy.Every) && (!_lock.IsTuned || !Within(_searchedAt, SearchPause)));
 
     public override bool RequestTune() => _tuneRequested = true;
 
@@ -75,7 +76,8 @@ public sealed class InstrumentSource : SampleSource
         _lock.HoldField(cancellation);
         while (!_interlocks.Permit(cancellation)) { }
 
-        _ = _core.Load(cancellation) ?? throw new InterlockException(Flag.Invalid("no-feed", "No sample reaches the balance. Put one in the hopper."));
+        _ = _core.Load(cancellation)
+            ?? throw new InterlockException(Flag.Invalid("no-feed", "No sample reaches the balance. Put one in the hopper."));
         Tune(cancellation);
         _core.Release(accept: false);
         return _lock.Tuning;
@@ -132,7 +134,13 @@ public sealed class InstrumentSource : SampleSource
         // The signal keeps its own flags for the analysis, but a step that cannot use it must not lose them.
         flags.AddRange([.. signal?.Flags ?? [], .. _core.Health.Faults.Where(fault => !fault.Invalidates)]);
         _interlocks.Review(flags);
-        return new Sample(fed.Code, signal) { Mass = fed.Mass, Simulated = Simulated, Acquisition = Settings(), Flags = flags };
+        return new Sample(fed.Code, signal)
+        {
+            Mass = fed.Mass,
+            Simulated = Simulated,
+            Acquisition = Settings(),
+            Flags = flags,
+        };
     }
 
     /// <summary>If the core cannot move the sample, the gate rests at reject, and the next load sends it there.</summary>

@@ -16,7 +16,7 @@ internal sealed class Interlocks(CoreLink core, AlarmPanel alarms)
     private const int SettlingSeconds = 3;
 
     /// <summary>These ride along with a good measurement, and need nobody.</summary>
-    private static readonly string[] Harmless = ["shot-repeated"];
+    private static readonly string[] Harmless = ["shot-repeated", "measured-again"];
 
     private int _heldSeconds;
 
@@ -52,12 +52,22 @@ internal sealed class Interlocks(CoreLink core, AlarmPanel alarms)
     public void ReportFeed(bool starved) =>
         alarms.Report(
             "feed",
-            starved ? [Flag.Invalid("no-feed", "No sample reaches the balance. Check the hopper and the feeder; the line goes on when one arrives.")] : []
+            starved
+                ?
+                [
+                    Flag.Invalid(
+                        "no-feed",
+                        "No sample reaches the balance. Check the hopper and the feeder; the line goes on when one arrives."
+                    ),
+                ]
+                : []
         );
 
     private void ShowHealth() =>
         alarms.Report(
             "health",
-            core.Health.Faults.Where(fault => fault.Name != "field-unlocked" || _heldSeconds >= SettlingSeconds || alarms.Active.Any(alarm => alarm.Name == fault.Name))
+            core.Health.Faults.Where(fault =>
+                fault.Name != "field-unlocked" || _heldSeconds >= SettlingSeconds || alarms.Active.Any(alarm => alarm.Name == fault.Name)
+            )
         );
 }

@@ -73,7 +73,8 @@ public sealed class LineControl(TimeProvider time)
     internal void CountSample() => Locked(() => _once = false);
 
     /// <summary>Sleeps, unless there is something to do or until there is.</summary>
-    internal void Rest(TimeSpan longest) => Locked(() => _work.Count > 0 || MayMeasure || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest));
+    internal void Rest(TimeSpan longest) =>
+        Locked(() => _work.Count > 0 || MayMeasure || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest));
 
     private void Change(Func<bool> change)
     {

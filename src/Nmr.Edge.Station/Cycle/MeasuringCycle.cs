@@ -97,7 +97,9 @@ public sealed class MeasuringCycle
             {
                 Software = Software,
                 MethodSha256 = Method.Document.Sha256,
-                Calibrations = Method.Calibrations.DistinctBy(document => document.Name).ToDictionary(document => document.Name, document => document.Sha256),
+                Calibrations = Method
+                    .Calibrations.DistinctBy(document => document.Name)
+                    .ToDictionary(document => document.Name, document => document.Sha256),
                 Acquisition = sample.Acquisition,
                 FileSha256 = sample.File?.Sha256,
             },
@@ -120,7 +122,10 @@ public sealed class MeasuringCycle
             catch (InputException error)
             {
                 _calibrationStamp = stamp;
-                Alarms.Report(nameof(Method), Flag.Warning("calibration-unreadable", $"The line keeps its old calibrations. {error.Message}"));
+                Alarms.Report(
+                    nameof(Method),
+                    Flag.Warning("calibration-unreadable", $"The line keeps its old calibrations. {error.Message}")
+                );
             }
         }
     }

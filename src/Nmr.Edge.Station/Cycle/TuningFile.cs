@@ -15,7 +15,9 @@ public sealed class TuningFile(string dataFolder, ProbeSettings configured, bool
     public string Path { get; } = System.IO.Path.Join(dataFolder, "tuning.toml");
 
     private string Origin =>
-        FormattableString.Invariant($"{(simulated ? "simulator" : "board")} {configured.FrequencyHz} {configured.Pulse90} {configured.RangeVolts}");
+        FormattableString.Invariant(
+            $"{(simulated ? "simulator" : "board")} {configured.FrequencyHz} {configured.Pulse90} {configured.RangeVolts}"
+        );
 
     /// <returns>Null if there is none for this probe.</returns>
     /// <exception cref="InputException">The file is damaged.</exception>
@@ -37,7 +39,9 @@ public sealed class TuningFile(string dataFolder, ProbeSettings configured, bool
         return root.Text("started_from") == Origin ? new TuneResult(probe, root.Number("field_tesla")) : null;
 
         double Number(string key, Func<double, bool> valid) =>
-            (root.Number(key) ?? throw root.Missing(key)) is var value && valid(value) ? value : throw root.Error(key, $"{key} is out of range.");
+            (root.Number(key) ?? throw root.Missing(key)) is var value && valid(value)
+                ? value
+                : throw root.Error(key, $"{key} is out of range.");
     }
 
     /// <exception cref="InputException">It cannot be written.</exception>

@@ -10,23 +10,39 @@ namespace Nmr.Edge.Station.Methods;
 internal sealed class SequenceReader
 {
     private const string Variable = "variable";
-    private const double UsualFidTime = 50e-6;
+    private const double UsualFidTime = 70e-6;
     private const int DeepestLoop = 8;
 
     private static readonly string[] Common = ["sequence", "scans", "dummy_scans", "recovery_delay", "hold_field"];
     private static readonly string[] Kinds = ["pulse", "delay", "acquire", "loop"];
-    private static readonly Dictionary<string, double> Axes = new(StringComparer.OrdinalIgnoreCase) { ["x"] = 0, ["y"] = 90, ["-x"] = 180, ["-y"] = 270 };
+    private static readonly Dictionary<string, double> Axes = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["x"] = 0,
+        ["y"] = 90,
+        ["-x"] = 180,
+        ["-y"] = 270,
+    };
 
     private static readonly Dictionary<string, (string[] Keys, Func<SequenceReader, PulseSequence> Read)> Named = new()
     {
-        ["fid"] = (["fid_time", "points", "dwell", "flip_angle"], r => StandardSequences.Fid(r.FidTime, r.Count("points"), r.Time("dwell"), r.FlipAngle)),
+        ["fid"] = (["fid_time", "points", "dwell", "flip_angle"], r =>
+            StandardSequences.Fid(r.FidTime, r.Count("points"), r.Time("dwell"), r.FlipAngle)
+        ),
         ["hahn"] = (["echo_time"], r => StandardSequences.HahnEcho(r.Times("echo_time"))),
-        ["fid-echo"] = (["fid_time", "echo_time", "echoes"], r => StandardSequences.FidEcho(r.FidTime, r.Time("echo_time"), r.Count("echoes", 1))),
+        ["fid-echo"] = (["fid_time", "echo_time", "echoes"], r =>
+            StandardSequences.FidEcho(r.FidTime, r.Time("echo_time"), r.Count("echoes", 1))
+        ),
         ["cpmg"] = (["echo_time", "echoes"], r => StandardSequences.Cpmg(r.Time("echo_time"), r.Count("echoes"))),
-        ["ir"] = (["delays", "fid_time", "echo_time"], r => StandardSequences.InversionRecovery(r.Times("delays"), r.FidTime, r._section.Seconds("echo_time"))),
-        ["sr"] = (["delays", "fid_time", "echo_time"], r => StandardSequences.SaturationRecovery(r.Times("delays"), r.FidTime, r._section.Seconds("echo_time"))),
+        ["ir"] = (["delays", "fid_time", "echo_time"], r =>
+            StandardSequences.InversionRecovery(r.Times("delays"), r.FidTime, r._section.Seconds("echo_time"))
+        ),
+        ["sr"] = (["delays", "fid_time", "echo_time"], r =>
+            StandardSequences.SaturationRecovery(r.Times("delays"), r.FidTime, r._section.Seconds("echo_time"))
+        ),
         ["cwfp"] = (["period", "pulses", "flip_angle"], r => StandardSequences.Cwfp(r.Time("period"), r.Count("pulses"), r.FlipAngle)),
-        ["ir-cpmg"] = (["delays", "echo_time", "echoes"], r => StandardSequences.IrCpmg(r.Times("delays"), r.Time("echo_time"), r.Count("echoes"))),
+        ["ir-cpmg"] = (["delays", "echo_time", "echoes"], r =>
+            StandardSequences.IrCpmg(r.Times("delays"), r.Time("echo_time"), r.Count("echoes"))
+        ),
         ["custom"] = (["steps", "receiver_phase", "delays"], r => r.Custom()),
     };
 
@@ -71,10 +87,19 @@ internal sealed class SequenceReader
 
     private static double[] Phases(TomlSection section, string key) =>
         [
-            .. section.Items(key).SelectMany(item => item.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries)).DefaultIfEmpty("x").Select(word =>
-                Axes.TryGetValue(word.TrimStart('+'), out var degrees) || (double.TryParse(word, CultureInfo.InvariantCulture, out degrees) && double.IsFinite(degrees))
-                    ? (degrees % 360 + 360) % 360
-                    : throw section.Error(key, $"{key} must be degrees or x, y, -x and -y, one for each scan in turn, such as [\"x\", \"-x\"].")),
+            .. section
+                .Items(key)
+                .SelectMany(item => item.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries))
+                .DefaultIfEmpty("x")
+                .Select(word =>
+                    Axes.TryGetValue(word.TrimStart('+'), out var degrees)
+                    || (double.TryParse(word, CultureInfo.InvariantCulture, out degrees) && double.IsFinite(degrees))
+                        ? (degrees % 360 + 360) % 360
+                        : throw section.Error(
+                            key,
+                            $"{key} must be degrees or x, y, -x and -y, one for each scan in turn, such as [\"x\", \"-x\"]."
+                        )
+                ),
         ];
 
     private double Time(string key) => _section.Seconds(key) ?? throw _section.Missing(key);
@@ -94,7 +119,13 @@ internal sealed class SequenceReader
             to = range.Seconds("to") ?? throw range.Missing("to");
         var count = range.Count("count", 2, 256) ?? throw range.Missing("count");
         return from > 0 && to > from
-            ? [.. Enumerable.Range(0, count).Select(i => Math.Round(from * Math.Pow(to / from, i / (count - 1.0)) / 2e-6) * 2 / 1e6).Distinct()]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(i => Math.Round(from * Math.Pow(to / from, i / (count - 1.0)) / 2e-6) * 2 / 1e6)
+                    .Distinct(),
+            ]
             : throw range.Error("from", $"{key} must run from a time above zero to a longer one.");
     }
 
@@ -119,14 +150,20 @@ internal sealed class SequenceReader
             case ["pulse"]:
                 step.Allow("pulse", "phase");
                 var fixedLength = step.IsText("pulse");
-                return new PulseStep(Place("pulse"), fixedLength ? 0 : step.Number("pulse") ?? 0, Phases(step, "phase")) { Seconds = fixedLength ? step.Seconds("pulse") : null };
+                return new PulseStep(Place("pulse"), fixedLength ? 0 : step.Number("pulse") ?? 0, Phases(step, "phase"))
+                {
+                    Seconds = fixedLength ? step.Seconds("pulse") : null,
+                };
             case ["delay"]:
                 step.Allow("delay");
                 return new DelayStep(Place("delay"), step.IsText("delay") && step.Text("delay") == Variable ? null : step.Seconds("delay"));
             case ["acquire"]:
                 step.Allow("acquire", "dwell");
                 var points = step.Count("acquire", 1, int.MaxValue) ?? 1;
-                return new AcquireStep(Place("acquire"), points, step.Seconds("dwell") ?? (points == 1 ? 0 : throw step.Missing("dwell"))) { DwellSetting = Place("dwell") };
+                return new AcquireStep(Place("acquire"), points, step.Seconds("dwell") ?? (points == 1 ? 0 : throw step.Missing("dwell")))
+                {
+                    DwellSetting = Place("dwell"),
+                };
             case ["loop"]:
                 step.Allow("loop", "steps");
                 return new LoopStep(Place("loop"), step.Count("loop", 1, int.MaxValue) ?? 1, Steps(step, $"{number}.", depth + 1));

@@ -36,9 +36,12 @@ internal sealed class CalibrationConditions
         sample switch
         {
             { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
-            { Acquisition: { } used } when _frequencyHz is { } hertz && Math.Abs(used.FrequencyHz - hertz) > (used.Tuned ? TunedFrequencyShare * hertz : FrequencyToleranceHz) =>
+            { Acquisition: { } used }
+                when _frequencyHz is { } hertz
+                    && Math.Abs(used.FrequencyHz - hertz) > (used.Tuned ? TunedFrequencyShare * hertz : FrequencyToleranceHz) =>
                 FormattableString.Invariant($"it was made at {hertz / 1e6} MHz"),
-            { Acquisition: { } used } when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > (used.Tuned ? TunedPulseShare : Tolerance) =>
+            { Acquisition: { } used }
+                when _pulse90 is { } pulse && Math.Abs(used.Pulse90 / pulse - 1) > (used.Tuned ? TunedPulseShare : Tolerance) =>
                 $"it was made with a 90° pulse of {Duration.Format(pulse)}",
             { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
                 $"it needs a recovery delay of at least {Duration.Format(delay)}",

@@ -22,7 +22,10 @@ internal sealed class SolidStep : AnalysisStep
         section.Allow("step", "liquid_share");
         _liquidShare = (section.Number("liquid_share") ?? 1) is > 0 and < 2 and var share
             ? share
-            : throw section.Error("liquid_share", "liquid_share must be near 1: it is the first point of a pure liquid, over its fitted amplitude.");
+            : throw section.Error(
+                "liquid_share",
+                "liquid_share must be near 1: it is the first point of a pure liquid, over its fitted amplitude."
+            );
         if (!context.Values.ContainsKey(Amplitude))
         {
             throw section.Error("step", "the step solid needs an earlier fit of the echoes, with a skip of at least 1.");
@@ -33,7 +36,10 @@ internal sealed class SolidStep : AnalysisStep
 
     public override void Apply(Sample sample, Findings findings)
     {
-        if (WrongSignal.Expect<EchoTrain>(sample, findings, Solid, Needed) is not { } train || !findings.Values.TryGetValue(Amplitude, out var liquid))
+        if (
+            WrongSignal.Expect<EchoTrain>(sample, findings, Solid, Needed) is not { } train
+            || !findings.Values.TryGetValue(Amplitude, out var liquid)
+        )
         {
             return;
         }
@@ -46,8 +52,13 @@ internal sealed class SolidStep : AnalysisStep
 
         // Across the echoes' direction there is only noise. Differences two apart leave out drift, and the alternation of odd and even echoes.
         Complex[] points = [.. train.Real.ToArray().Select((real, i) => new Complex(real, train.Imaginary.Span[i]))];
-        var turn = Complex.FromPolarCoordinates(1, -points.Skip(1).Aggregate(Complex.Zero, (sum, echo) => sum + echo * echo.Magnitude).Phase);
-        var noise = Math.Sqrt(points.Skip(1).Zip(points.Skip(3), (early, late) => Math.Pow(((late - early) * turn).Imaginary, 2)).Average() / 2);
+        var turn = Complex.FromPolarCoordinates(
+            1,
+            -points.Skip(1).Aggregate(Complex.Zero, (sum, echo) => sum + echo * echo.Magnitude).Phase
+        );
+        var noise = Math.Sqrt(
+            points.Skip(1).Zip(points.Skip(3), (early, late) => Math.Pow(((late - early) * turn).Imaginary, 2)).Average() / 2
+        );
         var solid = new Quantity(
             (points[0] * turn).Real - _liquidShare * liquid.Value,
             double.Hypot(noise, _liquidShare * liquid.U),

@@ -5,32 +5,17 @@ namespace Nmr.Edge.Station.Methods.Steps;
 internal delegate AnalysisStep StepReader(TomlSection section, StepContext context);
 
 /// <summary>Every analysis step, by its name in a method file.</summary>
-internal static partial class StepReaders
+internal static class StepReaders
 {
-    public static IReadOnlyDictionary<string, StepReader> ByName { get; } = All();
-
-    private static Dictionary<string, StepReader> All()
-    {
-        Dictionary<string, StepReader> readers = new()
+    public static IReadOnlyDictionary<string, StepReader> ByName { get; } =
+        new Dictionary<string, StepReader>
         {
             ["fit"] = (section, _) => new FitStep(section),
+            ["solid"] = (section, context) => new SolidStep(section, context),
+            ["ilt"] = (section, _) => new InversionStep(section, isMap: false),
+            ["t1-t2"] = (section, _) => new InversionStep(section, isMap: true),
+            ["spectrum"] = (section, _) => new SpectrumStep(section),
+            ["model"] = (section, context) => new ModelStep(section, context),
             ["calibrate"] = CalibrateStep.Read,
         };
-        AddRelaxometry(readers);
-        AddSpectroscopy(readers);
-        AddMetrology(readers);
-        AddMassSpectrometry(readers);
-        AddInstrument(readers);
-        return readers;
-    }
-
-    static partial void AddRelaxometry(Dictionary<string, StepReader> readers);
-
-    static partial void AddSpectroscopy(Dictionary<string, StepReader> readers);
-
-    static partial void AddMetrology(Dictionary<string, StepReader> readers);
-
-    static partial void AddMassSpectrometry(Dictionary<string, StepReader> readers);
-
-    static partial void AddInstrument(Dictionary<string, StepReader> readers);
 }

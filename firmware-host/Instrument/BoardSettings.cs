@@ -1,0 +1,219 @@
+using Nmr.Edge.Acquisition;
+using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.Field;
+using Nmr.Edge.Acquisition.Sequences;
+using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Hardware.Ad7606;
+using Nmr.Edge.Hardware.Ad9959;
+using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Station.Cycle;
+
+namespace Nmr.Edge.Host.Instrument;
+
+/// <summary>The configuration's sections that describe the hardware.</summary>
+internal sealed class BoardSettings
+{
+    public static readonly string[] Sections = ["board", "probe", "balance", "field", "tune", "core"];
+
+    private const int MostBaud = 4_000_000,
+        HighestPin = 1023;
+
+    public BoardSettings(TomlSection? root)
+    {
+        Devices = root?.Section("board") is { } board ? ReadDevices(board) : null;
+        Probe = root?.Section("probe") is { } probe ? ReadProbe(probe) : new ProbeSettings();
+        var (balance, core) = (root?.Section("balance"), root?.Section("core"));
+        balance?.Allow("uncertainty_g");
+        core?.Allow("processor");
+        Processor = core?.Count("processor", 0, HighestPin);
+        Tuning = root?.Section("tune") is { } tune ? ReadTuning(tune) : new TuningPolicy();
+        Core = new CoreSettings { Field = root?.Section("field") is { } field ? ReadField(field) : new FieldSettings() };
+        Core = Core with { WeighingUncertainty = Positive(balance, "uncertainty_g") ?? Core.WeighingUncertainty };
+    }
+
+    /// <summary>Null where no board is configured, which means the simulator.</summary>
+    public BoardDevices? Devices { get; }
+
+    public ProbeSettings Probe { get; }
+
+    public CoreSettings Core { get; }
+
+    public TuningPolicy Tuning { get; }
+
+    /// <summary>Where the core is pinned. Null is the last processor.</summary>
+    public int? Processor { get; }
+
+    /// <summary>Does something with a sequence. What is not the method's mistake is then the configuration's.</summary>
+    public static T BlameProbe<T>(Func<T> compile)
+    {
+        try
+        {
+            return compile();
+        }
+        catch (SequenceException error)
+        {
+            throw new UsageException($"In [probe] of the configuration, {error.Message}");
+        }
+    }
+
+    /// <summary>What is wrong with this reading of the Hall pair, if it cannot be this magnet's field.</summary>
+    public string? HallProblem(double volts) =>
+        (Core.Field.HallTesla(volts, Core.Field.HallCelsius), Probe.FrequencyHz / FieldSettings.HertzPerTesla) is var (read, expected)
+        && Math.Abs(read / expected - 1) > 0.1
+            ? $"The Hall pair reads {read:F3} T, and frequency_mhz means {expected:F3} T. Check its current supply, its wires and hall_v_per_t."
+            : null;
+
+    private static double? Positive(TomlSection? section, string key) =>
+        section?.Number(key) is not { } value ? null
+        : value > 0 ? value
+        : throw section.Error(key, $"{key} must be above zero.");
+
+    private static TuningPolicy ReadTuning(TomlSection section)
+    {
+        section.Allow("automatic", "every", "search_khz");
+        var usual = new TuningPolicy();
+        return new TuningPolicy
+        {
+            Automatic = section.Switch("automatic") ?? usual.Automatic,
+            Every = (section.Seconds("every") ?? usual.Every) is >= 60 and var every
+                ? every
+                : throw section.Error("every", "every must be at least a minute, such as \"8h\"."),
+            SearchHz = Positive(section, "search_khz") * 1e3 ?? usual.SearchHz,
+        };
+    }
+
+    private static FieldSettings ReadField(TomlSection section)
+    {
+        section.Allow(
+            "coil_t_per_v",
+            "coil_limit_v",
+            "slew_v_per_s",
+            "proportional",
+            "integral_per_s",
+            "hall_v_per_t",
+            "hall_offset_v",
+            "hall_per_kelvin",
+            "hall_celsius",
+            "max_celsius"
+        );
+        var usual = new FieldSettings();
+        return new FieldSettings
+        {
+            CoilTeslaPerVolt = NotZero("coil_t_per_v") ?? usual.CoilTeslaPerVolt,
+            CoilLimitVolts = (Positive(section, "coil_limit_v") ?? usual.CoilLimitVolts) is <= 10 and var limit
+                ? limit
+                : throw section.Error("coil_limit_v", "coil_limit_v must be at most the DAC's 10."),
+            SlewVoltsPerSecond = (section.Number("slew_v_per_s") ?? usual.SlewVoltsPerSecond) is >= 1 and var slew
+                ? slew
+                : throw section.Error(
+                    "slew_v_per_s",
+                    "slew_v_per_s must be at least 1, so that the coil reaches zero within ten seconds of a stop."
+                ),
+            Proportional = Positive(section, "proportional") ?? usual.Proportional,
+            IntegralPerSecond = Positive(section, "integral_per_s") ?? usual.IntegralPerSecond,
+            HallVoltsPerTesla = NotZero("hall_v_per_t") ?? usual.HallVoltsPerTesla,
+            HallOffsetVolts = section.Number("hall_offset_v") ?? usual.HallOffsetVolts,
+            HallPerKelvin = section.Number("hall_per_kelvin") ?? usual.HallPerKelvin,
+            HallCelsius = section.Number("hall_celsius") ?? usual.HallCelsius,
+            MostCelsius = section.Number("max_celsius") ?? usual.MostCelsius,
+        };
+
+        double? NotZero(string key) =>
+            section.Number(key) is var value and not 0 ? value : throw section.Error(key, $"{key} cannot be zero.");
+    }
+
+    private static ProbeSettings ReadProbe(TomlSection section)
+    {
+        section.Allow("frequency_mhz", "pulse_90", "dead_time", "adc_range");
+        var usual = new ProbeSettings();
+        var probe = new ProbeSettings
+        {
+            FrequencyHz = section.Number("frequency_mhz") * 1e6 ?? usual.FrequencyHz,
+            Pulse90 = section.Seconds("pulse_90") ?? usual.Pulse90,
+            DeadTime = section.Seconds("dead_time") ?? usual.DeadTime,
+            RangeVolts = section.Number("adc_range") ?? usual.RangeVolts,
+        };
+        return probe.FrequencyHz is <= 0 or > Ad9959Synthesiser.MaxFrequencyHz
+                ? throw section.Error(
+                    "frequency_mhz",
+                    $"frequency_mhz must be above 0 and at most {Ad9959Synthesiser.MaxFrequencyHz / 1e6}."
+                )
+            : !Ad7606C.Ranges.Contains(probe.RangeVolts)
+                ? throw section.Error("adc_range", $"adc_range must be one of {string.Join(", ", Ad7606C.Ranges)} volts.")
+            : probe;
+    }
+
+    private static BoardDevices ReadDevices(TomlSection section)
+    {
+        section.Allow(
+            "pulse_programmer",
+            "balance",
+            "balance_baud",
+            "code_reader",
+            "code_reader_baud",
+            "code_reader_trigger",
+            "adc_spi",
+            "synthesiser_spi",
+            "coil_spi",
+            "hall_i2c",
+            "thermometer_spi",
+            "monitor_spi",
+            "discrete_adc",
+            "gpio_chip",
+            "pins"
+        );
+        var devices = new BoardDevices
+        {
+            PulseProgrammer = Required("pulse_programmer"),
+            Balance = Required("balance"),
+            CodeReader = Required("code_reader"),
+            CoilSpi = section.Text("coil_spi"),
+            HallI2c = section.Text("hall_i2c"),
+            ThermometerSpi = section.Text("thermometer_spi"),
+            MonitorSpi = section.Text("monitor_spi"),
+            DiscreteAdc = section.Switch("discrete_adc") ?? false,
+        };
+        return devices with
+        {
+            BalanceBaud = section.Count("balance_baud", 1, MostBaud) ?? devices.BalanceBaud,
+            CodeReaderBaud = section.Count("code_reader_baud", 1, MostBaud) ?? devices.CodeReaderBaud,
+            CodeReaderTrigger = section.Text("code_reader_trigger") ?? devices.CodeReaderTrigger,
+            AdcSpi = section.Text("adc_spi") ?? devices.AdcSpi,
+            SynthesiserSpi = section.Text("synthesiser_spi") ?? devices.SynthesiserSpi,
+            GpioChip = section.Count("gpio_chip", 0, HighestPin),
+            Pins = section.Section("pins") is { } pins ? ReadPins(pins, devices.DiscreteAdc) : devices.Pins,
+        };
+
+        string Required(string key) => section.Text(key) ?? throw section.Missing(key);
+    }
+
+    private static BoardPins ReadPins(TomlSection section, bool hasDiscrete)
+    {
+        Dictionary<string, int> taken = [];
+        var usual = new BoardPins();
+        var pins = new BoardPins
+        {
+            AdcReset = Pin("adc_reset", usual.AdcReset),
+            SampleReady = Pin("sample_ready", usual.SampleReady),
+            SynthesiserReset = Pin("synthesiser_reset", usual.SynthesiserReset),
+            SynthesiserUpdate = Pin("synthesiser_update", usual.SynthesiserUpdate),
+            FeederStep = Pin("feeder_step", usual.FeederStep),
+            AtBalance = Pin("at_balance", usual.AtBalance),
+            InMagnet = Pin("in_magnet", usual.InMagnet),
+            Reject = Pin("reject", usual.Reject),
+            DiscreteStart = Pin("discrete_start", usual.DiscreteStart),
+            DiscreteBusy = Pin("discrete_busy", usual.DiscreteBusy),
+            DiscreteClock = Pin("discrete_clock", usual.DiscreteClock),
+            DiscreteSelect = Pin("discrete_select", usual.DiscreteSelect),
+            DiscreteData = Pin("discrete_data", usual.DiscreteData),
+        };
+        section.Allow(taken.Keys);
+        var used = taken.Where(entry => hasDiscrete || !entry.Key.StartsWith("discrete", StringComparison.Ordinal));
+        return used.GroupBy(entry => entry.Value, entry => entry.Key).FirstOrDefault(keys => keys.Count() > 1) is { } shared
+            ? throw section.Error(shared.Last(), $"{string.Join(" and ", shared)} cannot share line {shared.Key}.")
+            : pins;
+
+        int Pin(string key, int fallback) => taken[key] = section.Count(key, 0, HighestPin) ?? fallback;
+    }
+}

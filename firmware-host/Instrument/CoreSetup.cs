@@ -1,0 +1,76 @@
+using System.Net.Sockets;
+using System.Text.Json.Serialization;
+using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Hardware;
+using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Sim;
+using Nmr.Edge.Sim.Remote;
+
+namespace Nmr.Edge.Host.Instrument;
+
+/// <summary>All that a core's process is told as it starts.</summary>
+/// <param name="Devices">Null is the simulator: behind the socket if there is one, and otherwise within the core.</param>
+internal sealed record CoreSetup(
+    CoreSettings Settings,
+    BoardDevices? Devices,
+    SimulatorOptions Simulator,
+    string? Socket,
+    string? TruthFile,
+    int? Processor
+)
+{
+    public const string Variable = "NMR_EDGE_CORE_SETUP";
+
+    /// <summary>Whether to say what real-time treatment the core got.</summary>
+    public bool Announces { get; init; }
+
+    /// <summary>A simulator that runs ahead of real time would, at a real-time priority, starve the rest of the machine.</summary>
+    [JsonIgnore]
+    public bool WantsRealTime => Devices is not null || (Socket is null && Simulator.Speed <= 1);
+
+    public static CoreSetup Of(HardwareSettings hardware) =>
+        new(hardware.Board.Core, hardware.Board.Devices, hardware.Simulator, hardware.Socket, hardware.TruthFile, hardware.Board.Processor);
+
+    /// <summary>Opens the buses, as often as it is called. A configured board that fails never falls back to the simulator.</summary>
+    public Func<BoardWires> Connector()
+    {
+        RemoteWires? remote = null;
+        return Devices is { } devices ? () => LinuxWires.Open(devices)
+            : Socket is { } path ? () => Dial(path)
+            : Simulate().Connect;
+
+        BoardWires Dial(string path)
+        {
+            try
+            {
+                remote?.Dispose();
+                return (remote = new RemoteWires(path)).Connect();
+            }
+            catch (Exception error) when (error is SocketException or ArgumentException)
+            {
+                throw new BoardException($"No simulator listens at {path}. Start one with `nmr-edge simulate --sim-socket {path}`.", error);
+            }
+        }
+    }
+
+    public SimulatedInstrument Simulate() => new(Simulator with { Truth = OpenTruth() });
+
+    public FileStream? OpenTruth()
+    {
+        try
+        {
+            return TruthFile is null || Devices is not null
+                ? null
+                : new FileStream(TruthFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new UsageException($"--sim-truth cannot be written. {error.Message}");
+        }
+    }
+}
+
+[JsonSourceGenerationOptions(NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
+[JsonSerializable(typeof(CoreSetup))]
+internal sealed partial class CoreSetupJson : JsonSerializerContext;

@@ -1,0 +1,81 @@
+using System.CommandLine;
+using Nmr.Edge.Acquisition.Tuning;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Service;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.Methods;
+
+namespace Nmr.Edge.Host.Instrument;
+
+/// <summary><c>nmr-edge tune</c></summary>
+internal static class ProbeTuneCommand
+{
+    private static readonly Option<bool> Fresh = new("--fresh")
+    {
+        Description = "Start from [probe] in the configuration, and not from the stored tuning.",
+    };
+
+    public static Command Create()
+    {
+        var command = Commands.Create(
+            "tune",
+            "Find resonance, the 90° pulse, and the receiver's range and phase on the next sample, and store them.",
+            "--config /etc/nmr-edge/nmr-edge.toml",
+            [ServiceSettings.MethodSetting, ServiceSettings.Data, .. InstrumentCommands.Settings],
+            Fresh
+        );
+        command.SetAction(Run);
+        return command;
+    }
+
+    public static string Describe(TuneResult tuning) =>
+        FormattableString.Invariant(
+            $"{tuning.Probe.FrequencyHz / 1e6:F6} MHz, 90° pulse {Duration.Format(tuning.Probe.Pulse90)}, range ±{tuning.Probe.RangeVolts} V, phase {tuning.Probe.ReceiverPhaseDegrees:F1}°"
+        );
+
+    private static int Run(ParseResult flags)
+    {
+        var values = ServiceSettings.ValuesOf(flags);
+        var (hardware, data) = (new HardwareSettings(values), ServiceSettings.DataFolderOf(values));
+        var method = Method.Load(ServiceSettings.MethodOf(values) ?? ServiceSettings.LineMethod, data);
+        Directory.CreateDirectory(data);
+        var status = ExitStatus.Failed;
+        var outcome = InstrumentCommands.WithCore(hardware, (core, cancellation) =>
+        {
+            var alarms = new AlarmPanel("", TimeProvider.System);
+            alarms.Changed += alarm =>
+            {
+                if (alarm.State == AlarmState.Raised)
+                {
+                    Terminal.Warning(alarm.Message);
+                }
+            };
+            var tuning = hardware
+                .Line(method, core, data, alarms)
+                .TuneOnce(flags.GetValue(Fresh) ? hardware.Board.Probe : null, cancellation);
+            Print(tuning, hardware.Simulated, flags.GetValue(Commands.Json));
+            status = alarms.Active.Any(alarm => alarm.Name == "tuning-failed") ? ExitStatus.Failed : ExitStatus.Done;
+        });
+        return Math.Max(outcome, status);
+    }
+
+    private static void Print(TuneResult tuning, bool simulated, bool asJson)
+    {
+        if (!asJson)
+        {
+            Console.WriteLine($"Tuned to {Describe(tuning)}.");
+            return;
+        }
+
+        InstrumentCommands.PrintJson(json =>
+        {
+            json.WriteQuantity("frequency", tuning.Probe.FrequencyHz, tuning.FrequencyU, "Hz");
+            json.WriteQuantity("pulse_90", tuning.Probe.Pulse90, tuning.Pulse90U, "s");
+            json.WriteQuantity("receiver_phase", tuning.Probe.ReceiverPhaseDegrees, tuning.PhaseU, "°");
+            json.WriteNumber("adc_range", tuning.Probe.RangeVolts);
+            json.WriteNumber("snr", tuning.SignalToNoise);
+            json.WriteBoolean("simulated", simulated);
+        });
+    }
+}

@@ -1,0 +1,29 @@
+using System.CommandLine;
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Service;
+
+namespace Nmr.Edge.Host.Instrument;
+
+/// <summary><c>nmr-edge safe</c>, for after the service and its core have both been killed.</summary>
+internal static class SafeCommand
+{
+    public static Command Create()
+    {
+        var command = Commands.Create(
+            "safe",
+            "Stop the pulse programmer, mute the transmitter and bring the coil to zero.",
+            "--config /etc/nmr-edge/nmr-edge.toml",
+            InstrumentCommands.Settings
+        );
+
+        // Opening the board and closing it does all that.
+        command.SetAction(flags => InstrumentCommands.WithCore(new HardwareSettings(ServiceSettings.ValuesOf(flags)), (core, _) =>
+            {
+                if (core.Health.Faults.FirstOrDefault(fault => fault.Name == "coil-fault") is { } fault)
+                {
+                    throw new Acquisition.Core.InterlockException(fault);
+                }
+            }));
+        return command;
+    }
+}

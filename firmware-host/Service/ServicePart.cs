@@ -1,0 +1,15 @@
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Storage;
+
+namespace Nmr.Edge.Host.Service;
+
+/// <summary>The service, once everything is open and before its first sample.</summary>
+internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, MeasuringCycle Cycle, Delivery Delivery, ILogger Logger);
+
+/// <summary>Starts a part. The host starts what it returns before the measuring cycle, and stops it after.</summary>
+internal delegate IHostedService? PartOpener(OpenStation station);
+
+/// <summary>Something that runs beside the measuring cycle, with the flags and configuration sections that it owns.</summary>
+/// <param name="Read">Checks its settings, before anything is opened.</param>
+internal sealed record ServicePart(IReadOnlyList<Setting> Settings, IReadOnlyList<string> Sections, Func<SettingValues, PartOpener> Read);
