@@ -29,12 +29,12 @@ internal static class StudyTables
 
         if (wanted > 0 && spare.Count != wanted)
         {
-            throw new InputException(
-                table.Source,
-                spare.Count < wanted
-                    ? "a calibration needs two columns of numbers: the reference value x, then the signal y."
-                    : "the table has more than two columns of numbers. Name the reference's with --x and the signal's with --y."
-            );
+            throw spare.Count < wanted
+                ? table.TooFewNumbers("a calibration needs two columns of numbers: the reference value x, then the signal y.")
+                : new InputException(
+                    table.Source,
+                    "the table has more than two columns of numbers. Name the reference's with --x and the signal's with --y."
+                );
         }
 
         var (across, up) = (reference ?? spare.Dequeue(), signal ?? spare.Dequeue());

@@ -17,8 +17,8 @@ internal sealed record DenoiseInput(string AxisName, bool Rises, IReadOnlyList<S
                 ? null
                 : DataTable.Read(file, new() { DecimalComma = options.DecimalComma });
         var input =
-            table is not null && table.HoldsNumbers(0) && table.UnitsPerSecond(0) is null
-                ? FromColumns(table)
+            table is not null && AxisOf(table) is var axis && table.HoldsNumbers(axis) && table.UnitsPerSecond(axis) is null
+                ? FromColumns(table, axis)
                 : FromSignals(path, file is null ? SpectrumFiles.Read(path, options) : SpectrumFiles.Read(file, options));
         return input.Spectra[0].Ppm.Length is var points && points < Denoising.FewestPoints
             ? throw new InputException(path, $"there are {points} points, and a filter needs at least {Denoising.FewestPoints}.")
@@ -34,17 +34,21 @@ internal sealed record DenoiseInput(string AxisName, bool Rises, IReadOnlyList<S
             ]
         );
 
-    private static DenoiseInput FromColumns(DataTable table)
+    private static int AxisOf(DataTable table) => table.Find("ppm", "shift", "chemical shift") ?? 0;
+
+    private static DenoiseInput FromColumns(DataTable table, int shifts)
     {
-        if (table.Columns < 2)
+        // Data frames are saved with their row numbers in front, under no name.
+        var columns = Enumerable
+            .Range(0, table.Columns)
+            .Where(column => column != shifts && table.HoldsNumbers(column) && !(column < shifts && table.Header?[column] == ""))
+            .ToList();
+        if (columns.Count == 0)
         {
-            throw new InputException(
-                table.Source,
-                "the table has one column. It needs the shifts in ppm, then a column for each spectrum."
-            );
+            throw table.TooFewNumbers("the table has one column of numbers. It needs the shifts in ppm, then a column for each spectrum.");
         }
 
-        var ppm = Numbers(0);
+        var ppm = Numbers(shifts);
         var rises = ppm[^1] > ppm[0];
         for (var row = 1; row < ppm.Length; row++)
         {
@@ -59,13 +63,9 @@ internal sealed record DenoiseInput(string AxisName, bool Rises, IReadOnlyList<S
 
         var axis = InOrder(ppm, rises);
         return new(
-            table.Header?[0] is { Length: > 0 } name ? name : "ppm",
+            table.Header?[shifts] is { Length: > 0 } name ? name : "ppm",
             rises,
-            [
-                .. Enumerable
-                    .Range(1, table.Columns - 1)
-                    .Select(column => new Spectrum(axis, InOrder(Numbers(column), rises)) { Name = table.NameOf(column) }),
-            ]
+            [.. columns.Select(column => new Spectrum(axis, InOrder(Numbers(column), rises)) { Name = table.NameOf(column) })]
         );
 
         double[] Numbers(int column) =>

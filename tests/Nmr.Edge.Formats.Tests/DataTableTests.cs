@@ -13,6 +13,8 @@ public class DataTableTests
     [InlineData("group, value\nDay 1, 18.5\nDay 1, 17\nDay 2, -3\n")]
     [InlineData("group value\n\"Day 1\" 18.5\n\"Day 1\" 17\n\"Day 2\" -3\n")]
     [InlineData("\"group\",\"value\n(g)\"\n\"Day 1\",\"18,5\"\n\"Day 1\",\"17\"\n\"Day 2\",\"-3\"\n")]
+    [InlineData("group,value\n-,-\nDay 1,18.5\nDay 1,17\nDay 2,-3\n")]
+    [InlineData("group,value\n,mg/L\nDay 1,18.5\nDay 1,17\nDay 2,-3\n")]
     public void Groups_and_values_saved_any_way_are_the_same(string text)
     {
         var table = Read(text);
@@ -64,6 +66,8 @@ public class DataTableTests
     [InlineData("A,1\nB,oops\nC,3\nD,4\n", "line 2: \"oops\"")]
     [InlineData("A,1.2.3\nB,2\nC,3\n", "line 1: \"1.2.3\"")]
     [InlineData("x,y\n1,oops\n2,3\n3,4\n", "line 2: \"oops\"")]
+    [InlineData("group;value\nA;1,5 g\nA;2 g\nB;3 g\n", "line 2: \"1,5 g\" in column 2 has its unit in the cell")]
+    [InlineData("x,y\n1,2\n2,3%\n3,4\n", "line 3: \"3%\" in column 2 has its unit in the cell")]
     [InlineData("x,y\n", "no rows")]
     [InlineData("", "empty")]
     public void A_bad_row_is_named_and_never_skipped(string text, string expected) =>

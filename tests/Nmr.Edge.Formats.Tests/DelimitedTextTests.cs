@@ -102,6 +102,9 @@ public class DelimitedTextTests
     [InlineData("5.5\n4.5\n3.5\n", "--echo-time")]
     [InlineData("-1,5\n0,4\n1,3\n", "line 1: the time in column 1 is negative")]
     [InlineData("PK\u0003\u0004", "Save the sheet as CSV")]
+    [InlineData("time,y\n1.2 ms,5\n2.4 ms,4\n3.6 ms,3\n", "line 2: \"1.2 ms\" in column 1 has its unit in the cell")]
+    [InlineData("900us;5;1\n1,8ms;4;1\n2,7ms;3;1\n", "line 1: \"900us\" in column 1 has its unit in the cell")]
+    [InlineData("real,imag,time\n5,1,1 ms\n4,1,2 ms\n3,1,3 ms\n", "line 2: \"1 ms\" in column 3 has its unit in the cell")]
     public void What_is_wrong_or_ambiguous_is_named(string text, string expected) => Assert.Contains(expected, Error(text));
 
     [Fact]

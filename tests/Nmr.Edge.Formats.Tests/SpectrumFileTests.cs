@@ -58,6 +58,10 @@ public sealed class SpectrumFileTests : IDisposable
     }
 
     [Fact]
+    public void A_row_of_units_and_a_column_of_notes_do_no_harm() =>
+        Assert.Equal([5, 6, 7], Assert.IsType<Spectrum>(Read("ppm,signal,note\n-,-,-\n3,5,ok\n2,6,ok\n1,7,ok\n")).Real.ToArray());
+
+    [Fact]
     public void A_jmrui_export_gives_its_fid()
     {
         var fid = Assert.IsType<Fid>(

@@ -100,7 +100,10 @@ internal static class SpectrumTableReader
         }
 
         // Exports put a row number, or the same axis in hertz, beside the shifts.
-        var columns = Enumerable.Range(0, table.Columns).Where(column => column != axis && !IsOtherAxis(column)).ToList();
+        var columns = Enumerable
+            .Range(0, table.Columns)
+            .Where(column => column != axis && table.HoldsNumbers(column) && !IsOtherAxis(column))
+            .ToList();
         if (
             columns is [var real, var imaginary, ..]
             && columns.Count <= 3
@@ -112,7 +115,7 @@ internal static class SpectrumTableReader
         }
 
         return columns.Count == 0
-            ? throw new InputException(table.Source, "the table has shifts but no column of values.")
+            ? throw table.TooFewNumbers("the table has shifts but no column of values.")
             :
             [
                 .. columns.Select(column =>

@@ -94,8 +94,8 @@ public sealed partial class DataTable
     /// <summary>Whether the cell is blank, or holds a mark for a missing value: NA, N/A, NaN, #N/A, null or a dash.</summary>
     public bool IsEmpty(int row, int column) => NumberText.IsMissing(_table.Cell(row, column));
 
-    /// <summary>The cell without its padding and quotes.</summary>
-    public string Text(int row, int column) => _table.Cell(row, column).ToString().Replace("\"\"", "\"");
+    /// <summary>The cell without its padding and quotes. A no-break space, which looks like any other, becomes a plain one.</summary>
+    public string Text(int row, int column) => _table.Cell(row, column).ToString().Replace("\"\"", "\"").Replace('\u00A0', ' ');
 
     public double Number(int row, int column) => _table.Number(row, column);
 
@@ -103,6 +103,9 @@ public sealed partial class DataTable
     public double? OptionalNumber(int row, int column) => IsEmpty(row, column) ? null : Number(row, column);
 
     public double[] Numbers(int column) => _table.Numbers(column);
+
+    /// <summary>The error for a table with too few columns of numbers. It names a column typed with its unit, where that is the cause.</summary>
+    public InputException TooFewNumbers(string problem) => _table.UnitsInCells() ?? new(Source, problem);
 
     /// <summary>An error about a row, for the caller to throw.</summary>
     public InputException Error(int row, string problem) => new(Source, LineOf(row), problem);

@@ -63,6 +63,8 @@ internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IRea
         int Decimals(int row) => Cell(row, column).LastIndexOfAny('.', ',') is >= 0 and var mark ? Cell(row, column).Length - mark : 0;
     }
 
+    public InputException? UnitsInCells() => CellUnits.Find(text);
+
     public int LineOf(int row) => _rows[row].Line;
 
     /// <summary>Whether any of a column's first cells is a number.</summary>
@@ -102,7 +104,7 @@ internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IRea
         }
 
         var style = NumberText.IsNumber(cell) ? $" with a decimal {(comma ? "comma" : "point")}, as the others are" : "";
-        return $"{InputException.Quote(cell)} in column {column + 1} is not a number{style}.";
+        return CellUnits.Complaint(cell, column) ?? $"{InputException.Quote(cell)} in column {column + 1} is not a number{style}.";
     }
 
     /// <summary>Numbers that can be read in only one way vote. "1,234" can be read in both, and is never guessed at.</summary>

@@ -11,13 +11,24 @@ internal static partial class TableReader
     {
         var text = new TableText(file, options.Sheet);
         var layout = TableLayout.Detect(text, options.DecimalComma)
-            ?? throw new InputException(
-                file.Path,
-                "the file has no rows of numbers. I expect columns such as time and signal, with any units in the header."
-            );
+            ?? throw CellUnits.Find(text)
+                ?? new InputException(
+                    file.Path,
+                    "the file has no rows of numbers. I expect columns such as time and signal, and no gaps in either."
+                );
         var first = FirstDataLine(text, layout);
         var header = FindHeader(LinesAbove(text, first), layout);
-        return Fill(text, first, layout, header, options, text.IsComment);
+
+        // The other columns would be read without their times, and one of them perhaps as the time.
+        return CellUnits.Find(text, IsTheTime) is { } error ? throw error : Fill(text, first, layout, header, options, text.IsComment);
+
+        bool IsTheTime(int column, string unit) =>
+            Duration.UnitsPerSecond(unit) is not null
+            && (
+                header is null
+                    ? column == 0
+                    : column == Math.Max(0, Array.FindIndex(header, name => ColumnName.Parse(name).Role == ColumnRole.Time))
+            );
     }
 
     /// <summary>Reads a table whose rows may be mostly text or empty cells.</summary>
@@ -25,9 +36,12 @@ internal static partial class TableReader
     {
         var text = new TableText(file, options.Sheet);
         var records = RecordLayout.Detect(text, options.DecimalComma)
-            ?? throw new InputException(file.Path, "the file has no rows of numbers.");
+            ?? throw CellUnits.Find(text) ?? new InputException(file.Path, "the file has no rows of numbers.");
         var layout = new TableLayout(records.Delimiter, records.Width, 0);
         var first = records.FirstDataLine();
+
+        // Dashes for "no unit" look like a row of missing values.
+        first += first > 0 && first + 1 < text.Count && IsUnits(SplitNames(text[first].ToString(), layout)) ? 1 : 0;
         var header = FindHeader(LinesAbove(text, first), layout);
         if (header is null && options.HeaderIsCertain)
         {
@@ -147,11 +161,10 @@ internal static partial class TableReader
         }
 
         return units?.Length == layout.Width ? units : null;
-
-        static bool IsUnits(string[] names) =>
-            names.Any(name => Duration.UnitsPerSecond(name.Trim('(', ')', '[', ']')) is not null)
-            && names.All(name => Duration.UnitsPerSecond(name) is not null || UnitLike().IsMatch(name));
     }
+
+    private static bool IsUnits(string[] names) =>
+        names.Length > 0 && names.All(name => Duration.UnitsPerSecond(name) is not null || UnitLike().IsMatch(name));
 
     private static string[] SplitNames(string line, TableLayout layout)
     {
@@ -187,6 +200,9 @@ internal static partial class TableReader
     [GeneratedRegex(@"(?<![\s/])\s+(?![\s(\[/])")]
     private static partial Regex GapBeforeName();
 
-    [GeneratedRegex(@"^(?:[(\[].*[)\]]|[munµμ]?V|a\.?u\.?|u\.a\.|counts|%|-|)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(?:[(\[](?![0-9.,]*[)\]]$).*[)\]]|[munµμ]?V|a\.?u\.?|u\.a\.|counts|ppm|[mk]?g/(?:[md]?L|kg|c?m[3³])|%|-|)$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex UnitLike();
 }
