@@ -32,6 +32,7 @@ internal static class CommandList
             ValidateCommand.Create(),
             CalibrationCommand.Create(),
             ModelCommand.Create(),
+            CheckCommand.Create(),
             DoctorCommand.Create(),
             ProbeTuneCommand.Create(),
             MonitorCommand.Create(),

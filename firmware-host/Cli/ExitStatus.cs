@@ -9,4 +9,7 @@ internal static class ExitStatus
 
     /// <summary>Wrong usage or configuration.</summary>
     public const int Usage = 2;
+
+    /// <summary>The service wants to be started again, which deploy/launch does at once. It is EX_TEMPFAIL.</summary>
+    public const int Restart = 75;
 }

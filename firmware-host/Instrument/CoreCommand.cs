@@ -36,11 +36,7 @@ internal static class CoreCommand
                 Seed = unchecked(setup.Simulator.Seed + starts),
                 FirstSerial = (firstSerial?.Invoke() ?? 1) + Math.Min(1, starts++),
             };
-            var program = Environment.ProcessPath ?? "nmr-edge";
-            string[] arguments =
-                Path.GetFileNameWithoutExtension(program) == "dotnet"
-                    ? [Path.Join(AppContext.BaseDirectory, "nmr-edge.dll"), Name]
-                    : [Name];
+            var (program, arguments) = ThisProgram.With([Name]);
             return new ProcessStartInfo(program, arguments)
             {
                 Environment =

@@ -49,7 +49,7 @@ internal static partial class RunCommand
         var delivery = new Delivery(settings, embedded, journal.Outbox, alarms, logger);
         using var worker = new Worker(settings, cycle, core, delivery, logger);
 
-        var station = new OpenStation(settings, journal, cycle, delivery, logger);
+        var station = new OpenStation(settings, journal, cycle, delivery, logger) { Worker = worker };
         var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton(logging);
         foreach (

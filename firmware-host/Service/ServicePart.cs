@@ -5,7 +5,18 @@ using Nmr.Edge.Station.Storage;
 namespace Nmr.Edge.Host.Service;
 
 /// <summary>The service, once everything is open and before its first sample.</summary>
-internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, MeasuringCycle Cycle, Delivery Delivery, ILogger Logger);
+internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, MeasuringCycle Cycle, Delivery Delivery, ILogger Logger)
+{
+    public required Worker Worker { private get; init; }
+
+    /// <summary>Ends the service once the sample in hand is done, with the status that has it started again.</summary>
+    public async Task RestartAsync(string reason, CancellationToken cancellation)
+    {
+        Cycle.Control.Hold(reason);
+        await Cycle.Control.BetweenSamples(_ => true).WaitAsync(cancellation);
+        Worker.Restart();
+    }
+}
 
 /// <summary>Starts a part. The host starts what it returns before the measuring cycle, and stops it after.</summary>
 internal delegate IHostedService? PartOpener(OpenStation station);

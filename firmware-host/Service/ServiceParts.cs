@@ -1,7 +1,11 @@
+using Nmr.Edge.Host.Updating;
+using Nmr.Edge.Host.Upkeep;
+
 namespace Nmr.Edge.Host.Service;
 
 /// <summary>Every part of the service, in the order in which they start.</summary>
 internal static class ServiceParts
 {
-    public static IReadOnlyList<ServicePart> All { get; } = [AlarmLog.Part];
+    public static IReadOnlyList<ServicePart> All { get; } =
+    [AlarmLog.Part, StorageKeeper.Part, ClockKeeper.Part, Updater.Part, SystemdNotices.Part];
 }

@@ -52,9 +52,10 @@ internal sealed class ServiceSettings
     private static readonly Setting Http = new("http", "ADDRESS:PORT|off", "Accepted, but this version serves nothing over HTTP.");
     private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
 
-    public ServiceSettings(ParseResult flags)
+    /// <param name="configuration">Stands in for the file that the flags name.</param>
+    public ServiceSettings(ParseResult flags, InputFile? configuration = null)
     {
-        var values = ValuesOf(flags);
+        var values = ValuesOf(flags, configuration);
         Json = flags.GetValue(Commands.Json);
         DataFolder = DataFolderOf(values);
         Instrument = InstrumentOf(values, InstrumentSetting) ?? HostName();
@@ -122,15 +123,15 @@ internal sealed class ServiceSettings
     public IReadOnlyList<PartOpener> Parts { get; }
 
     /// <summary>The flags and the environment, over the configuration file that they name.</summary>
-    public static SettingValues ValuesOf(ParseResult flags)
+    public static SettingValues ValuesOf(ParseResult flags, InputFile? configuration = null)
     {
         var values = new SettingValues(flags);
-        if (values.Path(Config) is not { } path)
+        if ((configuration?.Path ?? values.Path(Config)) is not { } path)
         {
             return values;
         }
 
-        var root = TomlSection.Parse(InputFile.Load(path), Format);
+        var root = TomlSection.Parse(configuration ?? InputFile.Load(path), Format);
         root.Allow([
             .. All.Where(setting => setting != Config).Select(setting => setting.Key),
             .. BoardSettings.Sections,

@@ -21,6 +21,12 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
 
     public int Status { get; private set; } = ExitStatus.Done;
 
+    public void Restart()
+    {
+        Status = ExitStatus.Restart;
+        Finished?.Invoke();
+    }
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         try
@@ -76,7 +82,7 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
 
     private void Fail(Exception error)
     {
-        Status = ExitStatus.Failed;
+        Status = error is JournalException { IsDamage: true } ? ExitStatus.Restart : ExitStatus.Failed;
         LogFailed(
             logger,
             error is BoardException or JournalException or IOException ? error.Message : $"This is a fault in nmr-edge: {error}"

@@ -7,7 +7,10 @@ public sealed class InputException : Exception
         : base($"{source}: {problem}") { }
 
     public InputException(string source, int line, string problem)
-        : base($"{source}, line {line}: {problem}") { }
+        : base($"{source}, line {line}: {problem}") => Place = (source, line, problem);
+
+    /// <summary>The parts of the message, if it names a line.</summary>
+    public (string Source, int Line, string Problem)? Place { get; }
 
     /// <summary>A piece of the file, made short and printable.</summary>
     public static string Quote(ReadOnlySpan<char> text)

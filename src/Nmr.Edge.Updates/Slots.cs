@@ -60,6 +60,8 @@ public sealed class Slots(string folder, string keysFolder, string packageVersio
         }
     }
 
+    public string VersionIn(string slot) => Describe(slot).Version;
+
     public bool IsOnTrial(string slot) => Target(Trying) == slot;
 
     /// <summary>The version that should run in place of the one in this slot, or null.</summary>

@@ -3,7 +3,7 @@ using System.Diagnostics;
 
 namespace Nmr.Edge.Testing;
 
-/// <summary>A program that a test started. It is ended when the test is, and in any case after two minutes.</summary>
+/// <summary>A program that a test started. It is ended when the test is, and in any case after its minutes.</summary>
 public sealed class ChildProcess : IDisposable
 {
     private readonly Process _process;
@@ -11,7 +11,12 @@ public sealed class ChildProcess : IDisposable
         _errors = new();
     private readonly Timer _limit;
 
-    public ChildProcess(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
+    public ChildProcess(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        int minutes = 2
+    )
     {
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("NMR_EDGE_", StringComparison.Ordinal)).ToList())
@@ -30,12 +35,14 @@ public sealed class ChildProcess : IDisposable
         _process.Start();
         _process.BeginOutputReadLine();
         _process.BeginErrorReadLine();
-        _limit = new Timer(_ => _process.Kill(), null, TimeSpan.FromMinutes(2), Timeout.InfiniteTimeSpan);
+        _limit = new Timer(_ => _process.Kill(), null, TimeSpan.FromMinutes(minutes), Timeout.InfiniteTimeSpan);
     }
 
     public IReadOnlyList<string> Lines => [.. _output];
 
     public string Errors => string.Join('\n', _errors);
+
+    public int Id => _process.Id;
 
     public int ExitCode => _process.ExitCode;
 

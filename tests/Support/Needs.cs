@@ -22,7 +22,7 @@ public static class Needs
 
     public static void Linux() => Require(OperatingSystem.IsLinux(), "This needs Linux.");
 
-    private static void Require(bool present, string reason)
+    public static void Require(bool present, string reason)
     {
         Assert.False(!present && Environment.GetEnvironmentVariable("CI") == "true", reason);
         Assert.SkipUnless(present, reason);

@@ -18,7 +18,9 @@ internal static class TomlTree
             throw new InputException(file.Path, $"this is not valid TOML. {error.Message}");
         }
 
-        if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } problem)
+        // An unclosed quote upsets the lines after it, and those are listed first.
+        var problems = document.Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error);
+        if (problems.MinBy(message => message.Span.Start.Line) is { } problem)
         {
             throw new InputException(file.Path, problem.Span.Start.Line + 1, $"this is not valid TOML. {problem.Message.TrimEnd('.')}.");
         }

@@ -36,7 +36,7 @@ public sealed class Journal : IDisposable
         _database.Damaged += () =>
         {
             IsDamaged = true;
-            JournalRepair.Suspect(folder);
+            RepairAtNextStart(folder);
         };
         Outbox = new Outbox(_database);
         Inbox = new InboxLedger(_database);
@@ -61,6 +61,9 @@ public sealed class Journal : IDisposable
     internal InboxLedger Inbox { get; }
 
     internal Database Database => _database;
+
+    /// <summary>Makes the next start read the whole journal, however large, and repair it if it is damaged.</summary>
+    public static void RepairAtNextStart(string folder) => JournalRepair.Suspect(folder);
 
     /// <summary>Each result's JSON, in seq order. It works while a service writes, and holds one page in memory.</summary>
     /// <param name="last">Gives only this many of the newest.</param>

@@ -43,7 +43,7 @@ internal static partial class JournalRepair
         {
             File.WriteAllBytes(Path.Join(folder, Suspicion), []);
         }
-        catch (IOException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // The damage will show again.
         }

@@ -3,17 +3,10 @@ namespace Nmr.Edge.Station.Storage;
 /// <summary>The state of a data folder, read while the service may be running.</summary>
 /// <param name="Waiting">Results that no broker has acknowledged.</param>
 /// <param name="SetAside">Journals that were replaced, and are still in the folder.</param>
-public sealed record JournalSummary(
-    int Revision,
-    long FirstSeq,
-    long LastSeq,
-    long FirstSignal,
-    long Waiting,
-    long Bytes,
-    long? FreeBytes,
-    int SetAside
-)
+public sealed record JournalSummary(int Revision, long FirstSeq, long LastSeq, long FirstSignal, long Waiting, long Bytes, int SetAside)
 {
+    public static bool ExistsIn(string folder) => File.Exists(Path.Join(folder, Database.FileName));
+
     /// <param name="verify">Reads every page, which can take minutes on a card.</param>
     /// <exception cref="JournalException">There is no journal, or it is damaged.</exception>
     public static JournalSummary Of(string folder, bool verify)
@@ -32,7 +25,6 @@ public sealed record JournalSummary(
             First("signals"),
             database.IsBlank ? 0 : database.Number("SELECT count(*) FROM outbox"),
             new FileInfo(Path.Join(folder, Database.FileName)).Length,
-            FreeSpace.Of(folder),
             Directory.Exists(aside) ? Directory.GetFiles(aside, Database.FileName, SearchOption.AllDirectories).Length : 0
         );
 

@@ -9,8 +9,8 @@ public sealed record RetentionPolicy
 
     public long? MostBytes { get; init; }
 
-    /// <summary>The room that must be left for the line to go on.</summary>
-    public long FreeBytes { get; init; } = 8 << 20;
+    /// <summary>The room that must be left for the line to go on. Null is a twentieth of the disk, up to 100 MB.</summary>
+    public long? FreeBytes { get; init; }
 }
 
 /// <summary>Drops the oldest raw signals, and then the oldest delivered results. It never drops a result that waits in the outbox.</summary>
@@ -34,6 +34,7 @@ public sealed class Retention(Journal journal, RetentionPolicy policy, TimeProvi
     private readonly Database _database = journal.Database;
     private readonly long _start = time.GetTimestamp();
     private readonly long _secondsAtStart = journal.Database.Number("SELECT seconds FROM ages ORDER BY seconds DESC LIMIT 1");
+    private readonly long _leastRoom = policy.FreeBytes ?? Math.Min(100 << 20, (FreeSpace.DriveOf(journal.Folder)?.TotalSize ?? 0) / 20);
     private long? _aged;
 
     /// <summary>How many signals and results were dropped only because the disk was short of room.</summary>
@@ -81,13 +82,13 @@ public sealed class Retention(Journal journal, RetentionPolicy policy, TimeProvi
                 cancellation.ThrowIfCancellationRequested();
             }
 
-            while (RoomBytes < policy.FreeBytes && DropOldest() is > 0 and var dropped)
+            while (RoomBytes < _leastRoom && DropOldest() is > 0 and var dropped)
             {
                 DroppedForRoom += dropped;
                 cancellation.ThrowIfCancellationRequested();
             }
 
-            return !IsOverSize && RoomBytes >= policy.FreeBytes;
+            return !IsOverSize && RoomBytes >= _leastRoom;
         }
         catch (JournalException error) when (error.DiskIsFull)
         {

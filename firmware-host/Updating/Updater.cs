@@ -1,0 +1,192 @@
+using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Service;
+using Nmr.Edge.Host.Upkeep;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Updates;
+
+namespace Nmr.Edge.Host.Updating;
+
+/// <summary>The service's side of updates: it proves itself when on trial, takes bundles from a stick, and makes way for another version.</summary>
+internal sealed partial class Updater : BackgroundService
+{
+    private const string Testing = "self-test",
+        Failed = "update-failed";
+
+    private static readonly Setting Stick = new(
+        "update-folder",
+        "DIR",
+        "Newer bundles that appear there are installed. Default: /media/nmr-edge-update."
+    );
+
+    private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
+
+    /// <summary>After the self-test, how long a line that gives no result must stay alive. One result is proof enough.</summary>
+    private static readonly TimeSpan Probation = TimeSpan.FromSeconds(30);
+
+    private readonly OpenStation _station;
+    private readonly Slots _slots;
+    private readonly string _slot,
+        _stick;
+    private readonly IDisposable? _occupied;
+    private readonly Lock _verdict = new();
+    private bool _onTrial;
+    private string _stickSeen = "";
+
+    private Updater(OpenStation station, Slots slots, string slot, string stick)
+    {
+        (_station, _slots, _slot, _stick) = (station, slots, slot, stick);
+        _occupied = slots.Occupy(slot);
+        if (_onTrial = slots.IsOnTrial(slot))
+        {
+            // No sample is judged by a version that has not passed.
+            station.Cycle.Control.Hold(Testing);
+            station.Cycle.Stored += _ => Confirm();
+        }
+    }
+
+    public static ServicePart Part { get; } = new([UpdateSettings.SlotsFolder, UpdateSettings.Keys, Stick], [], Read);
+
+    public override void Dispose()
+    {
+        _occupied?.Dispose();
+        base.Dispose();
+    }
+
+    /// <summary>Stages a bundle, and reports each step and a refusal.</summary>
+    /// <returns>Null, or why it was refused.</returns>
+    public async Task<string?> InstallAsync(string source, bool allowDowngrade, CancellationToken cancellation)
+    {
+        try
+        {
+            await new Installer(_slots) { AllowDowngrade = allowDowngrade, Report = Report }.InstallAsync(source, cancellation);
+            return null;
+        }
+        catch (Exception error) when (error is UpdateException or IOException or UnauthorizedAccessException)
+        {
+            Report(new UpdateProgress("refused", Message: error.Message));
+            return error.Message;
+        }
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        var failure = _slots.LastFailure();
+        if (_onTrial)
+        {
+            await ProveAsync(stoppingToken);
+        }
+        else if (failure is var (version, reason))
+        {
+            Report(new UpdateProgress("rolled-back", version, Message: reason));
+            _station.Cycle.Alarms.Report(Failed, Flag.Warning(Failed, $"Version {version} was rolled back. {reason}"));
+        }
+        else
+        {
+            Report(new UpdateProgress("current", _slots.VersionIn(_slot)));
+        }
+
+        using var timer = new PeriodicTimer(Period);
+        InstalledVersion? next;
+        while ((next = _slots.Successor(_slot)) is null)
+        {
+            await LookAtStickAsync(stoppingToken);
+            _station.Cycle.Alarms.ClearOnceSeen(Failed);
+            await timer.WaitForNextTickAsync(stoppingToken);
+        }
+
+        Report(new UpdateProgress("switching", next.Version));
+        await _station.RestartAsync("updating", stoppingToken);
+    }
+
+    /// <summary>Only the launcher can start another version, and it names the slot. Without it there is nothing to do.</summary>
+    private static PartOpener Read(SettingValues values)
+    {
+        if (Environment.GetEnvironmentVariable("NMR_EDGE_SLOT") is not { } slot)
+        {
+            return _ => null;
+        }
+
+        var (slots, stick) = (UpdateSettings.SlotsOf(values), values.Path(Stick) ?? "/media/nmr-edge-update");
+        return station => new Updater(station, slots, slot, stick);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Update: {State} {Version} {Message}")]
+    private static partial void LogProgress(ILogger logger, string state, string? version, string message);
+
+    private async Task ProveAsync(CancellationToken cancellation)
+    {
+        var control = _station.Cycle.Control;
+        Report(new UpdateProgress("trying", _slots.VersionIn(_slot)));
+        if (await SelfTest.RunAsync(cancellation) is { } trouble)
+        {
+            _slots.Reject($"It failed its self-test. {trouble}");
+            return;
+        }
+
+        await control.BetweenSamples(_ => true).WaitAsync(cancellation);
+        control.Release(Testing);
+        var start = TimeProvider.System.GetTimestamp();
+        while (_slots.IsOnTrial(_slot))
+        {
+            await Task.Delay(Period, cancellation);
+            if (TimeProvider.System.GetElapsedTime(start) > Probation && control.IsAlive)
+            {
+                Confirm();
+            }
+        }
+    }
+
+    private void Confirm()
+    {
+        lock (_verdict)
+        {
+            if (_onTrial && _slots.Confirm(_slot))
+            {
+                Report(new UpdateProgress("current", _slots.VersionIn(_slot)));
+            }
+
+            _onTrial = false;
+        }
+    }
+
+    /// <summary>Looks again only when the files change, as they do when a stick is put in or a copy goes on.</summary>
+    private async Task LookAtStickAsync(CancellationToken cancellation)
+    {
+        string? refusal = null;
+        try
+        {
+            var files = string.Join(
+                '\n',
+                Installer
+                    .BundlesIn(_stick)
+                    .Select(path => new FileInfo(path))
+                    .Select(file => (file.Name, file.Length, file.LastWriteTimeUtc.Ticks))
+            );
+            if (files == _stickSeen)
+            {
+                return;
+            }
+
+            _stickSeen = files;
+            if (new Installer(_slots).FindNews(_stick) is { } bundle)
+            {
+                refusal = await InstallAsync(bundle, allowDowngrade: false, cancellation);
+            }
+        }
+        catch (Exception error) when (error is UpdateException or IOException or UnauthorizedAccessException)
+        {
+            refusal = error.Message;
+            _stickSeen = error is UpdateException ? _stickSeen : "unreadable";
+        }
+
+        _station.Cycle.Alarms.Report(nameof(Stick), refusal is null ? [] : [Flag.Warning("update-refused", refusal)]);
+    }
+
+    private void Report(UpdateProgress progress)
+    {
+        if (progress.Percent is null or 0)
+        {
+            LogProgress(_station.Logger, progress.State, progress.Version ?? "", progress.Message ?? "");
+        }
+    }
+}
