@@ -86,10 +86,13 @@ internal static class TrainCommand
             Simulated = samples.Exists(each => each.Sample.Simulated),
         };
 
+        // The text and cells of a wide table take several times the memory of its numbers, so they are let go.
+        TrainingSample[] known = [.. samples.Select(each => each.Known)];
+        study.ForgetTable();
         TrainingReport report;
         using (var bar = new ProgressBar(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System))
         {
-            report = study.Analyse(inputs.Source, () => ModelTraining.Train([.. samples.Select(each => each.Known)], options, bar.Show));
+            report = study.Analyse(inputs.Source, () => ModelTraining.Train(known, options, bar.Show));
         }
 
         report = report with { Model = Save(report.Model, path) };

@@ -95,7 +95,8 @@ internal sealed class Study(ParseResult flags)
     /// <summary>Has the report name a file as a source.</summary>
     public InputFile Cite(InputFile file)
     {
-        _inputs.Add(file);
+        // A copy does not hold on to the decoded text.
+        _inputs.Add(new InputFile(file.Path, file.Content));
         return file;
     }
 
@@ -112,6 +113,8 @@ internal sealed class Study(ParseResult flags)
 
         return table;
     }
+
+    public void ForgetTable() => _latest = null;
 
     /// <summary>Times an analysis, and blames the file for what the analysis refuses.</summary>
     public T Analyse<T>(string source, Func<T> analysis)

@@ -101,9 +101,9 @@ internal static class StudyTables
         return
         [
             .. Rows(table)
-                .GroupBy(row => (Name: Label(table, row, material), Reference: table.Number(row, reference)))
+                .GroupBy(row => (Name: Label(table, row, material).ToUpperInvariant(), Reference: table.Number(row, reference)))
                 .Select(rows => new Trueness(
-                    new Replicates(rows.Key.Name, [.. rows.Select(row => table.Number(row, value))]),
+                    new Replicates(Label(table, rows.First(), material), [.. rows.Select(row => table.Number(row, value))]),
                     rows.Key.Reference,
                     rows.Max(row =>
                         (doubt is { } column ? table.OptionalNumber(row, column) ?? 0 : 0) is >= 0 and var u

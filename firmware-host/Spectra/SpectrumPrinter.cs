@@ -67,7 +67,7 @@ internal sealed class SpectrumPrinter(bool json, bool timing, double protons)
             line.Snr is { } ratio ? $"signal to noise {ratio:F0}" : null,
             line.LineWidthHz is { } width ? $"line width {width:F2} Hz" : null,
             line.Phase0Degrees is { } zero ? $"phase {zero:F1}° and {line.Phase1Degrees:F1}°" : null,
-            line.ReferenceShift is { } shift ? $"axis moved {shift:+0.0000;-0.0000} ppm" : null,
+            line.ReferenceShift is { } shift ? $"axis moved {Math.Round(shift, 4) + 0:+0.0000;-0.0000} ppm" : null,
         ];
         yield return Terminal.Plain(line.Name is null ? line.File : $"{line.File}: {line.Name}") + (line.Valid ? "" : "  INVALID");
         yield return "  "

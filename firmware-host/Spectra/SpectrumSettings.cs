@@ -25,8 +25,8 @@ internal static class SpectrumSettings
     private static readonly Setting Baseline = new("baseline", "auto|linear|none", "The baseline to subtract. Default: auto.");
     private static readonly Setting Reference = new(
         "reference",
-        "auto|none|PPM|A:B=PPM",
-        "Set TMS to 0 (auto), or move the tallest peak within 0.2 ppm of PPM, or within A:B, to PPM."
+        "auto|none|PPM|A=PPM|A:B=PPM",
+        "Set TMS to 0 (auto), or move the tallest peak within 0.2 ppm of PPM or of A, or within A:B, to PPM."
     );
     private static readonly Setting Denoise = new(
         "denoise",
@@ -146,6 +146,7 @@ internal static class SpectrumSettings
             {
                 [_] => ReferenceLine.Near(ppm),
                 [var range, _] when ShiftRange.Parse(range) is { } window => new ReferenceLine(ppm, window),
+                [var seen, _] when ParseReference(seen) is { } near => near with { Ppm = ppm },
                 _ => null,
             }
             : null;

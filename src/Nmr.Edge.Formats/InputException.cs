@@ -12,6 +12,9 @@ public sealed class InputException : Exception
     /// <summary>The parts of the message, if it names a line.</summary>
     public (string Source, int Line, string Problem)? Place { get; }
 
+    /// <summary>The file may be sound, but holds an FID or a spectrum where a decay was asked for.</summary>
+    public bool HoldsSpectrum { get; init; }
+
     /// <summary>A piece of the file, made short and printable.</summary>
     public static string Quote(ReadOnlySpan<char> text)
     {

@@ -51,6 +51,14 @@ public static class RelaxationFiles
             return ProspaReader.Read(file, options);
         }
 
+        if (SpectrumFiles.HoldsNoDecay(file))
+        {
+            throw new InputException(file.Path, "this is an FID or a spectrum, not a decay of echoes. Use `nmr-edge spectrum`.")
+            {
+                HoldsSpectrum = true,
+            };
+        }
+
         var table = TableReader.Read(file, new TableOptions { DecimalComma = options.DecimalComma, Sheet = options.Sheet });
         return
             (GeoSpecReader.TryRead(table, options) ?? NtnmrReader.TryRead(table, options) ?? MinispecReader.TryRead(table, options))

@@ -39,6 +39,15 @@ public static class SpectrumFiles
         || BrukerReader.Recognises(file)
         || JcampFile.Recognises(file);
 
+    /// <summary>True for the formats that hold an FID or a spectrum and nothing else. Magritek's may hold a decay.</summary>
+    internal static bool HoldsNoDecay(InputFile file) =>
+        JcampFile.Recognises(file) && !BrukerReader.Recognises(file)
+            ? JcampFile.Parse(file).Any(block => block.Keyword("DATA TYPE") is "NMRFID" or "NMRSPECTRUM")
+            : !MagritekReader.Recognises(file) && IsInstrumentFile(file);
+
+    /// <summary>Whether a file only accompanies the data of a Bruker experiment, as its parameters and its processed spectra do.</summary>
+    public static bool IsCompanion(string path) => BrukerReader.IsCompanion(path);
+
     /// <summary>The file that holds the data of an experiment's folder, or null if the folder is no experiment.</summary>
     public static string? DataFileOf(string folder) =>
         BrukerReader.DataFileOf(folder) ?? MagritekReader.DataFileOf(folder) ?? OnlyExperimentIn(folder);

@@ -122,6 +122,15 @@ public sealed class DenoisingTests(ITestOutputHelper output)
         Assert.InRange(Denoising.TrueGainDb(clean.Real.Span, noisy.Real.Span, Denoising.Apply(noisy, new()).Values.Span) ?? 0, 10, 20);
     }
 
+    [Fact]
+    public void The_noise_is_that_of_the_middle_where_a_filter_has_quietened_the_ends()
+    {
+        var random = new Random(1);
+        double[] values = [.. Enumerable.Range(-4096, 8192).Select(k => random.Normal() / Math.Sqrt(1 + Math.Pow(k / 2800.0, 8)))];
+        values[4000] += 100;
+        Assert.Equal(1, NoiseLevel.Find(values).Sigma, 0.06);
+    }
+
     [Theory]
     [InlineData("db4", false)]
     [InlineData("sym8", false)]

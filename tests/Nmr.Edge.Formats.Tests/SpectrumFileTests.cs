@@ -62,6 +62,17 @@ public sealed class SpectrumFileTests : IDisposable
         Assert.Equal([5, 6, 7], Assert.IsType<Spectrum>(Read("ppm,signal,note\n-,-,-\n3,5,ok\n2,6,ok\n1,7,ok\n")).Real.ToArray());
 
     [Fact]
+    public void A_spectrum_is_not_taken_for_a_decay() =>
+        Assert.Contains(
+            "nmr-edge spectrum",
+            Assert
+                .Throws<InputException>(() =>
+                    RelaxationFiles.Read(InputFile.Load(_scratch.Write("a.txt", Jcamp("6 9\n5 8\n4 7\n3 6\n2 5\n1 4"))), new())
+                )
+                .Message
+        );
+
+    [Fact]
     public void A_jmrui_export_gives_its_fid()
     {
         var fid = Assert.IsType<Fid>(

@@ -57,6 +57,22 @@ public sealed class SpectrumCommandTests : IDisposable
         Assert.All(parts.Index(), part => Expect.Near(part.Item[1][0] - '0', result.Share(part.Index, [0], 2, "H")?.Value, tolerance));
     }
 
+    [Fact]
+    public async Task Carbon_shifts_are_set_on_the_solvent_and_survive_being_saved()
+    {
+        using var run = await Product.Run(
+            "spectrum",
+            RealSpectra.File("jcamp-iupac/TESTSPEC.DX"),
+            "--reference",
+            "86.2=77",
+            "--out",
+            _scratch["a.jdx"]
+        );
+        Assert.Equal(0, run.ExitCode);
+        var peaks = SpectrumAnalysis.Analyse(SpectrumFiles.Read(_scratch["a.jdx"])[0]).Peaks;
+        Assert.All([144.31, 128.37, 125.64, 28.82, 15.53], ppm => Assert.Contains(peaks, peak => Math.Abs(peak.Ppm - ppm) < 0.02));
+    }
+
     /// <summary>With no stored delay, a fractional one, and 64-bit floats.</summary>
     [Theory]
     [InlineData("bruker-aspirin/1", 0.3, 4)]
@@ -92,7 +108,7 @@ public sealed class SpectrumCommandTests : IDisposable
     {
         var ppm = Synthetic.Echoes(1000, 0.01);
         var (clean, noisy) = (Synthetic.Curve(ppm, Line), Synthetic.Curve(ppm, Line, noise: 0.05));
-        var table = _scratch.Write("in.csv", "ppm,a\n" + string.Concat(ppm.Select((x, i) => $"{x},{noisy[i]}\n")));
+        var table = _scratch.Write("in.csv", "a,ppm,note\n" + string.Concat(ppm.Select((x, i) => $"{noisy[i]},{x},ok\n")));
         using var run = await Product.Run("denoise", table, "--method", "auto", "--out", _scratch["out.csv"], "--json");
         Assert.Equal("a", Product.Json(run.Lines).Single().Text("column"));
         double[] filtered =

@@ -46,6 +46,32 @@ public sealed class InboxTests : IDisposable
     }
 
     [Fact]
+    public void A_spectrometers_folder_gives_one_result_from_its_fid()
+    {
+        foreach (var (set, experiment) in new[] { ("bruker-gaba/1/acqus", "gaba"), ("spinsolve-60/acqu.par", "solvent") })
+        {
+            var folder = Path.GetDirectoryName(RealSpectra.File(set))!;
+            foreach (
+                var file in Directory
+                    .GetFiles(folder, "*", SearchOption.AllDirectories)
+                    .Where(file => Path.GetFileName(file) != "LICENSE.txt")
+            )
+            {
+                File.Copy(file, _scratch.Write($"in/{experiment}/{Path.GetRelativePath(folder, file)}", ""), overwrite: true);
+            }
+        }
+
+        var method = _scratch.Write(
+            "m.toml",
+            "[[analyse]]\nstep = \"spectrum\"\nrelative_to = \"a\"\nregions = { a = \"2.47:2.13\", b = \"2.07:1.73\" }"
+        );
+        var results = After(seconds: 20, method).OrderBy(result => result.Sample).ToList();
+        Assert.Equal(["gaba/fid", "solvent/data.1d"], results.Select(result => result.Sample));
+        Assert.All(results, result => Assert.Equal(Verdict.Pass, result.Verdict));
+        Assert.Equal(100, results[0].Values["b_share"].Value, 1.5);
+    }
+
+    [Fact]
     public void A_file_taken_but_not_stored_before_a_crash_is_taken_again()
     {
         _scratch.Write("in/a.csv", Decay);

@@ -15,6 +15,7 @@ public static class ModelTraining
     public static TrainingReport Train(IReadOnlyList<TrainingSample> samples, TrainingOptions options, Action<double>? progress = null)
     {
         Require(samples.Count, 3, "any model");
+        CollectIfWide(samples);
         List<Flag> flags = [];
         var (preparation, rows) = Prepare(samples, options, flags);
         var groups = new SampleGroups(rows, [.. samples.Select(sample => sample.Name)]);
@@ -30,12 +31,7 @@ public static class ModelTraining
             _ => new Trained([.. samples.Select(sample => new SampleOutcome(sample, "calibration"))]),
         };
 
-        // The search's copies of a wide matrix are large, and the collector would otherwise let the screen's pile on top of them.
-        if ((long)rows.Length * preparation.Count > LargeMatrix)
-        {
-            GC.Collect();
-        }
-
+        CollectIfWide(samples);
         var exact = options.Method == ModelMethod.Pca ? CountPrincipalComponents(set) : (int?)null;
         var (screen, residuals) = OutlierScreen.Of(set.Centred, groups, exact);
         var projected = Array.ConvertAll(set.Centred, screen.Components.Project);
@@ -77,6 +73,15 @@ public static class ModelTraining
         if (samples < least)
         {
             throw new ArgumentException($"there are too few different samples: {samples}, and {purpose} needs at least {least}.");
+        }
+    }
+
+    /// <summary>Each stage's copies of a wide matrix are large, and the collector would otherwise let the next one's pile on top of them.</summary>
+    private static void CollectIfWide(IReadOnlyList<TrainingSample> samples)
+    {
+        if (samples.Count * samples[0].Blocks.Sum(block => (long)block.Values.Length) > LargeMatrix)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }
 

@@ -29,13 +29,14 @@ internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
         // Blocks that were blanked, as a solvent's often is, say nothing of the noise.
         sorted.Sort();
         sorted = sorted[Math.Max(0, sorted.IndexOfAnyExcept(0))..];
-        var limit = sorted[sorted.Length / 4] * Math.Max(1.8, 1 + 4.5 * Math.Sqrt(2.0 / length));
+        var (usual, range) = (sorted[sorted.Length / 4], Math.Max(1.8, 1 + 4.5 * Math.Sqrt(2.0 / length)));
+        var (least, limit) = Plateau(variances, usual) is { } plateau ? (plateau / range, plateau * range) : (0, usual * range);
         List<Range> stretches = [];
         var (sum, pooled) = (0.0, 0);
         for (var block = 0; block < count; block++)
         {
             var start = block;
-            for (; block < count && variances[block] > 0 && variances[block] <= limit; block++)
+            for (; block < count && variances[block] > least && variances[block] <= limit; block++)
             {
                 (sum, pooled) = (sum + variances[block], pooled + 1);
             }
@@ -70,6 +71,21 @@ internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
         }
 
         return Math.Sqrt(sum / Points);
+    }
+
+    /// <summary>The noise of the middle, where a receiver's filter has made the ends quieter. Lines raise some blocks, but never half alike.</summary>
+    private static double? Plateau(ReadOnlySpan<double> variances, double quiet)
+    {
+        if (variances.Length < Blocks)
+        {
+            return null;
+        }
+
+        Span<double> middle = stackalloc double[Blocks / 2];
+        variances.Slice(Blocks / 4, Blocks / 2).CopyTo(middle);
+        middle.Sort();
+        var (low, median) = (middle[1], middle[middle.Length / 2]);
+        return low > 1.3 * quiet && median < 1.5 * low && median < 8 * quiet ? median : null;
     }
 
     /// <summary>The sums of squares about the mean and about the best straight line, in one pass. Measuring from the first value keeps the digits.</summary>

@@ -13,6 +13,21 @@ internal static class BrukerReader
     public static string? DataFileOf(string folder) =>
         DataFiles.Select(name => Existing(folder, name)).FirstOrDefault(path => path is not null);
 
+    public static bool IsCompanion(string path)
+    {
+        const int depthOfProcessed = 3;
+        var folder = Path.GetDirectoryName(path);
+        for (var depth = 0; depth < depthOfProcessed && folder is not null; depth++, folder = Path.GetDirectoryName(folder))
+        {
+            if (Existing(folder, "acqus") is { } parameters)
+            {
+                return path == parameters || Path.GetFullPath(path) != Path.GetFullPath(DataFileOf(folder) ?? path);
+            }
+        }
+
+        return false;
+    }
+
     public static bool Recognises(InputFile file) =>
         Name(file) switch
         {

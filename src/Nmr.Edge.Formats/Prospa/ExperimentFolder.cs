@@ -6,7 +6,20 @@ internal static class ExperimentFolder
     /// <summary>Forms of one measurement, the fullest first.</summary>
     private static readonly string[] Forms = ["T1IRT2.dat", "data.2d", "data.1d", "data.csv"];
 
-    private static readonly string[] Derived = [".pt1", ".pt2", ".mac", ".script", ".png", ".jpg", ".pdf", ".dx", "Axis.dat", "spec.dat"];
+    private static readonly string[] Derived =
+    [
+        ".pt1",
+        ".pt2",
+        ".mac",
+        ".script",
+        ".png",
+        ".jpg",
+        ".pdf",
+        ".dx",
+        "Axis.dat",
+        "spec.dat",
+        "integrals.csv",
+    ];
 
     public static bool IsCompanion(string path)
     {

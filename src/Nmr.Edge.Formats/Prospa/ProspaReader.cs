@@ -50,7 +50,10 @@ internal static class ProspaReader
             throw new InputException(
                 source,
                 "this is one FID, not a decay of echoes. Use `nmr-edge spectrum`, or give --echo-time if it is one."
-            );
+            )
+            {
+                HoldsSpectrum = true,
+            };
         }
 
         // A stored axis is single precision, so where it only repeats the echo time, the echo time is used.

@@ -113,7 +113,7 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         var path = Path.Join(options.Folder, state.Name);
 
         // Asked only now, because the rest of an experiment's folder may have come after this file.
-        if (RelaxationFiles.IsCompanion(path))
+        if (RelaxationFiles.IsCompanion(path) || SpectrumFiles.IsCompanion(path))
         {
             watched.Done = true;
             return null;
@@ -157,7 +157,7 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         {
             // A pipe has no size either, and opening one would block.
             content = state.Size == 0 ? new InputFile(path, default) : InputFile.Load(path);
-            var signals = RelaxationFiles.ReadSignals(content, options.Reading with { Curves = false });
+            var signals = ReadNmr(content);
             return signals is [var only]
                 ? (content, only, null)
                 : (content, null, $"{path}: the file holds {signals.Count} curves, and a sample has one. Save each in a file of its own.");
@@ -166,6 +166,18 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         {
             // Even a fault in a reader must cost one file, or the service would stop at that file after every restart.
             return (content, null, error is InputException ? error.Message : $"{path}: the reader failed. {error.Message}");
+        }
+    }
+
+    private IReadOnlyList<Signal> ReadNmr(InputFile content)
+    {
+        try
+        {
+            return RelaxationFiles.ReadSignals(content, options.Reading with { Curves = false });
+        }
+        catch (InputException error) when (error.HoldsSpectrum)
+        {
+            return SpectrumFiles.Read(content);
         }
     }
 
