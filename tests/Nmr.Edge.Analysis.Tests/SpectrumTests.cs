@@ -166,6 +166,26 @@ public sealed class SpectrumTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_late_start_with_bent_first_points_is_restored_when_the_regions_leave_no_gap()
+    {
+        var random = new Random(2);
+        var crowd = new SyntheticFids(
+            [.. Enumerable.Range(0, 20).Select(_ => new Line(0.8 + 7.2 * random.NextDouble(), 0.5, 1))],
+            80,
+            0.2e-3,
+            8192,
+            4
+        );
+        var late = crowd.Clean(70, deadTime: 1.3e-3);
+        (late[0], late[1]) = (0.8 * late[0], 1.07 * late[1]);
+        var result = SpectrumAnalysis.Analyse(
+            crowd.Record(late, 0.02),
+            new() { FindStandard = false, Regions = [new(new(8.4, 4.4)), new(new(4.4, 0.4))] }
+        );
+        Assert.All(result.Areas, area => Expect.Near(crowd.AreaIn(area.Region.Range, 0.3), area.Area?.Value, 0.04));
+    }
+
+    [Fact]
     public void Overlapping_lines_are_parted_with_intervals_that_hold_the_truth()
     {
         var pair = Fuel with { Lines = [new(1.27, 60, 4), new(1.05, 28, 5)] };

@@ -152,14 +152,15 @@ internal sealed class Background
     {
         var level = means.Where((_, bin) => free[bin]).Median();
         double[] signal = [.. means.Select((mean, bin) => mean - (_fit is null ? level : Baseline(_bins.Position(bin), bin)))];
+        var halfWidth = _survey.Width / 2.0 / _bins.Size;
         var wings = new Wings(
             signal,
             free,
             [.. _survey.Groups.Select(group => (group.Point / _bins.Size, IsStray(group)))],
+            2 * halfWidth,
             _isAliased ? -Phase.First / 360 : null
         );
         _trough = _isAliased && _shape == BaselineShape.Auto ? wings.Trough : new double[_bins.Count];
-        var halfWidth = _survey.Width / 2.0 / _bins.Size;
         double[] misfit =
         [
             .. wings.Reach.Zip(wings.Absorption, (reach, absorption) =>

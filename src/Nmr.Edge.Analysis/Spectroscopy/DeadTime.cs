@@ -12,6 +12,9 @@ internal static class DeadTime
         RowsPerTerm = 16,
         MostPoints = 32;
 
+    /// <summary>A receiver's first points are bent by its filter, and a prediction would magnify that. So they are predicted too.</summary>
+    private const int Distorted = 3;
+
     /// <summary>How many whole points a first-order phase says are missing. None where a digital filter has kept the start.</summary>
     public static int PointsOf(Fid fid, double firstOrderDegrees) =>
         fid is { FilterDelay: 0, IsSequential: false, Real.Length: >= 256 }
@@ -22,13 +25,14 @@ internal static class DeadTime
     /// <summary>The FID with that many points put before it, and as many dropped from its end.</summary>
     public static Fid Restore(Fid fid, int points)
     {
-        var order = Math.Min(MostOrder, fid.Real.Length / (RowsPerTerm + 1));
+        var first = points + Distorted;
+        var order = Math.Min(MostOrder, fid.Real.Length / (RowsPerTerm + 2));
         Complex[] values =
         [
             .. new Complex[points],
             .. fid.Real.ToArray().Zip(fid.Imaginary.ToArray(), (real, imaginary) => new Complex(real, imaginary)),
         ];
-        var later = Matrix<Complex>.Build.Dense(RowsPerTerm * order, order, (row, term) => values[points + row + 1 + term]);
+        var later = Matrix<Complex>.Build.Dense(RowsPerTerm * order, order, (row, term) => values[first + row + 1 + term]);
         var normal = later.ConjugateTransposeThisAndMultiply(later);
 
         // Without noise a few lines leave most of the terms undetermined.
@@ -37,11 +41,12 @@ internal static class DeadTime
             .LU()
             .Solve(
                 later.ConjugateTransposeThisAndMultiply(
-                    MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(later.RowCount, row => values[points + row])
+                    MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(later.RowCount, row => values[first + row])
                 )
             );
-        for (var n = points - 1; n >= 0; n--)
+        for (var n = first - 1; n >= 0; n--)
         {
+            values[n] = 0;
             for (var term = 0; term < order; term++)
             {
                 values[n] += terms[term] * values[n + 1 + term];

@@ -30,7 +30,8 @@ internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
         sorted.Sort();
         sorted = sorted[Math.Max(0, sorted.IndexOfAnyExcept(0))..];
         var (usual, range) = (sorted[sorted.Length / 4], Math.Max(1.8, 1 + 4.5 * Math.Sqrt(2.0 / length)));
-        var (least, limit) = Plateau(variances, usual) is { } plateau ? (plateau / range, plateau * range) : (0, usual * range);
+        usual = Plateau(variances, usual) ?? usual;
+        var (least, limit) = (usual / range, usual * range);
         List<Range> stretches = [];
         var (sum, pooled) = (0.0, 0);
         for (var block = 0; block < count; block++)

@@ -15,7 +15,8 @@ internal static class PhaseSearch
     private const double GroupDoubt = 15;
 
     /// <param name="first">The first order, if it is fixed.</param>
-    public static PhaseGuess Find(IReadOnlyList<LineGroup> groups, RawSpectrum raw, double? first)
+    /// <param name="expected">The first order to assume unless the lines speak against it.</param>
+    public static PhaseGuess Find(IReadOnlyList<LineGroup> groups, RawSpectrum raw, double? first, double expected)
     {
         var points = raw.Values.Length;
         if (groups.Count == 0)
@@ -25,14 +26,14 @@ internal static class PhaseSearch
 
         var total = groups.Sum(group => group.Weight);
         var spread = (double)(groups.Max(group => group.Point) - groups.Min(group => group.Point)) / points;
-        var best = first ?? 0;
+        var best = first ?? expected;
         if (first is null && spread > 0)
         {
             // A few lines fit many delays, and interference fits some, so a delay must earn its place, and a long one more so.
-            var (bestScore, step) = (Math.Max(0.75, Sum(0).Magnitude + 0.04), 5 / spread);
+            var (bestScore, step) = (Math.Max(0.75, Sum(expected).Magnitude + 0.04), 5 / spread);
             for (var size = step; size <= Math.Min(360 * raw.MostTurns, 1080 / spread); size += step)
             {
-                foreach (var trial in (ReadOnlySpan<double>)[-size, size])
+                foreach (var trial in (ReadOnlySpan<double>)[expected - size, expected + size])
                 {
                     if (Sum(trial).Magnitude - 0.03 * Math.Log(1 + size / 8 / raw.UsualFirstOrder) is var score && score > bestScore)
                     {
@@ -44,7 +45,7 @@ internal static class PhaseSearch
 
         var firstDoubt =
             first is not null ? 0
-            : best == 0 ? raw.UsualFirstOrder
+            : best == expected ? raw.UsualFirstOrder
             : GroupDoubt / spread;
         return new PhaseGuess(new Phase(-double.RadiansToDegrees(Sum(best).Phase), best), GroupDoubt, firstDoubt);
 

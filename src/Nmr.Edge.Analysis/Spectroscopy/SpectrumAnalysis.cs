@@ -31,7 +31,14 @@ public static class SpectrumAnalysis
         if (missed > 0)
         {
             raw = RawSpectrum.Of(DeadTime.Restore((Fid)signal, missed), options);
-            (background, _) = Correct(raw, options with { FirstOrderDegrees = options.FirstOrderDegrees + 360 * missed });
+            (background, _) = Correct(
+                raw,
+                options with
+                {
+                    FirstOrderDegrees = options.FirstOrderDegrees + 360 * missed,
+                },
+                background.Phase.First + 360 * missed
+            );
             flags.Add(SpectrumFlags.DeadTime(missed));
         }
 
@@ -159,7 +166,7 @@ public static class SpectrumAnalysis
         return raw;
     }
 
-    private static (Background Background, bool WasPhased) Correct(RawSpectrum raw, SpectrumOptions options)
+    private static (Background Background, bool WasPhased) Correct(RawSpectrum raw, SpectrumOptions options, double expectedFirstOrder = 0)
     {
         const double MultipletHertz = 20;
         var points = raw.Values.Length;
@@ -180,7 +187,7 @@ public static class SpectrumAnalysis
         var guess =
             wasPhased ? PhaseGuess.Fixed(default)
             : options.ZeroOrderDegrees is { } zero ? PhaseGuess.Fixed(new Phase(zero, options.FirstOrderDegrees ?? 0))
-            : PhaseSearch.Find(survey.Groups, raw, options.FirstOrderDegrees);
+            : PhaseSearch.Find(survey.Groups, raw, options.FirstOrderDegrees, expectedFirstOrder);
 
         // A knot for about each ppm of protons is too coarse to follow a line, and fine enough for a receiver's roll.
         var bins = new Bins(points, Math.Max(raw.Oversampling, (raw.Broadening ?? 0) * raw.PointsPerHertz));

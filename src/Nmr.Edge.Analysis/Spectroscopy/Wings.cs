@@ -8,13 +8,17 @@ internal sealed class Wings
 {
     private const int MostClusters = 10;
 
+    /// <summary>A stretch of this many line widths turns as one.</summary>
+    private const double RigidWidths = 150;
+
     /// <param name="signal">The bins' means, less the baseline so far.</param>
     /// <param name="lines">The tallest first. A stray has a phase of its own, as what is left of a suppressed solvent does.</param>
+    /// <param name="lineWidth">In bins.</param>
     /// <param name="deadTurns">
     /// Of an FID that starts at its first point, its dead time in dwells. What leaves one end of its spectrum comes back at the other, which
     /// makes a cotangent of 1/x. Null where a digital filter cuts the wings off.
     /// </param>
-    public Wings(double[] signal, bool[] free, IReadOnlyList<(int Bin, bool IsStray)> lines, double? deadTurns)
+    public Wings(double[] signal, bool[] free, IReadOnlyList<(int Bin, bool IsStray)> lines, double lineWidth, double? deadTurns)
     {
         var count = signal.Length;
         (Dispersion, Reach, Absorption, Trough) = (new double[count], new double[count], new double[count], new double[count]);
@@ -40,10 +44,16 @@ internal sealed class Wings
             Spread(bins, magnitude, Reach, Math.Abs);
             Spread(bins, square, Absorption, Math.Abs);
             Spread(bins, trough, Trough, value => value);
-            var centre =
-                Enumerable.Range(bins.Start.Value, bins.End.Value - bins.Start.Value).Sum(at => at * Math.Abs(signal[at]))
-                / (area + 1e-300);
-            Spread(bins, hyperbola, Tilt, value => value * Phase.Position(centre + 0.5, count));
+            var (length, pieces) = (
+                bins.End.Value - bins.Start.Value,
+                Math.Max(1, (int)((bins.End.Value - bins.Start.Value) / (RigidWidths * lineWidth)))
+            );
+            foreach (var piece in Enumerable.Range(bins.Start.Value, length).Chunk((length + pieces - 1) / pieces))
+            {
+                var centre = piece.Sum(at => at * Math.Abs(signal[at])) / (piece.Sum(at => Math.Abs(signal[at])) + 1e-300);
+                Spread(piece[0]..(piece[^1] + 1), hyperbola, Tilt, value => value * Phase.Position(centre + 0.5, count));
+            }
+
             if (rank < MostClusters && area > 0.01 * clusters[0].Area)
             {
                 Shapes.Add(new double[count]);
@@ -73,7 +83,7 @@ internal sealed class Wings
     public double[] Dispersion { get; }
 
     /// <summary>The dispersion times the position, which is what a first-order phase lets in.</summary>
-    /// <remarks>Each cluster turns as one. A turn within it only mimics its wings, so what the data seem to say of that is the model's error.</remarks>
+    /// <remarks>A turn within a narrow cluster only mimics its wings, so what the data seem to say of that is the model's error.</remarks>
     public double[] Tilt { get; }
 
     /// <summary>The dispersion if no line cancelled another: how strongly the lines reach each bin.</summary>
