@@ -183,6 +183,7 @@ public sealed class SpectrumTests(ITestOutputHelper output)
             new() { FindStandard = false, Regions = [new(new(8.4, 4.4)), new(new(4.4, 0.4))] }
         );
         Assert.All(result.Areas, area => Expect.Near(crowd.AreaIn(area.Region.Range, 0.3), area.Area?.Value, 0.04));
+        Assert.All(result.Areas, area => Assert.Equal(crowd.AreaIn(area.Region.Range, 0.3), area.Area?.Value ?? 0, area.Area?.U95 ?? 0));
     }
 
     [Fact]

@@ -45,12 +45,13 @@ internal sealed record Estimate(double Value, double[] Weights, double PerShift,
     }
 }
 
-/// <summary>All that is random in a processed spectrum: its noise, and through that its phase, baseline and axis.</summary>
-internal sealed record SpectrumDoubt(Background Background, double WhiteVariance, double ShiftDoubt)
+/// <summary>All that is random in a processed spectrum: its noise, and through that its phase, baseline, axis and any predicted start.</summary>
+internal sealed record SpectrumDoubt(Background Background, double WhiteVariance, double ShiftDoubt, DeadTime? DeadTime)
 {
     public Quantity Of(Estimate estimate, string unit)
     {
         var variance = Background.VarianceOf(estimate.Weights) ?? WhiteVariance * TensorPrimitives.SumOfSquares<double>(estimate.Weights);
+        variance += DeadTime?.VarianceOf(estimate.Weights, Background.Phase) ?? 0;
         var u = double.Hypot(estimate.Inflation * Math.Sqrt(variance), estimate.PerShift * ShiftDoubt);
         return new Quantity(estimate.Value, u, u * StudentT.Coverage95(Math.Min(1e6, Math.Floor(Background.DegreesOfFreedom))), unit);
     }

@@ -27,10 +27,11 @@ public static class SpectrumAnalysis
         }
 
         var (background, wasPhased) = Correct(raw, options);
-        var missed = signal is Fid fid ? DeadTime.PointsOf(fid, background.Phase.First) : 0;
-        if (missed > 0)
+        var deadTime = DeadTime.Of(signal, background.Phase.First);
+        var missed = deadTime?.Points ?? 0;
+        if (deadTime is not null)
         {
-            raw = RawSpectrum.Of(DeadTime.Restore((Fid)signal, missed), options);
+            raw = RawSpectrum.Of(deadTime.Restored, options);
             (background, _) = Correct(
                 raw,
                 options with
@@ -86,7 +87,7 @@ public static class SpectrumAnalysis
             flags.Add(SpectrumFlags.NegativePeaks);
         }
 
-        var doubt = new SpectrumDoubt(background, whiteVariance, reference?.Doubt ?? 0);
+        var doubt = new SpectrumDoubt(background, whiteVariance, reference?.Doubt ?? 0, deadTime);
         return new SpectrumResult
         {
             Spectrum = filtered is null

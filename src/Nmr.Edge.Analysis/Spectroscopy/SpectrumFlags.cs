@@ -93,8 +93,5 @@ internal static class SpectrumFlags
         Flag.Warning("structured-residuals", $"The lines fitted within {region} ppm leave more than noise, so their areas may be biased.");
 
     public static Flag DeadTime(int points) =>
-        Flag.Warning(
-            "dead-time",
-            $"The FID starts {points} points late. They were predicted from the rest, and the uncertainties leave that out."
-        );
+        Flag.Warning("dead-time", $"The FID starts {points} points late. They were predicted from the rest.");
 }
