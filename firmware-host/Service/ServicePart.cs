@@ -1,5 +1,6 @@
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Host.Service;
@@ -16,6 +17,9 @@ internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, Me
         await Cycle.Control.BetweenSamples(_ => true).WaitAsync(cancellation);
         Worker.Restart();
     }
+
+    /// <summary>The commands that MQTT and the web page take. A part adds its own as it opens.</summary>
+    public CommandDesk Commands { get; } = new(Settings.Instrument, Journal, Settings.CommandWays, TimeProvider.System);
 }
 
 /// <summary>Starts a part. The host starts what it returns before the measuring cycle, and stops it after.</summary>

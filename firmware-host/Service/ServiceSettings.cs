@@ -6,6 +6,7 @@ using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Inbox;
+using Nmr.Edge.Station.Remote;
 
 namespace Nmr.Edge.Host.Service;
 
@@ -50,6 +51,11 @@ internal sealed class ServiceSettings
     );
     private static readonly Setting BrokerSetting = new("broker", "mqtt[s]://HOST:PORT", "Publish to an outside broker.");
     private static readonly Setting Http = new("http", "ADDRESS:PORT|off", "Accepted, but this version serves nothing over HTTP.");
+    private static readonly Setting CommandsSetting = new(
+        "commands",
+        "mqtt,http|off",
+        "The ways in which remote commands may come. Default: off."
+    );
     private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
 
     /// <param name="configuration">Stands in for the file that the flags name.</param>
@@ -78,6 +84,7 @@ internal sealed class ServiceSettings
         }
 
         AsksForHttp = Endpoint(values, Http) is not null;
+        CommandWays = ReadCommandWays(values);
         Hardware = new HardwareSettings(values);
         Parts = [.. ServiceParts.All.Select(part => part.Read(values))];
     }
@@ -92,6 +99,7 @@ internal sealed class ServiceSettings
             MqttListen,
             BrokerSetting,
             Http,
+            CommandsSetting,
             .. ServiceParts.All.SelectMany(part => part.Settings),
             .. HardwareSettings.All,
             InboxSetting,
@@ -117,6 +125,9 @@ internal sealed class ServiceSettings
     public BrokerAddress? Broker { get; }
 
     public bool AsksForHttp { get; }
+
+    /// <summary>The values of <see cref="Caller.Via"/> for which remote commands are on.</summary>
+    public IReadOnlyList<string> CommandWays { get; }
 
     public HardwareSettings Hardware { get; }
 
@@ -170,6 +181,14 @@ internal sealed class ServiceSettings
             : null;
 
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
+
+    private static string[] ReadCommandWays(SettingValues values) =>
+        values.List(CommandsSetting).Select(way => way.ToLowerInvariant()).ToArray() switch
+        {
+            ["off"] => [],
+            var ways when ways.All(way => way is Caller.Mqtt or Caller.Http) => ways,
+            _ => throw values.Wrong(CommandsSetting, "must be mqtt, http, both with a comma between, or off."),
+        };
 
     private static IPEndPoint? Endpoint(SettingValues values, Setting setting) =>
         values.Text(setting)?.ToLowerInvariant() switch

@@ -1,0 +1,7 @@
+using System.Text.Json.Serialization;
+
+namespace Nmr.Edge.Station.Remote;
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true)]
+[JsonSerializable(typeof(Reply))]
+internal sealed partial class RemoteJson : JsonSerializerContext;
