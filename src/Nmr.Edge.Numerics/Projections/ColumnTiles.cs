@@ -16,7 +16,7 @@ internal sealed class ColumnTiles
     private readonly int _rows;
 
     /// <summary>Tile after tile, and within a tile row after row.</summary>
-    private readonly double[] _values;
+    private readonly Memory<double> _values;
     private readonly double[] _squares;
 
     public ColumnTiles(IReadOnlyList<double[]> rows)
@@ -33,14 +33,15 @@ internal sealed class ColumnTiles
             .. Enumerable.Range(0, squares.Length).Where(column => squares[column] > 0).OrderByDescending(column => squares[column]),
         ];
         Count = (Columns.Length + Width - 1) / Width;
-        (_values, _squares) = (new double[Count * Width * _rows], new double[Count * Width]);
+        (_values, _squares) = (OnCacheLine(Count * Width * _rows), new double[Count * Width]);
+        var values = _values.Span;
         for (var place = 0; place < Columns.Length; place++)
         {
             // Starting a little short makes a column's remainder negative once it is only rounding error.
             _squares[place] = (1 - Dependent) * squares[Columns[place]];
             for (var row = 0; row < _rows; row++)
             {
-                _values[(place / Width * _rows + row) * Width + place % Width] = rows[row][Columns[place]];
+                values[(place / Width * _rows + row) * Width + place % Width] = rows[row][Columns[place]];
             }
         }
     }
@@ -59,7 +60,7 @@ internal sealed class ColumnTiles
     /// <returns>The largest remainder.</returns>
     public double Deflate(int tile, ReadOnlySpan<double> direction, Span<double> remainders)
     {
-        var values = MemoryMarshal.Cast<double, Vector<double>>(_values.AsSpan(tile * Width * _rows, Width * _rows));
+        var values = MemoryMarshal.Cast<double, Vector<double>>(_values.Span.Slice(tile * Width * _rows, Width * _rows));
         Vector<double> a = default,
             b = default,
             c = default,
@@ -97,5 +98,13 @@ internal sealed class ColumnTiles
         }
 
         return result;
+    }
+
+    /// <summary>A vector that straddles two cache lines costs two loads, and the kernel has none to spare.</summary>
+    private static Memory<double> OnCacheLine(int length)
+    {
+        const int line = 64;
+        var memory = GC.AllocateArray<double>(length + line / sizeof(double), pinned: true);
+        return memory.AsMemory((int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & (line - 1)) / sizeof(double), length);
     }
 }

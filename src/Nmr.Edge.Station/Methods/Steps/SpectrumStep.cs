@@ -12,10 +12,6 @@ internal sealed class SpectrumStep : AnalysisStep
     private const string Total = "total",
         ShareSuffix = "_share";
 
-    private static readonly Flag WrongSignal = Flag.Invalid(
-        "wrong-signal",
-        "The spectrum step needs an FID or a spectrum, and the sample's signal is neither."
-    );
     private static readonly Flag NoWhole = Flag.Invalid(
         "no-reference-area",
         "The area that the others are a share of does not stand out from the noise."
@@ -58,7 +54,9 @@ internal sealed class SpectrumStep : AnalysisStep
         if (sample.Signal is not (Fid or Spectrum))
         {
             // Where there is no signal at all, its source has said why.
-            findings.Flags.AddRange(sample.Signal is null && !findings.IsValid ? [] : [WrongSignal]);
+            findings.Flags.AddRange(
+                sample.Signal is null && !findings.IsValid ? [] : [WrongSignal.Flag("spectrum", "an FID or a spectrum")]
+            );
             return;
         }
 
