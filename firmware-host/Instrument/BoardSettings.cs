@@ -1,6 +1,7 @@
 using Nmr.Edge.Acquisition;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Field;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Hardware.Ad7606;
@@ -8,20 +9,22 @@ using Nmr.Edge.Hardware.Ad9959;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Methods;
 
 namespace Nmr.Edge.Host.Instrument;
 
 /// <summary>The configuration's sections that describe the hardware.</summary>
 internal sealed class BoardSettings
 {
-    public static readonly string[] Sections = ["board", "probe", "balance", "field", "tune", "core"];
+    public static readonly string[] Sections = ["board", "probe", "balance", "field", "tune", "core", "spectrometer"];
 
-    private const int MostBaud = 4_000_000,
+    public const int MostBaud = 4_000_000,
         HighestPin = 1023;
 
     public BoardSettings(TomlSection? root)
     {
-        Devices = root?.Section("board") is { } board ? ReadDevices(board) : null;
+        var board = root?.Section("board");
+        Devices = board is null || SpectrometerBoard.Describes(board) ? null : ReadDevices(board);
         Probe = root?.Section("probe") is { } probe ? ReadProbe(probe) : new ProbeSettings();
         var (balance, core) = (root?.Section("balance"), root?.Section("core"));
         balance?.Allow("uncertainty_g");
@@ -30,10 +33,16 @@ internal sealed class BoardSettings
         Tuning = root?.Section("tune") is { } tune ? ReadTuning(tune) : new TuningPolicy();
         Core = new CoreSettings { Field = root?.Section("field") is { } field ? ReadField(field) : new FieldSettings() };
         Core = Core with { WeighingUncertainty = Positive(balance, "uncertainty_g") ?? Core.WeighingUncertainty };
+        Spectrometer = new SpectrometerBoard(Devices is null ? board : null, root?.Section("spectrometer"), Core.Field);
     }
 
-    /// <summary>Null where no board is configured, which means the simulator.</summary>
+    /// <summary>Null where no NMR board is configured.</summary>
     public BoardDevices? Devices { get; }
+
+    public SpectrometerBoard Spectrometer { get; }
+
+    /// <summary>Where no board of either kind is configured.</summary>
+    public bool Simulated => Devices is null && Spectrometer.Devices is null;
 
     public ProbeSettings Probe { get; }
 
@@ -43,6 +52,14 @@ internal sealed class BoardSettings
 
     /// <summary>Where the core is pinned. Null is the last processor.</summary>
     public int? Processor { get; }
+
+    /// <summary>The mass spectrometer that is configured or, with no board, the simulated one that the method is for. Null is an NMR.</summary>
+    public SpectrometerSettings? SpectrometerFor(Method? method) => Devices is null ? Spectrometer.For(method?.MassProgram) : null;
+
+    /// <summary>Checks that this instrument can run a method.</summary>
+    /// <exception cref="Formats.InputException">It cannot.</exception>
+    public void Check(Method method) =>
+        _ = SpectrometerFor(method) is { } spectrometer ? method.Compile(spectrometer) : (object)BlameProbe(() => method.Compile(Probe));
 
     /// <summary>Does something with a sequence. What is not the method's mistake is then the configuration's.</summary>
     public static T BlameProbe<T>(Func<T> compile)
@@ -64,7 +81,7 @@ internal sealed class BoardSettings
             ? $"The Hall pair reads {read:F3} T, and frequency_mhz means {expected:F3} T. Check its current supply, its wires and hall_v_per_t."
             : null;
 
-    private static double? Positive(TomlSection? section, string key) =>
+    public static double? Positive(TomlSection? section, string key) =>
         section?.Number(key) is not { } value ? null
         : value > 0 ? value
         : throw section.Error(key, $"{key} must be above zero.");

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Host.Cli;
@@ -27,7 +28,7 @@ internal static class CoreCommand
     {
         setup.OpenTruth()?.Dispose();
         var starts = 0;
-        return new CoreProcess(Describe) { Slowness = setup.Devices is null ? Math.Max(1, 1 / setup.Simulator.Speed) : 1 };
+        return new CoreProcess(Describe) { Slowness = setup.Simulated ? Math.Max(1, 1 / setup.Simulator.Speed) : 1 };
 
         ProcessStartInfo Describe()
         {
@@ -57,7 +58,7 @@ internal static class CoreCommand
     /// <exception cref="BoardException">A device cannot be opened, or a chip does not answer.</exception>
     public static void Open(CoreLink core, CancellationToken cancellation)
     {
-        string[] fatal = ["board-fault", "core-fault", "adc-fault", "synthesiser-fault"];
+        string[] fatal = ["board-fault", "core-fault", "adc-fault", "synthesiser-fault", "dac-fault"];
         if (core.Wait(0, cancellation).Faults.FirstOrDefault(fault => fatal.Contains(fault.Name)) is { } fault)
         {
             throw new BoardException(fault.Message);
@@ -74,7 +75,9 @@ internal static class CoreCommand
 
         // A terminal signals the service and the core alike. The service answers by closing the pipe, when it is ready to.
         using var stop = new StopSignal(PosixSignal.SIGINT, PosixSignal.SIGHUP);
-        using var core = new InstrumentCore(setup.Connector(), setup.Settings);
+        using var core = setup.Spectrometer is { } spectrometer
+            ? (CoreLink)new MassCore(setup.Connector(spectrometer), spectrometer)
+            : new InstrumentCore(setup.Connector(), setup.Settings);
         IReadOnlyList<Finding> findings = [];
         core.Opened += Announce;
         CoreServer.Serve(
@@ -97,7 +100,7 @@ internal static class CoreCommand
                 );
                 foreach (var finding in findings.Where(finding => !finding.Passed))
                 {
-                    Terminal.Warning(setup.Devices is null ? $"{finding.Message} The simulator does not need it." : finding.Message);
+                    Terminal.Warning(setup.Simulated ? $"{finding.Message} The simulator does not need it." : finding.Message);
                 }
             }
         }

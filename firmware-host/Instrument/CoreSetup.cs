@@ -1,11 +1,14 @@
 using System.Net.Sockets;
 using System.Text.Json.Serialization;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Sim;
+using Nmr.Edge.Sim.MassSpectrometer;
 using Nmr.Edge.Sim.Remote;
+using Nmr.Edge.Station.Methods;
 
 namespace Nmr.Edge.Host.Instrument;
 
@@ -25,12 +28,48 @@ internal sealed record CoreSetup(
     /// <summary>Whether to say what real-time treatment the core got.</summary>
     public bool Announces { get; init; }
 
+    /// <summary>Null on an NMR instrument.</summary>
+    public SpectrometerSettings? Spectrometer { get; init; }
+
+    public MassDevices? MassDevices { get; init; }
+
+    [JsonIgnore]
+    public bool Simulated => Devices is null && MassDevices is null;
+
     /// <summary>A simulator that runs ahead of real time would, at a real-time priority, starve the rest of the machine.</summary>
     [JsonIgnore]
-    public bool WantsRealTime => Devices is not null || (Socket is null && Simulator.Speed <= 1);
+    public bool WantsRealTime => !Simulated || (Socket is null && Simulator.Speed <= 1);
 
-    public static CoreSetup Of(HardwareSettings hardware) =>
-        new(hardware.Board.Core, hardware.Board.Devices, hardware.Simulator, hardware.Socket, hardware.TruthFile, hardware.Board.Processor);
+    /// <param name="method">With no board, it decides which instrument is simulated.</param>
+    public static CoreSetup Of(HardwareSettings hardware, Method? method = null)
+    {
+        var (board, spectrometer) = (hardware.Board, hardware.Board.SpectrometerFor(method));
+        if (spectrometer is not null && hardware.Socket is not null)
+        {
+            throw new UsageException("`nmr-edge simulate` has only the NMR instrument. Run this method without --sim-socket.");
+        }
+
+        foreach (
+            var fault in hardware.Simulator.Faults.Where(fault =>
+                !(spectrometer is null ? fault.StrikesNmr : ModelOf(spectrometer).Suffers(fault.Name))
+            )
+        )
+        {
+            Terminal.Warning($"The fault {fault.Name} does nothing, because this simulated instrument has no such part.");
+        }
+
+        return new(board.Core, board.Devices, hardware.Simulator, hardware.Socket, hardware.TruthFile, board.Processor)
+        {
+            Spectrometer = spectrometer,
+            MassDevices = board.Spectrometer.Devices,
+        };
+    }
+
+    /// <inheritdoc cref="Connector()"/>
+    public Func<MassWires> Connector(SpectrometerSettings spectrometer) =>
+        MassDevices is { } devices
+            ? () => LinuxWires.Open(devices)
+            : new SimulatedSpectrometer(ModelOf(spectrometer), Simulator with { Truth = OpenTruth() }).Connect;
 
     /// <summary>Opens the buses, as often as it is called. A configured board that fails never falls back to the simulator.</summary>
     public Func<BoardWires> Connector()
@@ -60,7 +99,7 @@ internal sealed record CoreSetup(
     {
         try
         {
-            return TruthFile is null || Devices is not null
+            return TruthFile is null || !Simulated
                 ? null
                 : new FileStream(TruthFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
         }
@@ -69,6 +108,9 @@ internal sealed record CoreSetup(
             throw new UsageException($"--sim-truth cannot be written. {error.Message}");
         }
     }
+
+    private static SpectrometerModel ModelOf(SpectrometerSettings spectrometer) =>
+        new(spectrometer.Analyser == Analyser.Sector, spectrometer.HasChromatograph);
 }
 
 [JsonSourceGenerationOptions(NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]

@@ -72,7 +72,7 @@ internal static class DoctorCommand
                     : [],
                 needed: false
             );
-            Show(HostChecks.Board(hardware));
+            Show(HostChecks.Board(settings));
             Show(HostChecks.Timing(hardware.Board.Processor), needed: !hardware.Simulated);
         }
 

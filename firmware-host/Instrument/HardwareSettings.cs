@@ -1,5 +1,6 @@
 using System.Globalization;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Signals;
@@ -64,7 +65,7 @@ internal sealed class HardwareSettings
 
     public BoardSettings Board { get; }
 
-    public bool Simulated => Board.Devices is null;
+    public bool Simulated => Board.Simulated;
 
     public SimulatorOptions Simulator { get; }
 
@@ -80,6 +81,10 @@ internal sealed class HardwareSettings
                 Simulated = Simulated,
             }
         );
+
+    /// <summary>The same for a mass spectrometer.</summary>
+    public MassSource Line(Method method, SpectrometerSettings spectrometer, CoreLink core, string dataFolder, AlarmPanel alarms) =>
+        new(method, core, spectrometer, new MassStore(dataFolder, spectrometer, Simulated), Board.Tuning, alarms);
 
     private static double? ParseSpeed(string text) =>
         text == "max" ? double.PositiveInfinity

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Boards;
@@ -23,7 +24,11 @@ internal static class HostChecks
         try
         {
             var method = Method.Load(settings.Method, settings.DataFolder);
-            _ = settings.Inbox is null ? BoardSettings.BlameProbe(() => method.Compile(settings.Hardware.Board.Probe)) : null;
+            if (settings.Inbox is null)
+            {
+                settings.Hardware.Board.Check(method);
+            }
+
             return [new Finding("method", Passed: true, $"{method.Name} can run.")];
         }
         catch (Exception error) when (error is InputException or UsageException)
@@ -33,16 +38,23 @@ internal static class HostChecks
     }
 
     /// <summary>The GPIO chip is locked by whoever uses it, so this never talks to the chips of a running service.</summary>
-    public static IEnumerable<Finding> Board(HardwareSettings hardware)
+    public static IEnumerable<Finding> Board(ServiceSettings settings)
     {
+        var hardware = settings.Hardware;
         List<Finding> findings = [];
         try
         {
-            var setup = CoreSetup.Of(hardware) with
+            var setup = CoreSetup.Of(hardware, MethodIfSound(settings)) with
             {
                 TruthFile = null,
                 Simulator = hardware.Simulator with { SamplesBeforeFaults = 0, Speed = double.PositiveInfinity },
             };
+            if (setup.Spectrometer is { } spectrometer)
+            {
+                var buses = setup.MassDevices is { } fitted ? LinuxWires.TryOpen(fitted, findings) : setup.Connector(spectrometer)();
+                return [.. findings, .. buses is null ? [] : MassChipCheck.Run(buses, spectrometer)];
+            }
+
             var wires = hardware.Board.Devices is { } devices ? LinuxWires.TryOpen(devices, findings) : setup.Connector()();
             findings.AddRange(wires is null ? [] : ChipCheck.Run(wires, hardware.Board.HallProblem));
         }
@@ -164,5 +176,18 @@ internal static class HostChecks
         }
 
         return findings;
+    }
+
+    /// <summary>Its mistakes are <see cref="Recipe"/>'s to report.</summary>
+    private static Method? MethodIfSound(ServiceSettings settings)
+    {
+        try
+        {
+            return Method.Load(settings.Method, settings.DataFolder);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 }

@@ -15,7 +15,7 @@ internal static class InputSettings
     private static readonly Setting ConverterSetting = new(
         "converter",
         "NAME",
-        $"{string.Join(", ", AnalogueInput.Converters)}. Default: hall."
+        $"{string.Join(", ", AnalogueInput.Converters)}. Default: hall, or detector on a mass spectrometer."
     );
     private static readonly Setting Channel = new("channel", "N", "From 0. Default: 0.");
     private static readonly Setting Gain = new(
@@ -27,9 +27,9 @@ internal static class InputSettings
 
     public static Setting[] All => [ConverterSetting, Channel, Gain, Oversampling];
 
-    public static AnalogueInput From(SettingValues values)
+    public static AnalogueInput From(SettingValues values, string usual = "hall")
     {
-        var name = values.Text(ConverterSetting)?.ToLowerInvariant() ?? "hall";
+        var name = values.Text(ConverterSetting)?.ToLowerInvariant() ?? usual;
         return new AnalogueInput(
             AnalogueInput.Converters.Contains(name)
                 ? name

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
+using Nmr.Edge.Station.Methods;
 
 namespace Nmr.Edge.Host.Instrument;
 
@@ -12,12 +13,15 @@ internal static class InstrumentCommands
     public static Setting[] Settings => [ServiceSettings.Config, .. HardwareSettings.All];
 
     /// <summary>However the work ends, the transmitter is off and the coil at zero when this returns.</summary>
-    public static int WithCore(HardwareSettings hardware, Action<CoreLink, CancellationToken> work)
+    public static int WithCore(HardwareSettings hardware, Action<CoreLink, CancellationToken> work) => WithCore(hardware, null, work);
+
+    /// <param name="method">With no board, it decides which instrument is simulated.</param>
+    public static int WithCore(HardwareSettings hardware, Method? method, Action<CoreLink, CancellationToken> work)
     {
         using var stop = new StopSignal();
 
         // There is no line of samples to count, so faults start at once.
-        var setup = CoreSetup.Of(hardware);
+        var setup = CoreSetup.Of(hardware, method);
         using var core = CoreCommand.Link(setup with { Simulator = setup.Simulator with { SamplesBeforeFaults = 0 } });
         try
         {

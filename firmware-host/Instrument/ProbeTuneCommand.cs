@@ -13,17 +13,17 @@ internal static class ProbeTuneCommand
 {
     private static readonly Option<bool> Fresh = new("--fresh")
     {
-        Description = "Start from [probe] in the configuration, and not from the stored tuning.",
+        Description = "Start from [probe] in the configuration, or from no mass axis, and not from the stored tuning.",
     };
 
     public static Command Create()
     {
         var command = Commands.Create(
             "tune",
-            "Find resonance, the 90° pulse, and the receiver's range and phase on the next sample, and store them.",
+            "Find resonance, the 90° pulse, and the receiver's range and phase on the next sample, or a mass spectrometer's axis on FC-43, and store them.",
             "--config /etc/nmr-edge/nmr-edge.toml",
-            [ServiceSettings.MethodSetting, ServiceSettings.Data, .. InstrumentCommands.Settings],
-            Fresh
+            [ServiceSettings.MethodSetting, ServiceSettings.Data, .. InstrumentCommands.Settings, .. MassTuneCommand.Settings],
+            [Fresh, .. MassTuneCommand.Switches]
         );
         command.SetAction(Run);
         return command;
@@ -40,6 +40,12 @@ internal static class ProbeTuneCommand
         var (hardware, data) = (new HardwareSettings(values), ServiceSettings.DataFolderOf(values));
         var method = Method.Load(ServiceSettings.MethodOf(values) ?? ServiceSettings.LineMethod, data);
         Directory.CreateDirectory(data);
+        if (hardware.Board.SpectrometerFor(method) is { } spectrometer)
+        {
+            return MassTuneCommand.Run(flags, hardware, method, spectrometer, data, flags.GetValue(Fresh));
+        }
+
+        MassTuneCommand.RefuseFlags(flags);
         var status = ExitStatus.Failed;
         var outcome = InstrumentCommands.WithCore(hardware, (core, cancellation) =>
         {

@@ -45,7 +45,7 @@ internal static class RampCommand
     private static int Run(ParseResult flags)
     {
         var (own, hardware) = (InstrumentCommands.OwnFlags(flags), new HardwareSettings(ServiceSettings.ValuesOf(flags)));
-        var input = InputSettings.From(own);
+        var input = InputSettings.From(own, hardware.Board.Spectrometer.Devices is null ? "hall" : "detector");
         var ramp = Shaped(flags.GetRequiredValue(Shape), own, hardware.Board.Core.Field.CoilLimitVolts) with
         {
             Settling = own.Seconds(Settling, "500ms") ?? 0.5,

@@ -11,7 +11,7 @@ internal static class SafeCommand
     {
         var command = Commands.Create(
             "safe",
-            "Stop the pulse programmer, mute the transmitter and bring the coil to zero.",
+            "Switch off the transmitter, or the filament, multiplier, valves and heaters, and bring the coil to zero.",
             "--config /etc/nmr-edge/nmr-edge.toml",
             InstrumentCommands.Settings
         );

@@ -24,7 +24,7 @@ internal static class SequenceCommand
     {
         var command = Commands.Create(
             "sequence",
-            "Check a method's pulse sequence against the board, print its timing and draw it. It touches no hardware.",
+            "Check a method's pulse sequence, scans or GC run against the board, print its timing and draw it. It touches no hardware.",
             "oilseed --plot cpmg.svg",
             [Plot, ServiceSettings.Data, ServiceSettings.Config]
         );
@@ -38,6 +38,16 @@ internal static class SequenceCommand
         var values = ServiceSettings.ValuesOf(flags);
         var (board, data) = (new BoardSettings(values.Configuration?.Root), ServiceSettings.DataFolderOf(values));
         var method = Method.Load(flags.GetRequiredValue(MethodName), data);
+        if (board.SpectrometerFor(method) is { } spectrometer)
+        {
+            return ScheduleListing.Show(
+                method.Name,
+                method.Compile(spectrometer),
+                flags.GetValue(Commands.Json),
+                InstrumentCommands.OwnFlags(flags).Text(Plot)
+            );
+        }
+
         var probe = new TuningFile(data, board.Probe, simulated: board.Devices is null).Read()?.Probe ?? board.Probe;
         var timing = BoardSettings.BlameProbe(() => method.Compile(probe)).Timing();
         if (flags.GetValue(Commands.Json))

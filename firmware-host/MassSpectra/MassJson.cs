@@ -117,7 +117,12 @@ internal sealed record TuneLine(
     double? MaxError,
     IReadOnlyList<TuneCheck> Tune,
     string Verdict
-) : MassLine;
+) : MassLine
+{
+    /// <summary>On the instrument, whether it is now in force.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Accepted { get; init; }
+}
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, Converters = [typeof(FiniteOrNull)])]
 [JsonSerializable(typeof(ChromatogramLine))]

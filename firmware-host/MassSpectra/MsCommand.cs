@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Nmr.Edge.Host.Instrument;
 
 namespace Nmr.Edge.Host.MassSpectra;
 
@@ -17,5 +18,6 @@ internal static class MsCommand
             FactorCommand.Create(),
             MatchCommand.Create(),
             TuneCommand.Create(),
+            ScanCommand.Create(),
         };
 }

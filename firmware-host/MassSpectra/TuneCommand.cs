@@ -12,7 +12,7 @@ namespace Nmr.Edge.Host.MassSpectra;
 internal static class TuneCommand
 {
     private static readonly Argument<string[]> Inputs = Files();
-    private static readonly Setting Degree = new("degree", "N", "Of the polynomial, from 1 to 6. Default: chosen from 1 to 4.");
+    internal static readonly Setting Degree = new("degree", "N", "Of the polynomial, from 1 to 6. Default: chosen from 1 to 4.");
     private static readonly Setting Tolerance = new("tolerance", "U", "How far a peak may be from its ion. Default: 0.5.");
     private static readonly Setting Previous = new(
         "previous",
@@ -29,12 +29,12 @@ internal static class TuneCommand
         "Its limit on an isotope ratio's relative error. Default: 50."
     );
     private static readonly Setting MostAir = new("max-air", "PERCENT", "Its limit on each of 18, 28 and 32, against 69. Default: 20.");
-    private static readonly Option<string[]> Add = new("--add")
+    internal static readonly Option<string[]> Add = new("--add")
     {
         Description = "Also use the peak nearest to this mass, or MZ=PLACE for the one at a place. Repeatable.",
         HelpName = "MZ",
     };
-    private static readonly Option<string[]> Drop = new("--drop") { Description = "Leave this ion out. Repeatable.", HelpName = "MZ" };
+    internal static readonly Option<string[]> Drop = new("--drop") { Description = "Leave this ion out. Repeatable.", HelpName = "MZ" };
 
     public static Command Create() =>
         Subcommand(
@@ -61,12 +61,24 @@ internal static class TuneCommand
             Run
         );
 
+    /// <summary>What the operator's flags change.</summary>
+    internal static MassCalibrationOptions Edits(Study study) =>
+        new()
+        {
+            Degree = study.Values.Value(Degree, ParseDegree, "from 1 to 6"),
+            Add = study.List(Add, ParseAddition, "a mass, or a mass and its peak's place as in 69=-0.71"),
+            Drop = study.List(Drop, ParseMass, "a mass, such as 576"),
+        };
+
+    internal static int? ParseDegree(string text) =>
+        int.TryParse(text, out var degree) && degree is >= 1 and <= MassCalibrationOptions.HighestDegree ? degree : null;
+
     private static bool Run(Study study)
     {
         var (values, usual) = (study.Values, new TuneLimits());
         var batch = new MassBatch(study) { Options = ReadOptions(values) with { AxisIsControl = true } };
         var (output, report) = (batch.Output(Out, ".toml"), batch.Output(Study.Report, ".html"));
-        var options = new MassCalibrationOptions
+        var options = Edits(study) with
         {
             Previous = values.Path(Previous) switch
             {
@@ -74,14 +86,7 @@ internal static class TuneCommand
                 "none" => null,
                 var path => MassAxisFile.Read(InputFile.Load(path)),
             },
-            Degree = values.Value<int>(
-                Degree,
-                text => int.TryParse(text, out var degree) && degree is >= 1 and <= MassCalibrationOptions.HighestDegree ? degree : null,
-                "from 1 to 6"
-            ),
             Tolerance = values.Positive(Tolerance) ?? new MassCalibrationOptions().Tolerance,
-            Add = study.List(Add, ParseAddition, "a mass, or a mass and its peak's place as in 69=-0.71"),
-            Drop = study.List(Drop, ParseMass, "a mass, such as 576"),
         };
         var limits = new TuneLimits
         {
@@ -136,7 +141,7 @@ internal static class TuneCommand
         });
     }
 
-    private static (double Mass, double? Control)? ParseAddition(string text) =>
+    internal static (double Mass, double? Control)? ParseAddition(string text) =>
         text.Split('=') switch
         {
             [var alone] when ParseMass(alone) is { } mass => (mass, null),

@@ -36,10 +36,12 @@ internal static partial class RunCommand
         await using var embedded = await Delivery.ListenAsync(settings.Listen);
         using var journal = new Journal(settings.DataFolder);
         var (control, alarms) = (new LineControl(TimeProvider.System), new AlarmPanel(settings.Instrument, TimeProvider.System));
-        using var core = CoreCommand.Link(CoreSetup.Of(settings.Hardware) with { Announces = true }, () => journal.LastSeq + 1);
+        using var core = CoreCommand.Link(CoreSetup.Of(settings.Hardware, method) with { Announces = true }, () => journal.LastSeq + 1);
         core.Asking += control.Beat;
-        SampleSource source = settings.Inbox is { } inbox
-            ? new InboxSource(inbox, journal, TimeProvider.System, logger)
+        SampleSource source =
+            settings.Inbox is { } inbox ? new InboxSource(inbox, journal, TimeProvider.System, logger) { Method = method }
+            : settings.Hardware.Board.SpectrometerFor(method) is not null
+                ? MassLineOpener.Open(settings, method, core, journal, alarms, logger)
             : OpenLine(settings, method, core, alarms, logger);
         var cycle = new MeasuringCycle(settings.Instrument, method, source, journal, TimeProvider.System)
         {

@@ -66,7 +66,12 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
         catch (OperationCanceledException)
         {
             core.Dispose();
-            LogStopped(logger, settings.Inbox is null ? " The transmitter is off." : "");
+            LogStopped(
+                logger,
+                settings.Inbox is not null ? ""
+                    : cycle.Source is MassSource ? " The filament and the heaters are off."
+                    : " The transmitter is off."
+            );
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

@@ -53,7 +53,7 @@ internal static class FaultList
 
         void Start()
         {
-            foreach (var (name, seconds) in options.Faults)
+            foreach (var (name, seconds) in options.Faults.Where(fault => fault.StrikesNmr))
             {
                 Switches[name](rig, true);
                 if (seconds is { } duration)

@@ -34,6 +34,9 @@ public static class RunConditions
     /// <summary><c>Positive Polarity</c> or <c>Negative Polarity</c>.</summary>
     public const string Polarity = "test_ionization_polarity";
 
+    /// <summary>In eV.</summary>
+    public const string ElectronEnergy = "test_electron_energy";
+
     /// <summary>Such as <c>Electron Multiplier</c>.</summary>
     public const string Detector = "test_detector_type";
 }

@@ -15,6 +15,9 @@ public abstract class CoreLink : IDisposable
 {
     private protected CoreLink() { }
 
+    /// <summary>Raised by a core in this process, each time that the buses have been opened and every chip has answered.</summary>
+    public event Action? Opened;
+
     /// <summary>As of the latest answer.</summary>
     public Health Health { get; private set; } = new();
 
@@ -63,7 +66,9 @@ public abstract class CoreLink : IDisposable
 
     private protected abstract void Close();
 
-    private CoreReply Ask(CoreRequest request, CancellationToken cancellation)
+    private protected void OnOpened() => Opened?.Invoke();
+
+    internal CoreReply Ask(CoreRequest request, CancellationToken cancellation)
     {
         var reply = Exchange(request, cancellation);
         Health = reply.Health ?? Health;

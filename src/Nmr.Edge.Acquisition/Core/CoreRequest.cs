@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Acquisition.Line;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Acquisition.Ramps;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Signals;
@@ -15,6 +16,10 @@ namespace Nmr.Edge.Acquisition.Core;
 [JsonDerivedType(typeof(ReleaseRequest), "release")]
 [JsonDerivedType(typeof(ReadRequest), "read")]
 [JsonDerivedType(typeof(RampRequest), "ramp")]
+[JsonDerivedType(typeof(SetRequest), "set")]
+[JsonDerivedType(typeof(VisitRequest), "visit")]
+[JsonDerivedType(typeof(SweepRequest), "sweep")]
+[JsonDerivedType(typeof(InjectRequest), "inject")]
 internal abstract record CoreRequest
 {
     /// <summary>How long it should take at most, in the board's seconds, beyond the few that any request may.</summary>
@@ -63,6 +68,8 @@ internal sealed record CoreReply
     public Averages? Averages { get; init; }
 
     public RampPoint[]? Points { get; init; }
+
+    public RawScan? Scan { get; init; }
 }
 
 [JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]

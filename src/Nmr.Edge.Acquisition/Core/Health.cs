@@ -1,3 +1,4 @@
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Signals;
 
@@ -22,6 +23,9 @@ public sealed record Health
 
     /// <summary>Of the field loop's periods, since the core started.</summary>
     public Lateness? Lateness { get; init; }
+
+    /// <summary>Null on an NMR instrument.</summary>
+    public Gauges? Gauges { get; init; }
 
     /// <summary>What is wrong now. While one of them invalidates, nothing can be measured.</summary>
     public IReadOnlyList<Flag> Faults { get; init; } = [];

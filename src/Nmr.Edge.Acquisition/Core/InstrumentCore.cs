@@ -16,9 +16,6 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
     private OpenBoard? _open;
     private Flag? _fault;
 
-    /// <summary>Raised each time that the buses have been opened and every chip has answered.</summary>
-    public event Action? Opened;
-
     internal override CoreReply Exchange(CoreRequest request, CancellationToken cancellation)
     {
         var reply = new CoreReply();
@@ -70,7 +67,7 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
         _open = null;
     }
 
-    private static Flag FlagOf(Exception error) =>
+    internal static Flag FlagOf(Exception error) =>
         error is BoardException board
             ? Flag.Invalid(board.Chip is { } chip ? $"{chip}-fault" : BoardFault, error.Message)
             : Flag.Invalid(BoardFault, $"A bus of the board failed. {error.Message}");
@@ -82,7 +79,7 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
             var wires = connect();
             _clock = wires.Clock;
             _open = new OpenBoard(wires, settings, _lateness);
-            Opened?.Invoke();
+            OnOpened();
         }
         else if (_fault is not null)
         {

@@ -6,4 +6,7 @@ namespace Nmr.Edge.Acquisition.Core;
 public sealed class InterlockException(Flag cause) : Exception(cause.Message)
 {
     public Flag Cause => cause;
+
+    /// <summary>What was asked makes no sense on this instrument.</summary>
+    internal static InterlockException Misuse(string problem) => new(Flag.Invalid("wrong-request", problem));
 }

@@ -8,7 +8,6 @@ using Nmr.Edge.Hardware.Ad7606;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Converters;
 using Nmr.Edge.Hardware.Timing;
-using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Acquisition.Core;
 
@@ -102,8 +101,6 @@ internal sealed class OpenBoard : IDisposable
         }
     }
 
-    private static InterlockException Wrong(string problem) => new(Flag.Invalid("wrong-request", problem));
-
     private Averages Measure(PulseProgram program, CancellationToken cancellation)
     {
         Loop.RequireFit();
@@ -124,7 +121,7 @@ internal sealed class OpenBoard : IDisposable
         var limit = _settings.Field.CoilLimitVolts;
         if (!ramp.Volts.All(volts => Math.Abs(volts) <= limit))
         {
-            throw Wrong($"The ramp leaves the coil's range of ±{limit} V.");
+            throw InterlockException.Misuse($"The ramp leaves the coil's range of ±{limit} V.");
         }
 
         Field.Release();
@@ -133,7 +130,7 @@ internal sealed class OpenBoard : IDisposable
         double Move(double volts)
         {
             Loop.RequireFit();
-            var coil = Field.Coil ?? throw Wrong("This board has no coil. Set coil_spi in [board].");
+            var coil = Field.Coil ?? throw InterlockException.Misuse("This board has no coil. Set coil_spi in [board].");
             coil.MoveTo(volts, _clock, cancellation);
             Field.Release();
             return coil.Volts;
@@ -156,14 +153,7 @@ internal sealed class OpenBoard : IDisposable
             "monitor" => _monitor,
             "discrete" => (Converter?)Board.Discrete,
             _ => null,
-        } ?? throw Wrong($"This board has no {input.Converter} converter. Add it to [board] in the configuration.");
-        var gain = input.Gain is { } asked ? converter.Gains.ToList().FindIndex(rung => Math.Abs(rung - asked) < 0.01) : (int?)null;
-        return input.Channel < 0 || input.Channel >= converter.Channels
-                ? throw Wrong($"The {input.Converter} converter has channels 0 to {converter.Channels - 1}.")
-            : gain < 0
-                ? throw Wrong(
-                    $"The {input.Converter} converter has the gains {string.Join(", ", converter.Gains.Select(rung => $"{rung:G3}"))}."
-                )
-            : () => converter.Read(input.Channel, gain, input.Oversampling);
+        };
+        return input.ReaderOn(converter);
     }
 }

@@ -25,23 +25,28 @@ public static partial class LinuxWires
     /// <returns>Null, with nothing left open, if any failed.</returns>
     public static BoardWires? TryOpen(BoardDevices devices, List<Finding> findings)
     {
-        List<IDisposable> opened = [];
-        var failed = false;
-        var programmer = Keep("the pulse programmer", devices.PulseProgrammer, "dialout", path => Serial(path, 115_200));
-        var balance = Keep("the balance", devices.Balance, "dialout", path => Serial(path, devices.BalanceBaud));
-        var codeReader = Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud));
-        var adc = Keep("the ADC", devices.AdcSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
-        var synthesiser = Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
-        var coil = Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
-        var thermometer = Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
-        var monitor = Keep("the monitor ADC", devices.MonitorSpi, "spi", path => Spi(path, SpiMode.Mode0, 1_000_000));
-        var hall = Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
-        var gpio = Keep("the GPIO chip", $"/dev/gpiochip{devices.GpioChip?.ToString(CultureInfo.InvariantCulture) ?? "*"}", "gpio", _ =>
-            GpioChip.Open(devices.GpioChip)
-        );
-        if (failed || programmer is null || balance is null || codeReader is null || adc is null || synthesiser is null || gpio is null)
+        var opening = new Opening(findings);
+        var programmer = opening.Keep("the pulse programmer", devices.PulseProgrammer, "dialout", path => Serial(path, 115_200));
+        var balance = opening.Keep("the balance", devices.Balance, "dialout", path => Serial(path, devices.BalanceBaud));
+        var codeReader = opening.Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud));
+        var adc = opening.Keep("the ADC", devices.AdcSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
+        var synthesiser = opening.Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
+        var coil = opening.Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
+        var thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
+        var monitor = opening.Keep("the monitor ADC", devices.MonitorSpi, "spi", path => Spi(path, SpiMode.Mode0, 1_000_000));
+        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
+        var gpio = opening.Gpio(devices.GpioChip);
+        if (
+            opening.Failed
+            || programmer is null
+            || balance is null
+            || codeReader is null
+            || adc is null
+            || synthesiser is null
+            || gpio is null
+        )
         {
-            opened.ForEach(device => device.Dispose());
+            opening.Undo();
             return null;
         }
 
@@ -63,33 +68,51 @@ public static partial class LinuxWires
             Pins = devices.Pins,
             CodeReaderTrigger = devices.CodeReaderTrigger,
         };
+    }
 
-        T? Keep<T>(string name, string? path, string group, Func<string, T> open)
-            where T : class, IDisposable
+    /// <inheritdoc cref="Open(BoardDevices)"/>
+    public static MassWires Open(MassDevices devices)
+    {
+        List<Finding> findings = [];
+        return TryOpen(devices, findings) ?? throw new BoardException(findings.First(finding => !finding.Passed).Message);
+    }
+
+    /// <inheritdoc cref="TryOpen(BoardDevices, List{Finding})"/>
+    public static MassWires? TryOpen(MassDevices devices, List<Finding> findings)
+    {
+        var opening = new Opening(findings);
+        var adc = FastSpi("the ADC", devices.AdcSpi);
+        var scan = FastSpi("the scan DAC", devices.ScanSpi);
+        var energy = FastSpi("the electron energy's DAC", devices.EnergySpi);
+        var multiplier = FastSpi("the multiplier's DAC", devices.MultiplierSpi);
+        var flow = FastSpi("the flow controller's DAC", devices.FlowSpi);
+        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
+        var thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
+        var codeReader = opening.Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud));
+        var gpio = opening.Gpio(devices.GpioChip);
+        if (opening.Failed || adc is null || scan is null || gpio is null)
         {
-            if (path is null)
-            {
-                return null;
-            }
-
-            try
-            {
-                var device = open(path);
-                opened.Add(device);
-                findings.Add(new Finding("device", Passed: true, $"Opened {name} at {path}."));
-                return device;
-            }
-            catch (Exception error) when (error is not OutOfMemoryException)
-            {
-                var mend =
-                    error is UnauthorizedAccessException
-                        ? $"This user may not open it, or another program has it. Add the user to its group, usually with `usermod -aG {group} USER`."
-                        : error.Message;
-                findings.Add(new Finding("device", Passed: false, $"Cannot open {name} at {path}. {mend}"));
-                failed = true;
-                return null;
-            }
+            opening.Undo();
+            return null;
         }
+
+        return new MassWires
+        {
+            Clock = new MonotonicClock(),
+            Gpio = gpio,
+            Adc = adc,
+            ScanDac = scan,
+            EnergyDac = energy,
+            MultiplierDac = multiplier,
+            FlowDac = flow,
+            HallAdc = hall,
+            Thermometer = thermometer,
+            CodeReader = codeReader,
+            CodeReaderTrigger = devices.CodeReaderTrigger,
+            Pins = devices.Pins,
+        };
+
+        SpiDevice? FastSpi(string name, string? at) => opening.Keep(name, at, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
     }
 
     internal static Stream Serial(string path, int baud)
@@ -150,4 +173,46 @@ public static partial class LinuxWires
 
     [GeneratedRegex(@"^/dev/i2c-([0-9]{1,3})$")]
     private static partial Regex I2cName();
+
+    /// <summary>Opens devices one after another, going on after a failure.</summary>
+    private sealed class Opening(List<Finding> findings)
+    {
+        private readonly List<IDisposable> _opened = [];
+
+        public bool Failed { get; private set; }
+
+        public void Undo() => _opened.ForEach(device => device.Dispose());
+
+        public GpioDriver? Gpio(int? chip) =>
+            Keep<GpioDriver>("the GPIO chip", $"/dev/gpiochip{chip?.ToString(CultureInfo.InvariantCulture) ?? "*"}", "gpio", _ =>
+                GpioChip.Open(chip)
+            );
+
+        public T? Keep<T>(string name, string? path, string group, Func<string, T> open)
+            where T : class, IDisposable
+        {
+            if (path is null)
+            {
+                return null;
+            }
+
+            try
+            {
+                var device = open(path);
+                _opened.Add(device);
+                findings.Add(new Finding("device", Passed: true, $"Opened {name} at {path}."));
+                return device;
+            }
+            catch (Exception error) when (error is not OutOfMemoryException)
+            {
+                var mend =
+                    error is UnauthorizedAccessException
+                        ? $"This user may not open it, or another program has it. Add the user to its group, usually with `usermod -aG {group} USER`."
+                        : error.Message;
+                findings.Add(new Finding("device", Passed: false, $"Cannot open {name} at {path}. {mend}"));
+                Failed = true;
+                return null;
+            }
+        }
+    }
 }

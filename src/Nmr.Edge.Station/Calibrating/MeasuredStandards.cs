@@ -108,6 +108,10 @@ internal sealed class MeasuredStandards
                 $"recovery_delay = {Number(_standards.Max(standard => standard.Result.Provenance?.Acquisition?.RecoveryDelay ?? 0))}"
             );
         }
+        else if (CalibrationConditions.ElectronVolts(newest.Provenance?.Conditions) is { } energy)
+        {
+            lines.AddRange("", "[conditions]", $"electron_energy = {Number(energy)}");
+        }
 
         return string.Join('\n', lines) + "\n";
     }

@@ -101,6 +101,7 @@ public sealed class MeasuringCycle
                     .Calibrations.DistinctBy(document => document.Name)
                     .ToDictionary(document => document.Name, document => document.Sha256),
                 Acquisition = sample.Acquisition,
+                Conditions = sample.File is null ? (sample.Signal as MassRun)?.Conditions : null,
                 FileSha256 = sample.File?.Sha256,
             },
         };

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
 
@@ -28,6 +29,11 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
     private readonly Queue<Watched> _settled = new();
     private Dictionary<string, Watched> _watched = [];
     private bool _unreachable;
+
+    /// <summary>It decides whether a file is read as NMR or as mass spectra, since a table could be either.</summary>
+    public Method? Method { get; set; }
+
+    internal override void Use(Method method) => Method = method;
 
     internal override Sample? TryNext(CancellationToken cancellation)
     {
@@ -147,7 +153,12 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
                 ? Flag.Warning("file-changed", $"A file of this name, with other content, gave result {earlier}.")
                 : null,
         ];
-        return new Sample(state.Name, signal) { File = file, Flags = [.. flags.OfType<Flag>()] };
+        return new Sample(state.Name, signal)
+        {
+            File = file,
+            Simulated = signal is MassRun run && MassConditions.AreSimulated(run),
+            Flags = [.. flags.OfType<Flag>()],
+        };
     }
 
     private (InputFile? Content, Signal? Signal, string? Problem) Read(string path, FileState state)
@@ -157,7 +168,7 @@ public sealed partial class InboxSource(InboxOptions options, Journal journal, T
         {
             // A pipe has no size either, and opening one would block.
             content = state.Size == 0 ? new InputFile(path, default) : InputFile.Load(path);
-            var signals = ReadNmr(content);
+            var signals = Method?.TakesMassSpectra == true ? [MassSpectrumFiles.Read(content)] : ReadNmr(content);
             return signals is [var only]
                 ? (content, only, null)
                 : (content, null, $"{path}: the file holds {signals.Count} curves, and a sample has one. Save each in a file of its own.");

@@ -1,4 +1,5 @@
 using Nmr.Edge.Acquisition;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
@@ -10,6 +11,7 @@ namespace Nmr.Edge.Station.Methods;
 public sealed class Method
 {
     private const int Format = 1;
+    private const string NoAcquisition = "has no [acquire] section, so it can only be used with --inbox.";
 
     private readonly List<AnalysisStep> _steps = [];
     private readonly TomlSection _root;
@@ -21,7 +23,11 @@ public sealed class Method
         _root = TomlSection.Parse(document.File, Format);
         _root.Allow("name", "description", "acquire", "analyse", "limits", "classes");
         Name = _root.Text("name") ?? document.Name;
-        _sequence = _root.Section("acquire") is { } acquire ? new SequenceReader(acquire) : null;
+        if (_root.Section("acquire") is { } acquire)
+        {
+            MassProgram = MassProgramReader.Describes(acquire) ? MassProgramReader.Read(acquire) : null;
+            _sequence = MassProgram is null ? new SequenceReader(acquire) : null;
+        }
 
         var context = new StepContext(dataFolder, Path.GetDirectoryName(document.File.Path));
         if (_root.Sections("analyse").Count == 0)
@@ -54,6 +60,12 @@ public sealed class Method
     /// <exception cref="InputException">The method only analyses files.</exception>
     public PulseSequence Sequence => Acquisition.Sequence;
 
+    /// <summary>What it asks of a mass spectrometer. Null if it is not for one.</summary>
+    public MassProgram? MassProgram { get; }
+
+    /// <summary>Whether its samples are mass spectra, measured or from files.</summary>
+    internal bool TakesMassSpectra => MassProgram is not null || _steps.Exists(step => step is MixtureStep or TargetsStep);
+
     internal string DataFolder { get; }
 
     /// <summary>What <see cref="StampOf"/> gave just before its calibrations were read.</summary>
@@ -68,7 +80,7 @@ public sealed class Method
     internal IEnumerable<Document> Calibrations => _steps.SelectMany(step => step.Documents);
 
     private SequenceReader Acquisition =>
-        _sequence ?? throw _root.Error("acquire", "the method has no [acquire] section, so it can only be used with --inbox.");
+        _sequence ?? throw Unfit(MassProgram is null ? NoAcquisition : "is for a mass spectrometer, and this instrument is an NMR.");
 
     /// <summary>Reads and checks a method with its calibrations. One in the data folder hides a shipped one of the same name.</summary>
     /// <exception cref="InputException">It is missing or has a mistake.</exception>
@@ -87,6 +99,14 @@ public sealed class Method
     /// <exception cref="SequenceException">The probe's settings are at fault.</exception>
     public PulseProgram Compile(ProbeSettings probe) => Acquisition.Compile(probe);
 
+    /// <summary>Checks its scans and its run against a mass spectrometer.</summary>
+    /// <exception cref="InputException">They cannot run on it.</exception>
+    public MassProgram Compile(SpectrometerSettings instrument) =>
+        MassProgram is not { } program
+            ? throw Unfit(_sequence is null ? NoAcquisition : "is for an NMR, and this instrument is a mass spectrometer.")
+        : program.Mismatch(instrument) is { } mismatch ? throw Unfit(mismatch)
+        : program;
+
     /// <summary>Text that changes when a calibration or model in the data folder does.</summary>
     internal static string StampOf(string dataFolder) =>
         string.Join(
@@ -104,6 +124,8 @@ public sealed class Method
 
     private static IEnumerable<string> Choices(StepContext context) =>
         context.Values.Keys.Union(Document.Names("calibrations", context.DataFolder));
+
+    private InputException Unfit(string problem) => _root.Error("acquire", $"the method {problem}");
 
     private void Add(AnalysisStep step, StepContext context, TomlSection section)
     {

@@ -18,6 +18,10 @@ public sealed record Provenance
     /// <summary>Null for a file.</summary>
     public AcquisitionSettings? Acquisition { get; init; }
 
+    /// <summary>How a mass spectrometer measured, under the names that its exported run has.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Conditions { get; init; }
+
     /// <summary>The SHA-256 of an inbox file.</summary>
     [JsonPropertyName("file_sha256")]
     public string? FileSha256 { get; init; }

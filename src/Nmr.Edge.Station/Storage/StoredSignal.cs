@@ -25,6 +25,7 @@ internal sealed record StoredSignal(string Kind, string Unit, byte[] Times, byte
                 [.. series.Trains.SelectMany(train => train.Real.ToArray())],
                 [.. series.Trains.SelectMany(train => train.Imaginary.ToArray())]
             ),
+            MassRun run => StoredMassRun.Of(run),
             _ => null,
         };
 
@@ -36,6 +37,7 @@ internal sealed record StoredSignal(string Kind, string Unit, byte[] Times, byte
             Signal signal = Kind switch
             {
                 Echoes or Fids => new EchoTrain(Numbers(Times), Numbers(Real), Numbers(Imaginary)) { WindowsAreFids = Kind == Fids },
+                StoredMassRun.Kind => StoredMassRun.ToRun(Times, Numbers(Real), Numbers(Imaginary), Unit),
                 Series => ToSeries(Numbers(Times), Numbers(Real), Numbers(Imaginary)),
                 _ => throw new JournalException(
                     $"The journal holds a signal of the kind \"{Kind}\", which a newer nmr-edge stored. Update nmr-edge."
@@ -43,7 +45,7 @@ internal sealed record StoredSignal(string Kind, string Unit, byte[] Times, byte
             };
             return signal with { Unit = Unit };
         }
-        catch (ArgumentException error)
+        catch (Exception error) when (error is ArgumentException or System.Text.Json.JsonException)
         {
             throw new JournalException("The journal holds a damaged signal.", error);
         }
@@ -58,7 +60,7 @@ internal sealed record StoredSignal(string Kind, string Unit, byte[] Times, byte
     ) => new(kind, signal.Unit, Bytes(times), Bytes(real), Bytes(imaginary));
 
     /// <summary>Little-endian doubles, which is how every platform that .NET supports holds them.</summary>
-    private static byte[] Bytes(ReadOnlySpan<double> numbers) => MemoryMarshal.AsBytes(numbers).ToArray();
+    internal static byte[] Bytes(ReadOnlySpan<double> numbers) => MemoryMarshal.AsBytes(numbers).ToArray();
 
     private static double[] Numbers(byte[] blob) => MemoryMarshal.Cast<byte, double>(blob.AsSpan()).ToArray();
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
@@ -18,18 +19,32 @@ internal sealed class CalibrationConditions
     private readonly double? _frequencyHz;
     private readonly double? _pulse90;
     private readonly double? _recoveryDelay;
+    private readonly double? _electronVolts;
 
     public CalibrationConditions(TomlSection calibration)
     {
         _simulated = calibration.Switch("simulated") ?? false;
         var section = calibration.Section("conditions");
-        section?.Allow("frequency_mhz", "pulse_90", "recovery_delay");
+        section?.Allow("frequency_mhz", "pulse_90", "recovery_delay", "electron_energy");
+        _electronVolts = section?.Number("electron_energy");
         (_frequencyHz, _pulse90, _recoveryDelay) = (
             section?.Number("frequency_mhz") * 1e6,
             section?.Seconds("pulse_90"),
             section?.Seconds("recovery_delay")
         );
     }
+
+    /// <returns>Null if it is not stated, or is a series.</returns>
+    public static double? ElectronVolts(IReadOnlyDictionary<string, string>? conditions) =>
+        double.TryParse(
+            conditions?.GetValueOrDefault(RunConditions.ElectronEnergy),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var energy
+        )
+        && energy > 0
+            ? energy
+            : null;
 
     /// <summary>What differs for this sample, or null. A file's settings are unknown, so only its not being simulated can differ.</summary>
     public string? Mismatch(Sample sample) =>
@@ -45,6 +60,8 @@ internal sealed class CalibrationConditions
                 $"it was made with a 90° pulse of {Duration.Format(pulse)}",
             { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
                 $"it needs a recovery delay of at least {Duration.Format(delay)}",
+            { Signal: MassRun run } when _electronVolts is { } energy && Math.Abs(ElectronVolts(run.Conditions) - energy ?? 0) > 1 =>
+                FormattableString.Invariant($"it was made at {energy} eV"),
             _ => null,
         };
 }

@@ -15,6 +15,8 @@ internal static class StepReaders
             ["ilt"] = (section, _) => new InversionStep(section, isMap: false),
             ["t1-t2"] = (section, _) => new InversionStep(section, isMap: true),
             ["spectrum"] = (section, _) => new SpectrumStep(section),
+            ["mixture"] = (section, _) => new MixtureStep(section),
+            ["targets"] = (section, _) => new TargetsStep(section),
             ["model"] = (section, context) => new ModelStep(section, context),
             ["calibrate"] = CalibrateStep.Read,
         };

@@ -1,0 +1,307 @@
+using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.MassSpectrometer;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Storage;
+
+namespace Nmr.Edge.Station.Cycle;
+
+/// <summary>A mass spectrometer with nobody beside it: it calibrates, waits until it is ready, measures, and rides out what it can.</summary>
+public sealed class MassSource : SampleSource
+{
+    /// <summary>In the board's seconds: the longest wait for a chromatograph, and the rest after a sample that could not be measured.</summary>
+    private const double LongestWait = 1800,
+        FailureRest = 5;
+
+    private const int MostTries = 4;
+
+    private static readonly Flag CutShort = Flag.Invalid(
+        "run-cut-short",
+        "The run was stopped before its end. The scans that it had are kept."
+    );
+
+    private readonly CoreLink _core;
+    private readonly SpectrometerSettings _settings;
+    private readonly MassStore _store;
+    private readonly MassTuner _tuner;
+    private readonly Interlocks _interlocks;
+    private string _method;
+    private double? _waitingSince,
+        _readySince;
+    private bool _spoolRead;
+    private volatile Progress? _progress;
+
+    /// <exception cref="InputException">The method cannot run on this instrument.</exception>
+    public MassSource(Method method, CoreLink core, SpectrometerSettings settings, MassStore store, TuningPolicy policy, AlarmPanel alarms)
+    {
+        (_method, _core, _settings, _store) = (method.Name, core, settings, store);
+        Instrument = new MassInstrument(core, settings, method.Compile(settings));
+        _tuner = new MassTuner(Instrument, core, store, policy, alarms);
+        _interlocks = new Interlocks(core, alarms);
+    }
+
+    /// <summary>Raised after each calibration that was accepted, on the cycle's thread.</summary>
+    public event Action<MassTune>? Tuned
+    {
+        add => _tuner.Tuned += value;
+        remove => _tuner.Tuned -= value;
+    }
+
+    public MassInstrument Instrument { get; }
+
+    public MassStore Store => _store;
+
+    /// <summary>With the journal that its results go to, a run's scans are put on disk as they arrive.</summary>
+    public Journal? Journal { get; set; }
+
+    /// <summary>The scans so far of the GC/MS run that is under way, if one is. Any thread may read it.</summary>
+    public MassRun? RunSoFar => _progress is { } progress ? progress.Head with { Scans = [.. progress.Scans] } : null;
+
+    public override Health Health => _core.Health;
+
+    public override bool RequestTune()
+    {
+        _tuner.Request();
+        return true;
+    }
+
+    /// <summary>Calibrates if there is no axis, or if it is time to.</summary>
+    /// <exception cref="InterlockException">It could not.</exception>
+    public void Calibrate(CancellationToken cancellation) => _tuner.TuneIfDue(cancellation);
+
+    /// <summary>Measures one sample for a command. Nothing is stored but the mass axis.</summary>
+    /// <returns>Null where there is no signal, with the cause in the flags.</returns>
+    public (MassRun? Run, IReadOnlyList<Flag> Flags) MeasureOne(CancellationToken cancellation)
+    {
+        Sample? sample;
+        while ((sample = TryNext(cancellation)) is null) { }
+
+        return (sample.Signal as MassRun, sample.Flags);
+    }
+
+    internal override void Use(Method method)
+    {
+        var program = method.Compile(_settings);
+        _readySince = program.Run?.Zones == Instrument.Program.Run?.Zones ? _readySince : null;
+        (_method, Instrument.Program) = (method.Name, program);
+    }
+
+    /// <summary>The filament is spared, and a chromatograph is kept warm.</summary>
+    internal override void Rest(TimeSpan longest, CancellationToken cancellation)
+    {
+        (_waitingSince, _readySince) = (null, null);
+        StandBy();
+        _interlocks.Wait(longest.TotalSeconds, cancellation);
+    }
+
+    internal override Sample? TryNext(CancellationToken cancellation)
+    {
+        if (LeftBehind() is { } recovered)
+        {
+            return recovered;
+        }
+
+        if (!_interlocks.Permit(cancellation))
+        {
+            (_waitingSince, _readySince) = (null, null);
+            return null;
+        }
+
+        List<Flag> flags = [];
+        string? code = null;
+        MassRun? run = null;
+        try
+        {
+            Calibrate(cancellation);
+            if (!IsReady(cancellation))
+            {
+                return null;
+            }
+
+            var fed = _core.Load(cancellation);
+            code = fed?.Code;
+            flags.AddRange(fed?.Flags ?? []);
+            Instrument.RestoreGain();
+            var before = _tuner.Prove(flags, cancellation);
+            run = Instrument.Program.Run is { } plan
+                ? Chromatograph(plan, code, flags, cancellation)
+                : ScanGas(code, flags, ref before, cancellation);
+            flags.AddRange(Instrument.Flags);
+            flags.AddRange(
+                Instrument.GainIsLowered
+                    ?
+                    [
+                        Flag.Warning(
+                            "gain-lowered",
+                            $"The multiplier was lowered to {Instrument.MultiplierVolts} V to keep the signal in range."
+                        ),
+                    ]
+                    : []
+            );
+            var clipped = Instrument.Flags.Contains(MassFaults.Clipped);
+            flags.AddRange(_tuner.Confirm(before, cancellation) is { } doubt ? [doubt] : []);
+            _ = clipped && Instrument.LowerGain();
+        }
+        catch (InterlockException error)
+        {
+            run ??= RunSoFar;
+            flags.AddRange([error.Cause, .. _progress is null ? [] : (Flag[])[CutShort]]);
+            StandBy();
+            _interlocks.Wait(FailureRest, CancellationToken.None);
+        }
+        catch (OperationCanceledException) when ((run ?? RunSoFar) is { Scans.Count: > 0, HasTimes: true } kept)
+        {
+            // An injection cannot be had again, so it gets its result before the service stops.
+            flags.Add(run is null ? CutShort : CutShort with { Message = "The service stopped before the run's last check." });
+            run = kept;
+        }
+        finally
+        {
+            _progress = null;
+        }
+
+        (_waitingSince, _readySince) = (null, null);
+        _interlocks.Review(flags.Where(flag => flag.Name != CutShort.Name));
+        return new Sample(code ?? Unnamed(run), run) { Simulated = _store.Simulated, Flags = flags };
+    }
+
+    internal override void Finish(Verdict verdict) => _store.Spool.Clear();
+
+    private string? Unnamed(MassRun? run) => run is null || Journal is null ? null : $"{_method}-{Journal.LastSeq + 1}";
+
+    private void StandBy()
+    {
+        try
+        {
+            Instrument.StandBy(filament: false);
+        }
+        catch (InterlockException)
+        {
+            // A core that cannot be asked has switched everything off, and the cause is in its health.
+        }
+    }
+
+    private Sample? LeftBehind()
+    {
+        var left = _spoolRead || Journal is null ? null : _store.Spool.Read();
+        _spoolRead = true;
+        return left is var (label, scans) && label.Seq > Journal!.LastSeq
+            ? new Sample(
+                label.Sample,
+                new MassRun(scans)
+                {
+                    Name = label.Sample,
+                    Unit = "V",
+                    Conditions = label.Conditions,
+                }
+            )
+            {
+                Simulated = label.Simulated,
+                Flags = [CutShort],
+            }
+            : null;
+    }
+
+    /// <summary>Whether every zone and the flow have been at their set points for long enough. If not, a second has passed.</summary>
+    private bool IsReady(CancellationToken cancellation)
+    {
+        if (Instrument.Program.Run is not { } run)
+        {
+            return true;
+        }
+
+        Instrument.StandBy(filament: false);
+        var now = _core.Health.Time;
+        var departure = _core.Health.Gauges?.Zones is { } zones ? run.Departure(zones, run.Zones, slack: 1) : "the zones cannot be read";
+        _waitingSince = _waitingSince <= now ? _waitingSince : now;
+        _readySince =
+            departure is not null ? null
+            : _readySince <= now ? _readySince
+            : now;
+        if (now - _readySince >= run.Equilibration)
+        {
+            return true;
+        }
+
+        if (departure is not null && now - _waitingSince > LongestWait + run.Equilibration)
+        {
+            throw new InterlockException(Flag.Invalid("not-ready", $"After half an hour {departure}. Check its heater or gas."));
+        }
+
+        _interlocks.Wait(1, cancellation);
+        return false;
+    }
+
+    /// <summary>A gas is still there, so a signal that clipped is measured again with less gain.</summary>
+    private MassRun ScanGas(string? code, List<Flag> flags, ref MassCheck? before, CancellationToken cancellation)
+    {
+        var scans = Instrument.ScanGas(cancellation);
+        for (var attempt = 1; attempt < MostTries && Instrument.Flags.Contains(MassFaults.Clipped) && Instrument.LowerGain(); attempt++)
+        {
+            before = _tuner.Prove(flags, cancellation);
+            scans = Instrument.ScanGas(cancellation);
+        }
+
+        return Head(code) with
+        {
+            Scans = scans,
+        };
+    }
+
+    private MassRun Chromatograph(RunPlan plan, string? code, List<Flag> flags, CancellationToken cancellation)
+    {
+        var progress = _progress = new Progress(Head(code));
+        var spooling = Journal is not null;
+        Spool(() =>
+            _store.Spool.Begin(
+                new SpoolLabel(
+                    RunSpool.Format,
+                    Journal!.LastSeq + 1,
+                    code,
+                    _store.Simulated,
+                    plan.Segments.All(segment => segment.Scan.Mode == ScanMode.Profile),
+                    progress.Head.Conditions
+                )
+            )
+        );
+        Instrument.Chromatograph(plan, Keep, cancellation);
+        _progress = null;
+        return progress.Head with { Scans = [.. progress.Scans] };
+
+        void Keep(MassSpectrum scan)
+        {
+            progress.Scans.Enqueue(scan);
+            Spool(() => _store.Spool.Append(scan));
+        }
+
+        // A full disk must not end the run, since the journal can wait for room.
+        void Spool(Action write)
+        {
+            try
+            {
+                (spooling ? write : null)?.Invoke();
+            }
+            catch (Exception error) when (error is IOException or InputException or UnauthorizedAccessException)
+            {
+                spooling = false;
+                flags.Add(Flag.Warning("scans-not-spooled", $"The scans could not be put on disk as they came. {error.Message}"));
+            }
+        }
+    }
+
+    private MassRun Head(string? code) =>
+        new([])
+        {
+            Name = code,
+            Unit = "V",
+            Conditions = MassConditions.Of(_method, code, Instrument, _core.Health, _store.Simulated),
+        };
+
+    private sealed record Progress(MassRun Head)
+    {
+        public System.Collections.Concurrent.ConcurrentQueue<MassSpectrum> Scans { get; } = [];
+    }
+}
