@@ -156,7 +156,7 @@ internal static class UpdateCommand
             }
         );
 
-    private static Slots SlotsOf(ParseResult flags) => UpdateSettings.SlotsOf(ServiceSettings.ValuesOf(flags));
+    private static Slots SlotsOf(ParseResult flags) => UpdateSettings.SlotsOf(TolerantSettings.Of(flags));
 
     private static Command Subcommand(string name, string summary, string example, Setting[] settings, Func<ParseResult, int> action)
     {

@@ -2,6 +2,7 @@ using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Host.Upkeep;
 using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Updates;
 
 namespace Nmr.Edge.Host.Updating;
@@ -36,6 +37,7 @@ internal sealed partial class Updater : BackgroundService
     {
         (_station, _slots, _slot, _stick) = (station, slots, slot, stick);
         _occupied = slots.Occupy(slot);
+        station.Commands.Add(Command(ObeyAsync));
         if (_onTrial = slots.IsOnTrial(slot))
         {
             // No sample is judged by a version that has not passed.
@@ -50,22 +52,6 @@ internal sealed partial class Updater : BackgroundService
     {
         _occupied?.Dispose();
         base.Dispose();
-    }
-
-    /// <summary>Stages a bundle, and reports each step and a refusal.</summary>
-    /// <returns>Null, or why it was refused.</returns>
-    public async Task<string?> InstallAsync(string source, bool allowDowngrade, CancellationToken cancellation)
-    {
-        try
-        {
-            await new Installer(_slots) { AllowDowngrade = allowDowngrade, Report = Report }.InstallAsync(source, cancellation);
-            return null;
-        }
-        catch (Exception error) when (error is UpdateException or IOException or UnauthorizedAccessException)
-        {
-            Report(new UpdateProgress("refused", Message: error.Message));
-            return error.Message;
-        }
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -95,6 +81,9 @@ internal sealed partial class Updater : BackgroundService
         }
 
         Report(new UpdateProgress("switching", next.Version));
+
+        // That, and the reply to a command, must get out first.
+        await Task.Delay(Period, stoppingToken);
         await _station.RestartAsync("updating", stoppingToken);
     }
 
@@ -103,15 +92,54 @@ internal sealed partial class Updater : BackgroundService
     {
         if (Environment.GetEnvironmentVariable("NMR_EDGE_SLOT") is not { } slot)
         {
-            return _ => null;
+            return station =>
+            {
+                station.Commands.Add(
+                    Command(_ => throw new CommandException("This service was not started by its launcher, so it cannot update itself."))
+                );
+                return null;
+            };
         }
 
         var (slots, stick) = (UpdateSettings.SlotsOf(values), values.Path(Stick) ?? "/media/nmr-edge-update");
         return station => new Updater(station, slots, slot, stick);
     }
 
+    private static RemoteCommand Command(Func<CommandCall, Task<Outcome>> run) =>
+        new("update", Role.Operator, ["url", "allow_downgrade"], run);
+
     [LoggerMessage(LogLevel.Information, "Update: {State} {Version} {Message}")]
     private static partial void LogProgress(ILogger logger, string state, string? version, string message);
+
+    /// <summary>Only a URL will do, so that a sender cannot make the service read its own files.</summary>
+    private async Task<Outcome> ObeyAsync(CommandCall call)
+    {
+        var (url, allowDowngrade) = (call.Text("url") ?? throw CommandCall.Missing("url"), call.Switch("allow_downgrade") ?? false);
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var parsed) || parsed.Scheme is not ("http" or "https"))
+        {
+            throw new CommandException("The field \"url\" must start with http:// or https://.");
+        }
+
+        return await Task.Run(() => InstallAsync(url, allowDowngrade, call.Stopping)) is { } refusal
+            ? throw new CommandException(refusal)
+            : new Outcome("The bundle is staged, and is tried after the sample in hand.");
+    }
+
+    /// <summary>Stages a bundle, and reports each step and a refusal.</summary>
+    /// <returns>Null, or why it was refused.</returns>
+    private async Task<string?> InstallAsync(string source, bool allowDowngrade, CancellationToken cancellation)
+    {
+        try
+        {
+            await new Installer(_slots) { AllowDowngrade = allowDowngrade, Report = Report }.InstallAsync(source, cancellation);
+            return null;
+        }
+        catch (Exception error) when (error is UpdateException or IOException or UnauthorizedAccessException)
+        {
+            Report(new UpdateProgress("refused", Message: error.Message));
+            return error.Message;
+        }
+    }
 
     private async Task ProveAsync(CancellationToken cancellation)
     {

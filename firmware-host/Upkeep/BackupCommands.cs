@@ -26,7 +26,7 @@ internal static class BackupCommands
         command.SetAction(flags =>
         {
             var path = flags.GetRequiredValue(file);
-            var last = Station.Storage.Backup.Write(ServiceSettings.DataFolderOf(ServiceSettings.ValuesOf(flags)), path);
+            var last = Station.Storage.Backup.Write(ServiceSettings.DataFolderOf(TolerantSettings.Of(flags)), path);
             return Report.Done(flags, $"{path} holds the journal up to seq {last}.", new() { ["file"] = path, ["last_seq"] = last });
         });
         return command;
@@ -46,7 +46,7 @@ internal static class BackupCommands
         {
             var (next, aside) = Station.Storage.Backup.Restore(
                 flags.GetRequiredValue(file),
-                ServiceSettings.DataFolderOf(ServiceSettings.ValuesOf(flags)),
+                ServiceSettings.DataFolderOf(TolerantSettings.Of(flags)),
                 new SettingValues(flags) { UseEnvironment = false }.Count(LastSeq, least: 0) ?? 0
             );
             return Report.Done(

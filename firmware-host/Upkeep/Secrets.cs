@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Text.RegularExpressions;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Service;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 
@@ -37,7 +38,13 @@ internal sealed partial class Secrets
                 .GetEnvironmentVariables()
                 .Cast<DictionaryEntry>()
                 .Where(variable => $"{variable.Key}".StartsWith("NMR_EDGE_", StringComparison.Ordinal))
-                .Select(variable => Line($"{variable.Key}", $"{variable.Value}"))
+                .Select(variable =>
+                    Line(
+                        $"{variable.Key}",
+                        $"{variable.Value}",
+                        unknown: !Array.Exists(ServiceSettings.All, setting => setting.Variable.Equals(variable.Key))
+                    )
+                )
                 .Order()
         );
 
@@ -50,6 +57,10 @@ internal sealed partial class Secrets
 
     [GeneratedRegex("pass|secret|token|credential|auth|user|login|private|pin$|key$", RegexOptions.IgnoreCase)]
     private static partial Regex SecretName();
+
+    /// <summary>These values are also sought in the logs. A user's name or role would be found in every other word.</summary>
+    [GeneratedRegex("(pass(word|phrase)?|secret|token)$", RegexOptions.IgnoreCase)]
+    private static partial Regex PasswordName();
 
     /// <summary>The user and password of a URL, and its query.</summary>
     [GeneratedRegex("""(?<=://)[^\s"]*(?=@)|(?<=://[^\s"?]*\?)[^\s"]+""")]
@@ -67,10 +78,11 @@ internal sealed partial class Secrets
             _ => [Line(name, Removed)],
         };
 
-    private string Line(string name, string value)
+    /// <param name="unknown">A variable that is no setting may be one that the configuration names as a password.</param>
+    private string Line(string name, string value, bool unknown = false)
     {
-        var isSecret = SecretName().IsMatch(name);
-        if (isSecret && value.Length >= Shortest && value is not ("true" or "false"))
+        var isSecret = unknown || SecretName().IsMatch(name);
+        if (PasswordName().IsMatch(name) && value.Length >= Shortest && value is not ("true" or "false"))
         {
             _known.UnionWith([value, System.Text.Json.JsonEncodedText.Encode(value).Value]);
         }

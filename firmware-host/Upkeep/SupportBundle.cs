@@ -61,7 +61,7 @@ internal static class SupportBundle
 
         Console.Error.WriteLine($"The support bundle is {path}. It holds sample names and results, and no passwords or keys.");
 
-        SettingValues Values() => ServiceSettings.ValuesOf(flags);
+        SettingValues Values() => TolerantSettings.Of(flags);
     }
 
     private static (string, string) Part(string name, Func<string> read)

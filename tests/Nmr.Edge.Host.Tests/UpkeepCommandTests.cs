@@ -58,13 +58,19 @@ public sealed class UpkeepCommandTests : IDisposable
         using var doctor = await Product
             .Start(
                 ["doctor", "--config", config, "--bundle", _scratch["support.zip"]],
-                new() { ["NMR_EDGE_PLANT_SECRET"] = "hunter2", ["UNRELATED"] = "hunter2" }
+                new()
+                {
+                    ["NMR_EDGE_PLANT_SECRET"] = "hunter2",
+                    ["NMR_EDGE_ANA"] = "hunter2-too",
+                    ["UNRELATED"] = "hunter2",
+                }
             )
             .Exited();
 
         using var zip = ZipFile.OpenRead(_scratch["support.zip"]);
         var texts = zip.Entries.ToDictionary(entry => entry.Name, entry => new StreamReader(entry.Open()).ReadToEnd());
         Assert.All(texts.Values, text => Assert.DoesNotContain("hunter2", text));
+        Assert.Contains("NMR_EDGE_ANA = (removed)\n", texts["variables.txt"]);
         Assert.Contains("NMR_EDGE_PLANT_SECRET = (removed)", texts["variables.txt"]);
         Assert.Contains(more == "password = hunter2" ? "not valid TOML" : "\ndata = data\n", texts["configuration.txt"]);
         Assert.Contains(more == "" ? "relaxation can run" : "nmr-edge check", texts["doctor.txt"]);

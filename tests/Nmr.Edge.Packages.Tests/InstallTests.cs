@@ -114,7 +114,8 @@ public sealed class InstallTests : IDisposable
     public async Task The_arm64_build_runs_under_qemu_with_NEON_and_gives_the_x64_answers()
     {
         Needs.Require(Native == "x64", "This compares with the x64 build.");
-        var libraries = Environment.GetEnvironmentVariable("QEMU_LD_PREFIX") ?? "/usr/aarch64-linux-gnu";
+        var libraries = Path.Join(Folder, "arm64-libraries");
+        Needs.Require(Directory.Exists(libraries), $"Run deploy/arm64-libraries {libraries}");
         string[] arm = [Needs.Program("qemu-aarch64"), "-L", libraries, Path.Join(await Unpack(_scratch, "arm64"), "nmr-edge")],
             x64 = [Path.Join(await Unpack(_scratch, "x64"), "nmr-edge")];
 

@@ -122,13 +122,13 @@ public static class Backup
         }
     }
 
-    /// <summary>The users' documents and the service's state, but not the journal's own files, nor earlier backups.</summary>
+    /// <summary>The users' documents and the service's state, but not the journal's own files, secret keys or earlier backups.</summary>
     private static bool IsKept(string entry) =>
         entry.Split('/') is [var top, ..] parts
         && top is not (JournalRepair.SetAside or SeqMark.FileName or Ballast.FileName or FormatEntry or "restore.part")
         && !top.StartsWith("journal.", StringComparison.Ordinal)
         && parts[^1] != "lock"
-        && Path.GetExtension(entry) is not (".part" or ".zip")
+        && Path.GetExtension(entry) is not (".part" or ".zip" or ".key")
         && parts.All(part => part is not ("" or "." or "..") && !part.Contains('\\'));
 
     /// <returns>The files beside the journal.</returns>

@@ -7,8 +7,9 @@ internal sealed class Salvage(Database from, Database into)
 {
     private const int Page = 256;
 
-    /// <summary>How many unreadable rows in a row end the search in a table whose end is unknown.</summary>
-    private const int LongestHole = 10_000;
+    /// <summary>The stride doubles after so many unreadable rows, until it is past any row id that an instrument reaches.</summary>
+    private const int MissesAStride = 32,
+        MostMisses = 32 * MissesAStride;
 
     /// <param name="after">Results up to this seq are there already.</param>
     public static void Copy(string folder, Database into, long after)
@@ -46,7 +47,7 @@ internal sealed class Salvage(Database from, Database into)
                     + "AND name NOT IN ('results', 'signals', 'outbox', 'revisions', 'ages')"
             )
         );
-        CopyRows("results", after, row => row is [_, _, _, _, _, string json] && Result.FromJson(json) is not null);
+        CopyRows("results", after, row => row is [long seq, _, _, _, _, string json] && Result.FromJson(json)?.Seq == seq);
 
         // Results leave the outbox in order. If its start is unreadable, sending all again is better than sending too few.
         var firstWaiting = Attempt(() => from.Query(row => row.GetInt64(0), "SELECT seq FROM outbox ORDER BY seq LIMIT 1")) switch
@@ -69,33 +70,46 @@ internal sealed class Salvage(Database from, Database into)
         }
     }
 
-    /// <summary>Reads a page of rows at a time, and steps through a damaged stretch one row id at a time.</summary>
+    /// <summary>Reads a page of rows at a time. It crosses a damaged stretch in growing strides, and goes back when one has overshot.</summary>
     private void CopyRows(string table, long after, Func<object[], bool> isSound)
     {
-        var end = Attempt(() => from.Query(row => row.GetInt64(0), $"SELECT rowid FROM {Quote(table)} ORDER BY rowid DESC LIMIT 1"));
-        for (var misses = 0; end is [var last] ? after < last && misses < 100 * LongestHole : misses < LongestHole;)
+        for (var misses = 0; misses < MostMisses;)
         {
+            var stride = 1L << (misses / MissesAStride);
             List<(long Id, object[] Values)> rows = [];
-            var whole = Attempt(() =>
-                from.Query(
-                    row =>
-                    {
-                        var values = new object[row.FieldCount];
-                        row.GetValues(values);
-                        rows.Add((row.GetInt64(0), values[1..]));
-                        return 0;
-                    },
-                    $"SELECT rowid, * FROM {Quote(table)} WHERE rowid >= $1 ORDER BY rowid LIMIT {Page}",
-                    after + 1
+            var ended =
+                Attempt(() =>
+                    from.Query(
+                        row =>
+                        {
+                            var values = new object[row.FieldCount];
+                            row.GetValues(values);
+                            rows.Add((row.GetInt64(0), values[1..]));
+                            return 0;
+                        },
+                        $"SELECT rowid, * FROM {Quote(table)} WHERE rowid >= $1 ORDER BY rowid LIMIT {Page}",
+                        after + stride
+                    )
                 )
-            );
-            if (whole is [])
+                is [];
+            var found = rows is [.., var (last, _)] && last >= after + stride;
+            if (!found && !ended)
+            {
+                (after, misses) = (after + stride, misses + 1);
+            }
+            else if (stride > 1)
+            {
+                misses = 0;
+            }
+            else if (ended)
             {
                 return;
             }
-
-            Insert(table, [.. rows.Select(row => row.Values).Where(isSound)]);
-            (after, misses) = rows is [.., var (id, _)] && id > after ? (id, 0) : (after + 1, misses + 1);
+            else
+            {
+                Insert(table, [.. rows.Select(row => row.Values).Where(isSound)]);
+                (after, misses) = (rows[^1].Id, 0);
+            }
         }
     }
 

@@ -65,6 +65,22 @@ public sealed class DamageTests : IDisposable
     }
 
     [Fact]
+    public void Results_far_beyond_a_bad_page_are_found()
+    {
+        using (var years = new Journal(_data.Root))
+        {
+            JournalRepair.CountFrom(years.Database, 5_000_000);
+            years.Add(30);
+        }
+
+        Spoil(seq: 5_000_001);
+        using var journal = new Journal(_data.Root);
+
+        Assert.Equal(Filling.From(5_000_004, 5_000_030), Filling.Seqs(_data.Root).Where(seq => seq > 5_000_003));
+        Assert.Equal(Filling.From(1, 57), Filling.Seqs(_data.Root).Take(57));
+    }
+
+    [Fact]
     public void Damage_that_shows_while_running_is_noted_for_the_next_start()
     {
         using (var journal = new Journal(_data.Root))
