@@ -22,7 +22,7 @@ public sealed class SimulatedInstrument
     private const int ReadyOutput = 0x20;
 
     public SimulatedInstrument(SimulatorOptions options)
-        : this(options, new Magnet(), specimens: null) { }
+        : this(options, Hopper.MagnetFor(options.Feed), specimens: null) { }
 
     internal SimulatedInstrument(SimulatorOptions options, Magnet magnet, IEnumerable<Specimen>? specimens)
     {

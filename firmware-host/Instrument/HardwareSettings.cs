@@ -26,7 +26,7 @@ internal sealed class HardwareSettings
     private static readonly Setting SimFeed = new(
         "sim-feed",
         "NAME",
-        $"What the simulated hopper holds: {string.Join(", ", SimulatorOptions.Feeds)}. Default: seeds."
+        $"What the simulated hopper holds: {string.Join(", ", SimulatorOptions.Feeds)}. Default: what suits the method."
     );
     private static readonly Setting SimTruth = new(
         "sim-truth",
@@ -67,11 +67,14 @@ internal sealed class HardwareSettings
 
     public bool Simulated => Board.Simulated;
 
-    public SimulatorOptions Simulator { get; }
+    public SimulatorOptions Simulator { get; private set; }
 
     public string? TruthFile { get; }
 
     public string? Socket { get; }
+
+    /// <summary>Fills the simulated hopper with what this method is for, unless a feed was asked for.</summary>
+    public void FeedFor(Method method) => Simulator = Simulator with { Feed = Simulator.Feed ?? (method.MakesSpectra ? "fuels" : null) };
 
     /// <summary>The line on this instrument. It checks the method, and asks nothing of the core yet.</summary>
     public InstrumentSource Line(Method method, CoreLink core, string dataFolder, AlarmPanel alarms) =>

@@ -39,6 +39,7 @@ internal static class ProbeTuneCommand
         var values = ServiceSettings.ValuesOf(flags);
         var (hardware, data) = (new HardwareSettings(values), ServiceSettings.DataFolderOf(values));
         var method = Method.Load(ServiceSettings.MethodOf(values) ?? ServiceSettings.LineMethod, data);
+        hardware.FeedFor(method);
         Directory.CreateDirectory(data);
         if (hardware.Board.SpectrometerFor(method) is { } spectrometer)
         {

@@ -29,6 +29,7 @@ internal static partial class RunCommand
     private static async Task<int> RunAsync(ServiceSettings settings)
     {
         var method = Method.Load(settings.Method, settings.DataFolder);
+        settings.Hardware.FeedFor(method);
         using var logging = LoggerFactory.Create(builder => builder.AddTerminal());
         var logger = logging.CreateLogger("run");
 

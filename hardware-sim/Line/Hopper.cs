@@ -66,5 +66,12 @@ internal static class Hopper
             ["seeds"] = Seeds,
             ["standards"] = Standards,
             ["moisture-standards"] = MoistureStandards,
+            ["fuels"] = (random, serial) => Fuel.Blends(random, serial, least: 4, most: 20),
+            ["standard-fuels"] = (random, serial) => Fuel.Blends(random, serial, least: 1, most: 25),
+            ["adulterated-fuels"] = (random, serial) => Fuel.Blends(random, serial, least: 4, most: 20, Fuel.Adulterated),
         };
+
+    /// <summary>A fuel line has a magnet that resolves chemical shifts, and a seed line has none.</summary>
+    public static Magnet MagnetFor(string? feed) =>
+        feed?.EndsWith("fuels", StringComparison.Ordinal) == true ? Magnet.Shimmed : new Magnet();
 }

@@ -14,10 +14,15 @@ internal sealed record Specimen(string Code, double Grams, double OilPercent, do
 
     public double MoisturePercent { get; init; }
 
+    /// <summary>What it is, if it is no seed.</summary>
+    public Fuel? Fuel { get; init; }
+
     /// <summary>Both populations of the oil share it, since they exchange magnetisation faster than they recover.</summary>
     public double T1 => T1OverT2 * LongT2;
 
     public SpinPool[] Pools =>
+        Fuel?.Pools(Grams)
+        ??
         [
             Pool(ShortShare, ShortT2),
             Pool(1 - ShortShare, LongT2),

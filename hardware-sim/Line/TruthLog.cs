@@ -11,14 +11,17 @@ internal static class TruthLog
         {
             json.WriteStartObject();
             json.WriteString("sample", specimen.Code);
+            if (specimen.Fuel is not null)
+            {
+                json.WriteString("class", specimen.Fuel.Grade);
+            }
+
             json.WriteStartObject("values");
-            json.WriteNumber("oil", specimen.OilPercent);
-            json.WriteNumber("moisture", specimen.MoisturePercent);
-            json.WriteNumber("t1", specimen.T1);
-            json.WriteNumber("mass", specimen.Grams);
-            json.WriteNumber("t2", specimen.MonoT2());
-            json.WriteNumber("t2_short", specimen.ShortT2);
-            json.WriteNumber("t2_long", specimen.LongT2);
+            foreach (var (name, value) in ValuesOf(specimen))
+            {
+                json.WriteNumber(name, value);
+            }
+
             json.WriteEndObject();
             json.WriteEndObject();
         }
@@ -26,4 +29,18 @@ internal static class TruthLog
         stream.WriteByte((byte)'\n');
         stream.Flush();
     }
+
+    private static (string, double)[] ValuesOf(Specimen specimen) =>
+        specimen.Fuel is { } fuel
+            ? [("biodiesel", fuel.BiodieselPercent), ("density", fuel.Density), ("mass", specimen.Grams)]
+            :
+            [
+                ("oil", specimen.OilPercent),
+                ("moisture", specimen.MoisturePercent),
+                ("t1", specimen.T1),
+                ("mass", specimen.Grams),
+                ("t2", specimen.MonoT2()),
+                ("t2_short", specimen.ShortT2),
+                ("t2_long", specimen.LongT2),
+            ];
 }

@@ -3,6 +3,9 @@ namespace Nmr.Edge.Sim.Physics;
 /// <summary>The magnet, probe and receiver. These are the simulator's own choices, typical of a benchtop instrument.</summary>
 internal sealed record Magnet
 {
+    /// <summary>One for spectroscopy: shimmed to 20 parts in a billion, and held within a millikelvin.</summary>
+    public static Magnet Shimmed { get; } = new() { InhomogeneityHz = 0.4, ThermostatSwing = 0.001 };
+
     public double LarmorHz { get; init; } = 20e6;
 
     /// <summary>The share by which the field changes for each kelvin, as in samarium-cobalt.</summary>

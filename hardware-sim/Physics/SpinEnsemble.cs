@@ -4,7 +4,11 @@ using System.Runtime.InteropServices;
 namespace Nmr.Edge.Sim.Physics;
 
 /// <summary>Spins that relax alike. The amount is in grams of oil, and the times in seconds.</summary>
-internal readonly record struct SpinPool(double Amount, double T1, double T2);
+internal readonly record struct SpinPool(double Amount, double T1, double T2)
+{
+    /// <summary>Their chemical shift.</summary>
+    public double ShiftPpm { get; init; }
+}
 
 /// <summary>The RF field for a stretch of time, seen from the frame that turns with the transmitter.</summary>
 internal readonly record struct Drive(double FrameHz, double NutationHz, double Phase);
@@ -46,7 +50,7 @@ internal sealed class SpinEnsemble(Magnet magnet, SpinPool pool, Rotations? shar
     public void Evolve(Drive drive, long nanoseconds, double shiftHz = 0)
     {
         var seconds = nanoseconds / 1e9;
-        var offset = magnet.LarmorHz + shiftHz - drive.FrameHz;
+        var offset = magnet.LarmorHz * (1 + pool.ShiftPpm / 1e6) + shiftHz - drive.FrameHz;
         var gridded = drive.NutationHz > 0 ? Math.Round(offset / OffsetGridHz) * OffsetGridHz : 0;
         var m = Lanes(_rotations.Of(drive.NutationHz, gridded, nanoseconds));
 

@@ -31,6 +31,14 @@ internal sealed record Estimate(double Value, double[] Weights, double PerShift,
         return new Estimate(TensorPrimitives.Dot(weights, values), weights, first < 0 ? 0 : values[last] - values[first]);
     }
 
+    /// <summary>The integral, less that of the straight line through the means of a stretch on each side.</summary>
+    public static Estimate AboveFlanks(Spectrum spectrum, ShiftRange range, double flanks)
+    {
+        var (inside, whole) = (Integral(spectrum, range), Integral(spectrum, new ShiftRange(range.Low - flanks, range.High + flanks)));
+        var ratio = (range.High - range.Low) / (2 * flanks);
+        return inside.Combine((1 + ratio) * inside.Value - ratio * whole.Value, 1 + ratio, whole, -ratio);
+    }
+
     public Estimate Plus(Estimate other) => Combine(Value + other.Value, 1, other, 1);
 
     public Estimate Over(Estimate whole, double scale) =>

@@ -10,7 +10,11 @@ internal static class RegionAreas
         var ppm = spectrum.Ppm.Span;
         var (range, slack) = (region.Range, 2 * (ppm[0] - ppm[1]));
         var points = range.PointsOf(ppm).GetOffsetAndLength(ppm.Length).Length;
-        if (range.High > ppm[0] + slack || range.Low < ppm[^1] - slack || points < (region.Deconvolve ? LineSearch.FewestPoints : 1))
+        if (
+            range.High + region.Flanks > ppm[0] + slack
+            || range.Low - region.Flanks < ppm[^1] - slack
+            || points < (region.Deconvolve ? LineSearch.FewestPoints : 1)
+        )
         {
             flags.Add(SpectrumFlags.RegionOutside(range, spectrum));
             return new RegionArea(region, null, []);
@@ -18,7 +22,7 @@ internal static class RegionAreas
 
         if (!region.Deconvolve)
         {
-            var integral = Estimate.Integral(spectrum, range);
+            var integral = region.Flanks > 0 ? Estimate.AboveFlanks(spectrum, range, region.Flanks) : Estimate.Integral(spectrum, range);
             return new RegionArea(region, doubt.Of(integral, spectrum.Unit), []) { Estimate = integral };
         }
 

@@ -67,6 +67,9 @@ public sealed record AreaRegion(ShiftRange Range)
 
     /// <summary>Of the fitted lines, only those centred here count. Null counts them all.</summary>
     public ShiftRange? Select { get; init; }
+
+    /// <summary>A sum stands on the straight line through this many ppm on either side, which takes out its neighbours' wings.</summary>
+    public double Flanks { get; init; }
 }
 
 /// <summary>What must hold before a spectrum's numbers are believed. A limit that is null is not checked.</summary>

@@ -168,7 +168,7 @@ public sealed class InstrumentSource : SampleSource
                 flags.AddRange(_lock.Correct(cancellation));
                 var signal = _core.Measure(_method.Compile(_lock.Tuning.Probe), cancellation);
                 _lock.Confirm(cancellation);
-                return signal;
+                return _method.MakesSpectra ? FreeDecay.Of(signal, _method.Sequence, _lock.Tuning.Probe, _core.Health.Celsius) : signal;
             }
             catch (InterlockException error)
             {

@@ -66,6 +66,8 @@ public sealed class Method
     /// <summary>Whether its samples are mass spectra, measured or from files.</summary>
     internal bool TakesMassSpectra => MassProgram is not null || _steps.Exists(step => step is MixtureStep or TargetsStep);
 
+    public bool MakesSpectra => _steps.Exists(step => step is SpectrumStep);
+
     internal string DataFolder { get; }
 
     /// <summary>What <see cref="StampOf"/> gave just before its calibrations were read.</summary>

@@ -55,7 +55,7 @@ internal static class SpectrumKeys
         };
     }
 
-    /// <summary>Either <c>"A:B"</c>, which is summed, or a table that asks for its lines to be fitted.</summary>
+    /// <summary>Either <c>"A:B"</c>, which is summed, or a table that asks for a sum above its flanks or for its lines to be fitted.</summary>
     public static AreaRegion Region(TomlSection regions, string name)
     {
         if (regions.IsText(name))
@@ -64,7 +64,13 @@ internal static class SpectrumKeys
         }
 
         var table = regions.Section(name) ?? throw regions.Missing(name);
-        table.Allow("deconvolve", "lines", "select");
+        if (Range(table, "sum") is { } summed)
+        {
+            table.Allow("sum", "flanks");
+            return new AreaRegion(summed) { Flanks = Within(table, "flanks", 0, 1e4) ?? 0 };
+        }
+
+        table.Allow("sum", "deconvolve", "lines", "select");
         return new AreaRegion(Range(table, "deconvolve") ?? throw table.Missing("deconvolve"))
         {
             Deconvolve = true,
