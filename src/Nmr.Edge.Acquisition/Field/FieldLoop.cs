@@ -16,6 +16,9 @@ internal sealed class FieldLoop
 
     private const long SlowPeriod = 50 * BoardClock.Millisecond;
 
+    /// <summary>A field that has only just come within its tolerance is still moving, and that alone distorts an echo train.</summary>
+    private const long SettlingTime = 600 * BoardClock.Millisecond;
+
     /// <summary>Each reading's share in the field that is controlled, and in the one that shows a lost lock at once.</summary>
     private const double SmoothShare = 0.02,
         QuickShare = 0.2;
@@ -31,6 +34,7 @@ internal sealed class FieldLoop
     private readonly PiController _controller;
     private readonly Watched _coilWatch;
     private long _nextSlow = long.MinValue;
+    private long _settledAt = long.MinValue;
     private double? _quick;
     private double _toleranceTesla = double.MaxValue;
 
@@ -66,8 +70,9 @@ internal sealed class FieldLoop
     public bool Frozen { get; set; }
 
     /// <summary>Why no measurement can be trusted now, if so.</summary>
-    public Flag? Fault =>
-        Sensors.HeatFault ?? _coilWatch.Fault ?? (Math.Abs(_quick - SetPoint ?? 0) > _toleranceTesla || Returning ? Unlocked : null);
+    public Flag? Fault => Sensors.HeatFault ?? _coilWatch.Fault ?? (IsAway || Returning || _clock.Now < _settledAt ? Unlocked : null);
+
+    private bool IsAway => Math.Abs(_quick - SetPoint ?? 0) > _toleranceTesla;
 
     /// <summary>The coil was switched off, and is on its way back.</summary>
     private bool Returning => Math.Abs((Coil?.Volts - _controller.Output) * _settings.CoilTeslaPerVolt ?? 0) > _toleranceTesla;
@@ -106,6 +111,7 @@ internal sealed class FieldLoop
         Sensors.ReadField(verify: slow);
         Tesla = Tesla + SmoothShare * (Sensors.Tesla - Tesla) ?? Sensors.Tesla;
         _quick = _quick + QuickShare * (Sensors.Tesla - _quick) ?? Sensors.Tesla;
+        _settledAt = IsAway ? _clock.Now + SettlingTime : _settledAt;
         if (!_coilWatch.Try((Loop: this, slow), static state => state.Loop.Drive(state.slow)))
         {
             Coil = null;

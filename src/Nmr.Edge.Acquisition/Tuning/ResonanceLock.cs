@@ -17,8 +17,8 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
     /// <summary>For a sample whose echo is weak.</summary>
     private const int ManyScans = 16;
 
-    /// <summary>Five lags of a coil.</summary>
-    private const double SettlingSeconds = 0.5;
+    /// <summary>Five lags of a coil, and the time for which the field loop must then see it still.</summary>
+    private const double SettlingSeconds = 1.2;
 
     private static readonly Flag Lost = Flag.Invalid(
         "off-resonance",
@@ -67,7 +67,7 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
         if (keep)
         {
             Shift(offset, cancellation);
-            core.Wait(4 * SettlingSeconds, cancellation);
+            core.Wait(2 * SettlingSeconds, cancellation);
             HoldField(cancellation);
         }
     }
