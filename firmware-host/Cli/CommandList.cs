@@ -20,6 +20,8 @@ internal static class CommandList
             RunCommand.Create(),
             ResultsCommand.Create(),
             WatchCommand.Create(),
+            ExportCommand.Create(),
+            ReprocessCommand.Create(),
             FitCommand.Create(),
             InversionCommand.Create(),
             SpectrumCommand.Create(),

@@ -1,8 +1,8 @@
-using System.Net;
 using System.Net.Sockets;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
 
@@ -16,11 +16,18 @@ internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker?
         ? new ResultPublisher(broker, settings.Instrument, outbox, TimeProvider.System, logger).With(alarms)
         : null;
 
-    public static async Task<EmbeddedBroker?> ListenAsync(IPEndPoint? endpoint)
+    /// <summary>The broker that the outbox goes to, or null with MQTT off.</summary>
+    public BrokerAddress? Broker => settings.Broker ?? embedded?.Address;
+
+    /// <summary>Null with MQTT off.</summary>
+    public bool? IsConnected => _publisher?.IsConnected;
+
+    public static async Task<EmbeddedBroker?> ListenAsync(ServiceSettings settings)
     {
+        var endpoint = settings.Listen;
         try
         {
-            return endpoint is null ? null : await EmbeddedBroker.StartAsync(endpoint);
+            return endpoint is null ? null : await EmbeddedBroker.StartAsync(endpoint, settings.Access.Accounts, settings.Access.Tls?[0]);
         }
         catch (SocketException error)
         {
@@ -32,6 +39,10 @@ internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker?
             );
         }
     }
+
+    /// <summary>Adds status, telemetry and commands. Call it before the service starts.</summary>
+    public void Serve(StationMonitor monitor, CommandDesk commands) =>
+        _publisher?.With(monitor, settings.TelemetryEvery).With(commands, settings.DataFolder);
 
     /// <summary>With both brokers on, the outbox belongs to the outside one, and the embedded one gets a live copy.</summary>
     public void Mirror(Result result)

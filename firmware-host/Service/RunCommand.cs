@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Net;
 using System.Runtime.InteropServices;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Host.Cli;
@@ -7,6 +8,7 @@ using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Inbox;
 using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Host.Service;
@@ -34,7 +36,7 @@ internal static partial class RunCommand
         var logger = logging.CreateLogger("run");
 
         // The port comes before the journal, so that a second copy of the service hears about the port, the commoner clash.
-        await using var embedded = await Delivery.ListenAsync(settings.Listen);
+        await using var embedded = await Delivery.ListenAsync(settings);
         using var journal = new Journal(settings.DataFolder);
         var (control, alarms) = (new LineControl(TimeProvider.System), new AlarmPanel(settings.Instrument, TimeProvider.System));
         using var core = CoreCommand.Link(CoreSetup.Of(settings.Hardware, method) with { Announces = true }, () => journal.LastSeq + 1);
@@ -52,7 +54,9 @@ internal static partial class RunCommand
         var delivery = new Delivery(settings, embedded, journal.Outbox, alarms, logger);
         using var worker = new Worker(settings, cycle, core, delivery, logger);
 
-        var station = new OpenStation(settings, journal, cycle, delivery, logger) { Worker = worker };
+        var simulated = settings is { Inbox: null, Hardware.Simulated: true };
+        using var monitor = new StationMonitor(settings.Instrument, simulated, cycle, journal.Folder, TimeProvider.System);
+        var station = new OpenStation(settings, journal, cycle, delivery, logger) { Worker = worker, Monitor = monitor };
         var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton(logging);
         foreach (
@@ -73,7 +77,7 @@ internal static partial class RunCommand
             lifetime.StopApplication();
         });
 
-        Announce(settings, method, embedded?.Address.ToString(), logger);
+        Announce(settings, cycle.Method, embedded?.Address.ToString(), logger);
         await host.RunAsync();
         return worker.Status;
     }
@@ -101,10 +105,16 @@ internal static partial class RunCommand
         var outlet =
             brokers.Length > 0 ? $"and are published under nmr-edge/{settings.Instrument}/ at {brokers}" : "only, since MQTT is off";
         LogStart(logger, method.Name, source, settings.DataFolder, outlet);
-        if (settings.AsksForHttp)
+        if (
+            settings.Access.Tls is null
+            && (settings.Http?.Address, settings.Listen?.Address) is var (page, broker)
+            && (IsWide(page) || IsWide(broker))
+        )
         {
-            LogNoHttp(logger);
+            LogInClear(logger);
         }
+
+        static bool IsWide(IPAddress? address) => address is not null && !IPAddress.IsLoopback(address);
     }
 
     [LoggerMessage(LogLevel.Information, "Running {Method} on {Source}. Results go to {Data} {Outlet}. Ctrl-C stops.")]
@@ -113,6 +123,6 @@ internal static partial class RunCommand
     [LoggerMessage(LogLevel.Information, "Tuned to {Found}.")]
     private static partial void LogTuned(ILogger logger, string found);
 
-    [LoggerMessage(LogLevel.Warning, "This version serves nothing over HTTP, so --http has no effect.")]
-    private static partial void LogNoHttp(ILogger logger);
+    [LoggerMessage(LogLevel.Warning, "Passwords and results cross the network unencrypted. Give --tls-cert and --tls-key.")]
+    private static partial void LogInClear(ILogger logger);
 }

@@ -19,7 +19,9 @@ internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, Me
     }
 
     /// <summary>The commands that MQTT and the web page take. A part adds its own as it opens.</summary>
-    public CommandDesk Commands { get; } = new(Settings.Instrument, Journal, Settings.CommandWays, TimeProvider.System);
+    public CommandDesk Commands { get; } = new(Settings.Instrument, Journal, Settings.Access.CommandWays, TimeProvider.System);
+
+    public required StationMonitor Monitor { get; init; }
 }
 
 /// <summary>Starts a part. The host starts what it returns before the measuring cycle, and stops it after.</summary>

@@ -1,5 +1,7 @@
+using Nmr.Edge.Host.Remote;
 using Nmr.Edge.Host.Updating;
 using Nmr.Edge.Host.Upkeep;
+using Nmr.Edge.Host.Web;
 
 namespace Nmr.Edge.Host.Service;
 
@@ -7,5 +9,15 @@ namespace Nmr.Edge.Host.Service;
 internal static class ServiceParts
 {
     public static IReadOnlyList<ServicePart> All { get; } =
-    [AlarmLog.Part, StorageKeeper.Part, ClockKeeper.Part, Updater.Part, SystemdNotices.Part];
+    [
+        AlarmLog.Part,
+        StorageKeeper.Part,
+        ClockKeeper.Part,
+        CommandPart.Part,
+        QualityPart.Part,
+        SparkplugPart.Part,
+        WebPart.Part,
+        Updater.Part,
+        SystemdNotices.Part,
+    ];
 }

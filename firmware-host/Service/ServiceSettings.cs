@@ -4,9 +4,10 @@ using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Instrument;
+using Nmr.Edge.Host.Remote;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Inbox;
-using Nmr.Edge.Station.Remote;
+using Nmr.Edge.Station.Quality;
 
 namespace Nmr.Edge.Host.Service;
 
@@ -22,7 +23,8 @@ internal sealed class ServiceSettings
 
     public const string LineMethod = "oilseed";
 
-    private const int Format = 1;
+    private const int Format = 1,
+        HttpPort = 8080;
 
     public static readonly Setting MethodSetting = new(
         "method",
@@ -50,12 +52,12 @@ internal sealed class ServiceSettings
         "The embedded broker. Default: 127.0.0.1:1883, or off with --broker."
     );
     private static readonly Setting BrokerSetting = new("broker", "mqtt[s]://HOST:PORT", "Publish to an outside broker.");
-    private static readonly Setting Http = new("http", "ADDRESS:PORT|off", "Accepted, but this version serves nothing over HTTP.");
-    private static readonly Setting CommandsSetting = new(
-        "commands",
-        "mqtt,http|off",
-        "The ways in which remote commands may come. Default: off."
+    private static readonly Setting HttpSetting = new(
+        "http",
+        "ADDRESS:PORT|off",
+        "The web page, API, /healthz and /metrics. Default: 127.0.0.1:8080."
     );
+    private static readonly Setting Telemetry = new("telemetry-every", "DURATION", "How often telemetry is published. Default: 5s.");
     private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
 
     /// <param name="configuration">Stands in for the file that the flags name.</param>
@@ -70,21 +72,13 @@ internal sealed class ServiceSettings
 
         Method = MethodOf(values) ?? (Inbox is null ? LineMethod : "relaxation");
 
-        Broker = BrokerOf(values, BrokerSetting);
-        Listen =
-            values.Text(MqttListen) is null && Broker is null
-                ? new IPEndPoint(IPAddress.Loopback, BrokerAddress.DefaultPort)
-                : Endpoint(values, MqttListen);
-        if (Listen is not null && !IPAddress.IsLoopback(Listen.Address))
-        {
-            throw values.Wrong(
-                MqttListen,
-                "must be a loopback address, because the embedded broker has no login. For remote subscribers, use --broker."
-            );
-        }
-
-        AsksForHttp = Endpoint(values, Http) is not null;
-        CommandWays = ReadCommandWays(values);
+        Access = new AccessSettings(values);
+        Broker = BrokerSettings.Read(values, BrokerSetting);
+        Listen = Access.Listener(values, MqttListen, Broker is null ? new IPEndPoint(IPAddress.Loopback, BrokerAddress.DefaultPort) : null);
+        Http = Access.Listener(values, HttpSetting, new IPEndPoint(IPAddress.Loopback, HttpPort));
+        AsksForHttp = values.Text(HttpSetting) is not null;
+        TelemetryEvery = TimeSpan.FromSeconds(values.Seconds(Telemetry, "5s") ?? 5);
+        Quality = QualityPlan.Read(values.Configuration?.Root);
         Hardware = new HardwareSettings(values);
         Parts = [.. ServiceParts.All.Select(part => part.Read(values))];
     }
@@ -98,8 +92,10 @@ internal sealed class ServiceSettings
             SamplesSetting,
             MqttListen,
             BrokerSetting,
-            Http,
-            CommandsSetting,
+            .. BrokerSettings.All,
+            Telemetry,
+            HttpSetting,
+            .. AccessSettings.All,
             .. ServiceParts.All.SelectMany(part => part.Settings),
             .. HardwareSettings.All,
             InboxSetting,
@@ -124,10 +120,17 @@ internal sealed class ServiceSettings
 
     public BrokerAddress? Broker { get; }
 
+    /// <summary>The web page's address, or null if it is off.</summary>
+    public IPEndPoint? Http { get; }
+
+    /// <summary>False if that address is only the default.</summary>
     public bool AsksForHttp { get; }
 
-    /// <summary>The values of <see cref="Caller.Via"/> for which remote commands are on.</summary>
-    public IReadOnlyList<string> CommandWays { get; }
+    public AccessSettings Access { get; }
+
+    public TimeSpan TelemetryEvery { get; }
+
+    public QualityPlan Quality { get; }
 
     public HardwareSettings Hardware { get; }
 
@@ -146,6 +149,7 @@ internal sealed class ServiceSettings
         root.Allow([
             .. All.Where(setting => setting != Config).Select(setting => setting.Key),
             .. BoardSettings.Sections,
+            AccessSettings.UsersSection,
             .. ServiceParts.All.SelectMany(part => part.Sections),
         ]);
         return new SettingValues(flags) { Configuration = (root, Path.GetDirectoryName(path) ?? "") };
@@ -163,13 +167,6 @@ internal sealed class ServiceSettings
             "nmr-edge"
         );
 
-    /// <remarks>The error does not repeat the text, which may hold a password.</remarks>
-    public static BrokerAddress? BrokerOf(SettingValues values, Setting setting) =>
-        values.Text(setting) is { } text
-            ? BrokerAddress.Parse(text)
-                ?? throw values.Wrong(setting, "must be like mqtt://HOST:1883 or mqtts://HOST:8883, with no user name or path.")
-            : null;
-
     public static string? InstrumentOf(SettingValues values, Setting setting) =>
         values.Text(setting) is { } name
             ? Topics.IsInstrumentName(name)
@@ -181,25 +178,6 @@ internal sealed class ServiceSettings
             : null;
 
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
-
-    private static string[] ReadCommandWays(SettingValues values) =>
-        values.List(CommandsSetting).Select(way => way.ToLowerInvariant()).ToArray() switch
-        {
-            ["off"] => [],
-            var ways when ways.All(way => way is Caller.Mqtt or Caller.Http) => ways,
-            _ => throw values.Wrong(CommandsSetting, "must be mqtt, http, both with a comma between, or off."),
-        };
-
-    private static IPEndPoint? Endpoint(SettingValues values, Setting setting) =>
-        values.Text(setting)?.ToLowerInvariant() switch
-        {
-            null or "off" => null,
-            var text
-                when IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var endpoint)
-                    && text.Contains(':')
-                    && endpoint.Port > 0 => endpoint,
-            var text => throw values.Wrong(setting, $"must be an address and port, such as 127.0.0.1:1884, or off; not \"{text}\"."),
-        };
 
     private InboxOptions? ReadInbox(SettingValues values)
     {

@@ -55,7 +55,9 @@ public static class SpectrumFiles
     /// <summary>Writes a <see cref="Fid"/> or a <see cref="Spectrum"/> as JCAMP-DX 5.01, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public static void WriteJcamp(string path, Signal signal, string title) =>
-        OutputFile.WriteText(path, output => new JcampNmrWriter(output).Write(signal, title));
+        OutputFile.WriteText(path, output => WriteJcamp(output, signal, title));
+
+    public static void WriteJcamp(TextWriter output, Signal signal, string title) => new JcampNmrWriter(output).Write(signal, title);
 
     /// <summary>Bruker keeps a sample's experiments in numbered folders.</summary>
     private static string? OnlyExperimentIn(string folder) =>

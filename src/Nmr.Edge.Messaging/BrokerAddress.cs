@@ -6,6 +6,8 @@ public sealed record BrokerAddress(string Host, int Port, bool Tls)
     public const int DefaultPort = 1883;
     private const int DefaultTlsPort = 8883;
 
+    public BrokerLogin? Login { get; init; }
+
     /// <summary>Reads <c>mqtt://HOST:PORT</c> or <c>mqtts://HOST:PORT</c>. The scheme and the port may be left out.</summary>
     /// <returns>Null for anything else, a user name or a path included.</returns>
     public static BrokerAddress? Parse(string text) =>

@@ -1,3 +1,4 @@
+using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 
@@ -9,24 +10,37 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
     /// <summary>How long the broker may take over a connection or an acknowledgement.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(8);
 
+    /// <summary>How long it may take over a goodbye.</summary>
+    public static readonly TimeSpan Farewell = TimeSpan.FromSeconds(1);
+
     private static readonly TimeSpan ShortestRetry = TimeSpan.FromMilliseconds(250),
         LongestRetry = TimeSpan.FromSeconds(3);
 
     private string? _trouble;
     private TimeSpan _retry = ShortestRetry;
+    private volatile IMqttClient? _client;
 
-    public MqttClientOptionsBuilder Options(string clientId) =>
-        new MqttClientOptionsBuilder()
+    /// <summary>Null while there is no connection.</summary>
+    public IMqttClient? Client => _client;
+
+    /// <summary>The largest packet that the broker said it takes.</summary>
+    public long MostBytes { get; private set; } = long.MaxValue;
+
+    public MqttClientOptionsBuilder Options(string clientId)
+    {
+        var options = new MqttClientOptionsBuilder()
             .WithTcpServer(broker.Host, broker.Port)
-            .WithTlsOptions(tls => tls.UseTls(broker.Tls).WithTargetHost(broker.Host))
+            .WithTlsOptions(Secure)
             .WithClientId(clientId)
             .WithTimeout(Patience);
+        return broker.Login?.User is { } user ? options.WithCredentials(user, broker.Login.Password) : options;
+    }
 
     /// <summary>Connects and runs the work, again after every failure, until it returns or the token is cancelled.</summary>
     /// <param name="work">Its token is cancelled when the connection is lost.</param>
     /// <param name="prepare">Called with each new client before it connects.</param>
     public async Task RunAsync(
-        MqttClientOptions options,
+        Func<MqttClientOptions> options,
         Func<IMqttClient, CancellationToken, Task> work,
         Action<IMqttClient>? prepare,
         CancellationToken stopping
@@ -36,7 +50,7 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
         {
             try
             {
-                await ConnectAndWorkAsync(options, work, prepare, stopping);
+                await ConnectAndWorkAsync(options(), work, prepare, stopping);
                 return;
             }
             catch (Exception error) when (error is not OutOfMemoryException)
@@ -49,7 +63,9 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
                 }
             }
 
-            await Task.Delay(_retry, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            // The jitter keeps a fleet that lost its broker from coming back all in one instant.
+            await Task.Delay(_retry * (0.5 + Random.Shared.NextDouble() / 2), time, stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             _retry = _retry * 2 < LongestRetry ? _retry * 2 : LongestRetry;
         }
     }
@@ -65,7 +81,30 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
         (_trouble, _retry) = (null, ShortestRetry);
     }
 
-    private static async Task ConnectAndWorkAsync(
+    private void Secure(MqttClientTlsOptionsBuilder tls)
+    {
+        tls.UseTls(broker.Tls).WithTargetHost(broker.Host);
+        if (broker.Login?.Authorities is { } authorities)
+        {
+            // A private authority seldom publishes a revocation list that a board could reach.
+            tls.WithTrustChain(authorities).WithRevocationMode(X509RevocationMode.NoCheck);
+        }
+
+        if (broker.Login?.Certificates is { } certificates)
+        {
+            tls.WithClientCertificates(certificates);
+        }
+
+        if (broker.Login?.Pinned is { } pinned)
+        {
+            tls.WithRevocationMode(X509RevocationMode.NoCheck)
+                .WithCertificateValidationHandler(offer =>
+                    offer.Certificate?.GetRawCertData().AsSpan().SequenceEqual(pinned.RawData) == true
+                );
+        }
+    }
+
+    private async Task ConnectAndWorkAsync(
         MqttClientOptions options,
         Func<IMqttClient, CancellationToken, Task> work,
         Action<IMqttClient>? prepare,
@@ -78,11 +117,13 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
         connected.CancelAfter(Patience);
 
         // A refused login is returned, not thrown.
-        if ((await client.ConnectAsync(options, connected.Token)).ResultCode is var code and not MqttClientConnectResultCode.Success)
+        var answer = await client.ConnectAsync(options, connected.Token);
+        if (answer.ResultCode != MqttClientConnectResultCode.Success)
         {
-            throw new IOException($"It refused the connection: {code}.");
+            throw new IOException($"It refused the connection: {answer.ResultCode}.");
         }
 
+        (_client, MostBytes) = (client, answer.MaximumPacketSize is > 0 and var most ? most : long.MaxValue);
         connected.CancelAfter(Timeout.InfiniteTimeSpan);
         Func<MqttClientDisconnectedEventArgs, Task> onLoss = _ => connected.CancelAsync();
         client.DisconnectedAsync += onLoss;
@@ -93,6 +134,7 @@ internal sealed partial class BrokerSession(BrokerAddress broker, TimeProvider t
         finally
         {
             client.DisconnectedAsync -= onLoss;
+            _client = null;
         }
     }
 

@@ -1,8 +1,11 @@
+using System.Text.Json.Nodes;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 using MQTTnet.Protocol;
 using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.History;
+using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Messaging;
@@ -16,8 +19,12 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
     /// <summary>Results acknowledged in one commit, and so the most that a crash can send twice.</summary>
     private const int Batch = 50;
 
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(1),
-        DrainPoll = TimeSpan.FromMilliseconds(20);
+    private const int MostReplayed = 10_000;
+
+    /// <summary>The broker drops what is larger, so that it never has to be held here. Smaller commands may still be refused.</summary>
+    private const uint MostIncomingBytes = 4 * CommandDesk.MostBytes;
+
+    private static readonly TimeSpan DrainPoll = TimeSpan.FromMilliseconds(20);
 
     private readonly BrokerSession _session = new(broker, time, logger);
 
@@ -25,6 +32,24 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
     private readonly Channel<Alarm> _alarms = Channel.CreateBounded<Alarm>(
         new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest }
     );
+
+    private StatusReporter? _status;
+    private CommandListener? _commands;
+
+    /// <summary>Also publishes the whole status, and telemetry.</summary>
+    public ResultPublisher With(StationMonitor monitor, TimeSpan telemetryEvery)
+    {
+        _status = new StatusReporter(monitor, telemetryEvery, time);
+        return this;
+    }
+
+    /// <summary>Also takes commands to this desk, and adds <c>replay</c> to it.</summary>
+    public ResultPublisher With(CommandDesk desk, string dataFolder)
+    {
+        _commands = new CommandListener(instrument, desk, _session, logger);
+        desk.Add(new RemoteCommand("replay", Role.Operator, ["from", "to"], call => Task.Run(() => ReplayAsync(call, dataFolder))));
+        return this;
+    }
 
     /// <summary>Also publishes each change of this panel's alarms.</summary>
     public ResultPublisher With(AlarmPanel alarms)
@@ -38,18 +63,26 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
         return this;
     }
 
+    public bool IsConnected => _session.Client is not null;
+
     /// <summary>Runs, reconnecting as often as it takes, until the token is cancelled.</summary>
     public Task RunAsync(CancellationToken stopping)
     {
         // With a fixed id, the broker ends a dead connection when the new one arrives, and its will cannot come later.
         var options = _session
-            .Options($"nmr-edge-{instrument}")
+            .Options(Topics.ServiceClient(instrument))
+            .WithMaximumPacketSize(MostIncomingBytes)
             .WithWillTopic(Topics.Status(instrument))
             .WithWillPayload(Offline)
             .WithWillRetain()
             .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
-        return _session.RunAsync(options, (client, connected) => ServeAsync(client, connected, stopping), prepare: null, stopping);
+        return _session.RunAsync(
+            () => options,
+            (client, connected) => ServeAsync(client, connected, stopping),
+            client => _commands?.Attach(client, stopping),
+            stopping
+        );
     }
 
     /// <summary>Waits while <see cref="RunAsync"/> empties the outbox, and gives up once nothing has left it for this long.</summary>
@@ -70,47 +103,28 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
     }
 
     /// <summary>The message that carries a result.</summary>
-    internal static MqttApplicationMessage ResultMessage(string instrument, string json) =>
-        Message(Topics.Result(instrument), json, retain: false);
-
-    private static MqttApplicationMessage Message(string topic, string json, bool retain) =>
-        new MqttApplicationMessageBuilder()
-            .WithTopic(topic)
-            .WithPayload(json)
-            .WithRetainFlag(retain)
-            .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-            .Build();
-
-    private static async Task<MqttClientPublishResult> PublishAsync(
-        IMqttClient client,
-        MqttApplicationMessage message,
-        TimeSpan patience,
-        CancellationToken cancellation
-    )
-    {
-        using var limited = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limited.CancelAfter(patience);
-        return await client.PublishAsync(message, limited.Token);
-    }
+    internal static MqttApplicationMessage ResultMessage(string instrument, string json) => Messages.Json(Topics.Result(instrument), json);
 
     private async Task ServeAsync(IMqttClient client, CancellationToken connected, CancellationToken stopping)
     {
         try
         {
-            // A broker that refuses the status may still take results.
-            await PublishAsync(client, Message(Topics.Status(instrument), Running, retain: true), BrokerSession.Patience, connected);
+            // Whoever sees the status may send a command at once. A broker that refuses the status may still take results.
+            await (_commands?.SubscribeAsync(client, connected) ?? Task.CompletedTask);
+            _status?.Forget();
+            if (_status is null)
+            {
+                await client.SendAsync(Messages.Json(Topics.Status(instrument), Running, retain: true), connected);
+            }
+
             while (true)
             {
                 // Alarms go first, so one that was raised before a result has gone when the result has.
                 var waiting = outbox.Peek(Batch);
+                await (_status?.ReportAsync(client, connected) ?? Task.CompletedTask);
                 for (; _alarms.Reader.TryPeek(out var alarm); _alarms.Reader.TryRead(out _))
                 {
-                    await PublishAsync(
-                        client,
-                        Message(Topics.Alarm(instrument), alarm.ToJson(), retain: false),
-                        BrokerSession.Patience,
-                        connected
-                    );
+                    await client.SendAsync(Messages.Json(Topics.Alarm(instrument), alarm.ToJson()), connected);
                 }
 
                 await SendAsync(client, waiting, connected);
@@ -118,7 +132,11 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
                 if (waiting.Count == 0)
                 {
                     using var woken = CancellationTokenSource.CreateLinkedTokenSource(connected);
-                    await await Task.WhenAny(outbox.WaitForNewsAsync(woken.Token), _alarms.Reader.WaitToReadAsync(woken.Token).AsTask());
+                    await await Task.WhenAny(
+                        outbox.WaitForNewsAsync(woken.Token),
+                        _alarms.Reader.WaitToReadAsync(woken.Token).AsTask(),
+                        Task.Delay(StatusReporter.Period, time, woken.Token)
+                    );
                     await woken.CancelAsync();
                 }
             }
@@ -126,7 +144,11 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
             // A clean goodbye cancels the will, so the same words are said first.
-            await PublishAsync(client, Message(Topics.Status(instrument), Offline, retain: true), Farewell, CancellationToken.None);
+            await client.SendAsync(
+                Messages.Json(Topics.Status(instrument), Offline, retain: true),
+                CancellationToken.None,
+                BrokerSession.Farewell
+            );
             await client.DisconnectAsync(cancellationToken: CancellationToken.None);
         }
     }
@@ -138,11 +160,8 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
         {
             foreach (var (seq, json) in results)
             {
-                // A publish that the access rules deny is returned, not thrown.
-                var answer = await PublishAsync(client, ResultMessage(instrument, json), BrokerSession.Patience, connected);
-                sent = answer.IsSuccess
-                    ? seq
-                    : throw new IOException($"It refused to take results on {Topics.Result(instrument)}: {answer.ReasonCode}.");
+                await SendAsync(client, json, connected);
+                sent = seq;
             }
         }
         finally
@@ -152,5 +171,47 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
                 outbox.Acknowledge(sent);
             }
         }
+    }
+
+    private async Task SendAsync(IMqttClient client, string result, CancellationToken connected)
+    {
+        if (await client.SendAsync(ResultMessage(instrument, result), connected) is { IsSuccess: false } answer)
+        {
+            throw new IOException($"It refused to take results on {Topics.Result(instrument)}: {answer.ReasonCode}.");
+        }
+    }
+
+    /// <summary>Old results go out beside the outbox, so that new ones do not wait for them.</summary>
+    private async Task<Outcome> ReplayAsync(CommandCall call, string dataFolder)
+    {
+        var from = call.Count("from", 1) ?? throw CommandCall.Missing("from");
+        var filter = new ResultFilter { FromSeq = from, ToSeq = call.Count("to", from) ?? long.MaxValue };
+        var client = _session.Client ?? throw new CommandException("There is no link to the broker now. Send it again later.");
+        using var archive = new ResultArchive(dataFolder);
+        (int Count, long? First, long? Last, long? Next) sent = default;
+        foreach (var (seq, json) in archive.All(filter))
+        {
+            if (sent.Count == MostReplayed)
+            {
+                sent.Next = seq;
+                break;
+            }
+
+            await SendAsync(client, json, call.Stopping);
+            sent = (sent.Count + 1, sent.First ?? seq, seq, null);
+        }
+
+        return new Outcome(
+            sent.Count == 0
+                ? $"The journal has no such results. Its newest is {archive.LastSeq}."
+                : $"Results {sent.First} to {sent.Last} were published again.{(sent.Next is null ? "" : $" Go on from {sent.Next}.")}",
+            new JsonObject
+            {
+                ["count"] = sent.Count,
+                ["first"] = sent.First,
+                ["last"] = sent.Last,
+                ["next"] = sent.Next,
+            }
+        );
     }
 }

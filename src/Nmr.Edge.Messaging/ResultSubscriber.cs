@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Logging;
 using MQTTnet;
-using MQTTnet.Protocol;
 using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Messaging;
@@ -24,7 +23,12 @@ public sealed partial class ResultSubscriber(BrokerAddress broker, string? instr
     /// <param name="receive">Gets each result, and its JSON as it was sent.</param>
     public Task RunAsync(Action<Result, string> receive, CancellationToken stopping) =>
         _session.RunAsync(
-            _session.Options($"nmr-edge-watch-{Guid.NewGuid():N}").WithCleanStart(false).WithSessionExpiryInterval(SessionSeconds).Build(),
+            () =>
+                _session
+                    .Options($"nmr-edge-watch-{Guid.NewGuid():N}")
+                    .WithCleanStart(false)
+                    .WithSessionExpiryInterval(SessionSeconds)
+                    .Build(),
             ListenAsync,
             client =>
                 client.ApplicationMessageReceivedAsync += arrival =>
@@ -38,12 +42,7 @@ public sealed partial class ResultSubscriber(BrokerAddress broker, string? instr
     private async Task ListenAsync(IMqttClient client, CancellationToken connected)
     {
         var topic = Topics.Result(instrument);
-        var answer = await client.SubscribeAsync(topic, MqttQualityOfServiceLevel.AtLeastOnce, connected);
-        if (answer.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refusal)
-        {
-            throw new IOException($"It refused the subscription to {topic}: {refusal.ResultCode}.");
-        }
-
+        await client.ListenAsync(topic, connected);
         _session.Succeeded();
         if (!_announced)
         {

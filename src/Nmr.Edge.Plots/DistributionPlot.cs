@@ -23,6 +23,14 @@ public static class DistributionPlot
         var title = results is [var only] ? only.Name : $"{results.Count} distributions";
         var subtitle = results.Count == 1 ? Describe(results[0].Result) : "";
         var named = results.Take(PlotStyle.Colours).Select(each => each.Result).ToList();
+        if (PlotSize.Current.IsNarrow)
+        {
+            var alone = PlotStyle.Model(title, subtitle);
+            return PlotStyle.ToSvg(
+                results.Any(each => each.Result.Map is not null) ? ContourPanel.Of(alone, named) : Distributions(alone, results)
+            );
+        }
+
         List<(PlotModel, OxyRect)> panels =
         [
             (Fits(named), new OxyRect(0, Upper, 520, Lower)),

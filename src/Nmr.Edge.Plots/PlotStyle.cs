@@ -10,9 +10,6 @@ namespace Nmr.Edge.Plots;
 /// <summary>The one look of every plot.</summary>
 internal static class PlotStyle
 {
-    private const int Width = 960,
-        Height = 640;
-
     public static readonly OxyColor Ink = OxyColor.FromRgb(0x22, 0x22, 0x22);
 
     /// <summary>Okabe and Ito's colours, which stay distinct to colour-blind readers.</summary>
@@ -94,8 +91,8 @@ internal static class PlotStyle
         // Not every viewer honours dominant-baseline, which the workaround avoids.
         new SvgExporter
         {
-            Width = Width,
-            Height = Height,
+            Width = PlotSize.Current.Width,
+            Height = PlotSize.Current.Height,
             UseVerticalTextAlignmentWorkaround = true,
             TextMeasurer = new RoomyMeasurer(),
         }.Export(model, stream);
@@ -133,7 +130,7 @@ internal static class PlotStyle
     }
 
     /// <summary>Leaves room for a viewer with a wide font, since a legend is clipped to its measured size.</summary>
-    private sealed class RoomyMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
+    private sealed class RoomyMeasurer() : PdfRenderContext(PlotSize.Current.Width, PlotSize.Current.Height, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
             new(0.65 * fontSize * text.Length, 1.3 * fontSize);

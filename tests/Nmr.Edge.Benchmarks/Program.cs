@@ -5,7 +5,13 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Nmr.Edge.Benchmarks;
+using Nmr.Edge.Benchmarks.Scale;
 using Nmr.Edge.Testing;
+
+if (args is ["journal" or "fleet", ..])
+{
+    return await (args[0] == "fleet" ? FleetLoad.RunAsync() : LargeJournal.RunAsync(args.ElementAtOrDefault(1)));
+}
 
 // [--only WORD] [PEER...]. WORD is part of a benchmark class's name. The peer is a command that takes the names of cases,
 // and prints one JSON object of microseconds a call.

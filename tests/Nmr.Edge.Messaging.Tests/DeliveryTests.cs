@@ -1,49 +1,20 @@
 using System.Collections.Concurrent;
 using System.Net;
-using Microsoft.Extensions.Logging;
-using Nmr.Edge.Station.Cycle;
-using Nmr.Edge.Station.Inbox;
-using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
-using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Messaging.Tests;
 
-public sealed class DeliveryTests : IAsyncDisposable, ILogger
+public sealed class DeliveryTests : IAsyncDisposable
 {
     private const string ResultTopic = "nmr-edge/line-3/result",
         StatusTopic = "nmr-edge/line-3/status";
 
-    private readonly Scratch _scratch = new();
+    private readonly Bench _bench = new();
     private readonly int _port = Mosquitto.FreePort();
-    private readonly CancellationTokenSource _stop = new(TimeSpan.FromMinutes(2));
-    private readonly ConcurrentQueue<string> _log = new();
-    private readonly Journal _journal;
-    private readonly MeasuringCycle _cycle;
-    private Task _publishing = Task.CompletedTask;
-
-    public DeliveryTests()
-    {
-        _journal = new Journal(_scratch["data"]);
-        var inbox = new InboxSource(
-            new InboxOptions { Folder = _scratch.Folder("in"), Settle = TimeSpan.Zero },
-            _journal,
-            TimeProvider.System,
-            this
-        );
-        _cycle = new MeasuringCycle("line-3", Method.Load("relaxation", _scratch["data"]), inbox, _journal, TimeProvider.System);
-    }
 
     private BrokerAddress Address => new("127.0.0.1", _port, Tls: false);
 
-    public async ValueTask DisposeAsync()
-    {
-        await _stop.CancelAsync();
-        await _publishing;
-        _stop.Dispose();
-        _journal.Dispose();
-        _scratch.Dispose();
-    }
+    public ValueTask DisposeAsync() => _bench.DisposeAsync();
 
     [Theory]
     [InlineData("mqttv311")]
@@ -55,7 +26,7 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
         var stored = Store(3);
         Publish();
         await subscriber.Until(process => process.Payloads(ResultTopic).Count == 3);
-        await _stop.CancelAsync();
+        await _bench.StopAsync();
         await subscriber.Until(process => process.Payloads(StatusTopic).Count == 2);
 
         Assert.Equal(stored, subscriber.Payloads(ResultTopic));
@@ -65,10 +36,10 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     [Fact]
     public async Task Results_made_before_the_broker_exists_or_while_it_is_away_all_arrive_in_order()
     {
-        var settings = $"allow_anonymous true\npersistence true\npersistence_location {_scratch.Root}/";
+        var settings = $"allow_anonymous true\npersistence true\npersistence_location {_bench.Scratch.Root}/";
         Needs.Program("mosquitto");
         var stored = Store(2);
-        using (var setup = await Mosquitto.StartAsync(_scratch, _port, settings))
+        using (var setup = await Mosquitto.StartAsync(_bench.Scratch, _port, settings))
         {
             (await Mosquitto.SubscribeAsync(_port, ResultTopic, "-c", "-i", "historian")).Dispose();
             await setup.Signal("TERM");
@@ -76,17 +47,17 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
         }
 
         Publish();
-        await Logged("I will keep trying");
-        using (var first = await Mosquitto.StartAsync(_scratch, _port, settings))
+        await _bench.Logged("I will keep trying");
+        using (var first = await Mosquitto.StartAsync(_bench.Scratch, _port, settings))
         {
-            await Expect.Eventually(() => _journal.Outbox.Count == 0);
+            await Expect.Eventually(() => _bench.Journal.Outbox.Count == 0);
             await first.Signal("TERM");
             await first.Exited();
         }
 
         stored.AddRange(Store(3));
-        Assert.Equal(3, _journal.Outbox.Count);
-        using var second = await Mosquitto.StartAsync(_scratch, _port, settings);
+        Assert.Equal(3, _bench.Journal.Outbox.Count);
+        using var second = await Mosquitto.StartAsync(_bench.Scratch, _port, settings);
         using var subscriber = await Mosquitto.SubscribeAsync(_port, ResultTopic, "-c", "-i", "historian");
         await subscriber.Until(process => process.Payloads(ResultTopic).Count >= 5);
 
@@ -98,16 +69,16 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     [InlineData(true, "refused to take results on nmr-edge/line-3/result: NotAuthorized")]
     public async Task A_refusal_is_reported_and_the_result_stays_in_the_outbox(bool mayConnect, string expected)
     {
-        var rules = _scratch.Write("rules", "topic read #\n");
+        var rules = _bench.Scratch.Write("rules", "topic read #\n");
         using var broker = await Mosquitto.StartAsync(
-            _scratch,
+            _bench.Scratch,
             _port,
             mayConnect ? $"allow_anonymous true\nacl_file {rules}" : "allow_anonymous false"
         );
         Store(1);
         var publisher = Publish();
-        await Logged(expected);
-        Assert.Equal(1, await publisher.DrainAsync(TimeSpan.FromMilliseconds(100), _stop.Token));
+        await _bench.Logged(expected);
+        Assert.Equal(1, await publisher.DrainAsync(TimeSpan.FromMilliseconds(100), TestContext.Current.CancellationToken));
     }
 
     [Fact]
@@ -115,11 +86,13 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     {
         await using var broker = await EmbeddedBroker.StartAsync(new IPEndPoint(IPAddress.Loopback, _port));
         ConcurrentQueue<long> seen = new();
-        _publishing = new ResultSubscriber(Address, instrument: null, TimeProvider.System, this).RunAsync(
-            (result, _) => seen.Enqueue(result.Seq),
-            _stop.Token
+        _bench.Run(stopping =>
+            new ResultSubscriber(Address, instrument: null, TimeProvider.System, _bench).RunAsync(
+                (result, _) => seen.Enqueue(result.Seq),
+                stopping
+            )
         );
-        await Logged("Watching");
+        await _bench.Logged("Watching");
 
         var results = Store(2).Select(Result.FromJson).OfType<Result>().ToList();
         foreach (var result in new[] { results[0], results[0], results[1] })
@@ -142,36 +115,12 @@ public sealed class DeliveryTests : IAsyncDisposable, ILogger
     public void A_brokers_address_is_read_or_refused(string text, string? expected) =>
         Assert.Equal(expected, BrokerAddress.Parse(text)?.ToString());
 
-    IDisposable? ILogger.BeginScope<TState>(TState state) => null;
-
-    bool ILogger.IsEnabled(LogLevel logLevel) => true;
-
-    void ILogger.Log<TState>(
-        LogLevel logLevel,
-        EventId eventId,
-        TState state,
-        Exception? exception,
-        Func<TState, Exception?, string> formatter
-    ) => _log.Enqueue(formatter(state, exception));
-
-    private Task Logged(string text) =>
-        Expect.Eventually(() => _log.Any(line => line.Contains(text, StringComparison.Ordinal)), () => string.Join('\n', _log));
-
     private ResultPublisher Publish()
     {
-        var publisher = new ResultPublisher(Address, "line-3", _journal.Outbox, TimeProvider.System, this);
-        _publishing = publisher.RunAsync(_stop.Token);
+        var publisher = _bench.Publisher(Address);
+        _bench.Run(publisher.RunAsync);
         return publisher;
     }
 
-    private List<string> Store(int count) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(_ =>
-                {
-                    _scratch.Write($"in/{_journal.LastSeq}.csv", Synthetic.DecayCsv(0.08));
-                    return _cycle.RunOnce(_stop.Token).ToJson();
-                }),
-        ];
+    private List<string> Store(int count) => [.. Enumerable.Range(0, count).Select(_ => _bench.Measure().ToJson())];
 }

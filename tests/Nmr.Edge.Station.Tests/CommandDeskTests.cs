@@ -78,6 +78,14 @@ public sealed class CommandDeskTests : IDisposable
     }
 
     [Fact]
+    public async Task The_record_leaves_out_a_URLs_secrets()
+    {
+        await Send("""{"id": "1", "url": "https://me:hunter2@plant.test/a?token=hunter2"}""");
+
+        Assert.Equal("""{"id": "1", "url": "https://…@plant.test/a?…"}""", _desk.Log.Latest(1)[0].Request);
+    }
+
+    [Fact]
     public async Task A_flood_is_refused_until_it_ebbs()
     {
         for (var i = 0; i < 50; i++)

@@ -46,6 +46,19 @@ public sealed class ChildProcess : IDisposable
 
     public int ExitCode => _process.ExitCode;
 
+    public TimeSpan ProcessorTime => Fresh.TotalProcessorTime;
+
+    public long PeakBytes => Fresh.PeakWorkingSet64;
+
+    private Process Fresh
+    {
+        get
+        {
+            _process.Refresh();
+            return _process;
+        }
+    }
+
     public async Task<ChildProcess> Exited()
     {
         await _process.WaitForExitAsync();

@@ -68,10 +68,21 @@ public static class Mosquitto
         return subscriber;
     }
 
-    /// <summary>The payloads that the subscriber has received on a topic, at QoS 1.</summary>
-    public static List<string> Payloads(this ChildProcess subscriber, string topic)
+    /// <summary>Runs <c>mosquitto_pub</c> over MQTT 5 at QoS 1.</summary>
+    /// <returns>Its complaints. Empty if the broker took the message.</returns>
+    public static async Task<string> PublishAsync(int port, string topic, params string[] more)
     {
-        var prefix = $"message {topic} 1 ";
+        using var publisher = new ChildProcess(
+            Needs.Program("mosquitto_pub"),
+            ["-h", "127.0.0.1", "-p", $"{port}", "-V", "mqttv5", "-q", "1", "-t", topic, .. more]
+        );
+        return (await publisher.Exited()).Errors;
+    }
+
+    /// <summary>The payloads that the subscriber has received on a topic, at a QoS.</summary>
+    public static List<string> Payloads(this ChildProcess subscriber, string topic, int qos = 1)
+    {
+        var prefix = $"message {topic} {qos} ";
         return [.. subscriber.Lines.Where(line => line.StartsWith(prefix, StringComparison.Ordinal)).Select(line => line[prefix.Length..])];
     }
 }

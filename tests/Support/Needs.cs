@@ -20,6 +20,13 @@ public static class Needs
         return path ?? name;
     }
 
+    /// <summary>Starts one of the scripts in tests/Scripts, which need the packages of package.json.</summary>
+    public static ChildProcess Script(string name, params string[] arguments)
+    {
+        Require(Directory.Exists(Path.Join(Repository.Root, "node_modules")), "The npm packages are not installed. Run `npm ci`.");
+        return new ChildProcess(Program("node"), [Path.Join(Repository.Root, "tests", "Scripts", name), .. arguments]);
+    }
+
     public static void Linux() => Require(OperatingSystem.IsLinux(), "This needs Linux.");
 
     public static void Require(bool present, string reason)

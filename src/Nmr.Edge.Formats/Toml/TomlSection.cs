@@ -116,6 +116,21 @@ public sealed class TomlSection
             _ => throw Wrong(key, $"a list of tables, such as [[{key}]]"),
         };
 
+    /// <summary>Every key and every text, at any depth.</summary>
+    public IEnumerable<string> Words()
+    {
+        return _entries.SelectMany(entry => WordsIn(entry.Value.Value).Prepend(entry.Key));
+
+        static IEnumerable<string> WordsIn(object? value) =>
+            value switch
+            {
+                string text => [text],
+                TomlSection section => section.Words(),
+                List<object?> items => items.SelectMany(WordsIn),
+                _ => [],
+            };
+    }
+
     /// <summary>An error at the key's line or, if it is absent, at the section's.</summary>
     public InputException Error(string key, string problem) =>
         new(_source, _entries.TryGetValue(key, out var entry) ? entry.Line : _line, problem);

@@ -34,7 +34,7 @@ public sealed class JournalSamples : IDisposable
     /// <summary>A result's decay, or the spectrum that its own method made of its FID. Null if no signal is kept.</summary>
     public Signal? SignalOf(Result result)
     {
-        var sample = new Sample(result.Sample, Raw(result.Seq))
+        var sample = new Sample(result.Sample, Journal.SignalOf(_database, result.Seq))
         {
             Simulated = result.Simulated,
             Acquisition = result.Provenance?.Acquisition,
@@ -70,14 +70,4 @@ public sealed class JournalSamples : IDisposable
 
         return steps;
     }
-
-    private Signal? Raw(long seq) =>
-        _database
-            .Query(
-                row => new StoredSignal(row.GetString(0), row.GetString(1), (byte[])row[2], (byte[])row[3], (byte[])row[4]),
-                "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1",
-                seq
-            )
-            .SingleOrDefault()
-            ?.ToSignal();
 }

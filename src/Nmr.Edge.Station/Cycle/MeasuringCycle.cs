@@ -12,7 +12,7 @@ namespace Nmr.Edge.Station.Cycle;
 /// <summary>Measure, analyse, store, sort: one sample after another.</summary>
 public sealed class MeasuringCycle
 {
-    private static readonly string Software =
+    internal static readonly string Software =
         $"nmr-edge {typeof(MeasuringCycle).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion}";
 
     private static readonly TimeSpan RestPeriod = TimeSpan.FromMilliseconds(250);
@@ -75,6 +75,16 @@ public sealed class MeasuringCycle
         }
     }
 
+    internal static Provenance ProvenanceOf(Method method) =>
+        new()
+        {
+            Software = Software,
+            MethodSha256 = method.Document.Sha256,
+            Calibrations = method
+                .Calibrations.DistinctBy(document => document.Name)
+                .ToDictionary(document => document.Name, document => document.Sha256),
+        };
+
     private Result Complete(Sample sample)
     {
         var judgement = Judgement.Of(sample, Method);
@@ -93,13 +103,8 @@ public sealed class MeasuringCycle
             Flags = judgement.Flags,
             Values = judgement.Values,
             Notes = judgement.Notes,
-            Provenance = new Provenance
+            Provenance = ProvenanceOf(Method) with
             {
-                Software = Software,
-                MethodSha256 = Method.Document.Sha256,
-                Calibrations = Method
-                    .Calibrations.DistinctBy(document => document.Name)
-                    .ToDictionary(document => document.Name, document => document.Sha256),
                 Acquisition = sample.Acquisition,
                 Conditions = sample.File is null ? (sample.Signal as MassRun)?.Conditions : null,
                 FileSha256 = sample.File?.Sha256,

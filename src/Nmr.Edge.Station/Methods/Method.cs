@@ -96,6 +96,11 @@ public sealed class Method
             dataFolder
         );
 
+    /// <summary>Those that are shipped, and those in the data folder.</summary>
+    public static IReadOnlyList<string> Names(string dataFolder) => [.. Document.Names("methods", dataFolder)];
+
+    internal static Method Of(Document document, string dataFolder) => new(document, dataFolder);
+
     /// <summary>Checks the sequence against the board and the probe, and lays it out.</summary>
     /// <exception cref="InputException">The method has no sequence, or one that cannot run.</exception>
     /// <exception cref="SequenceException">The probe's settings are at fault.</exception>

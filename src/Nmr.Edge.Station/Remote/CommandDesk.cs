@@ -47,7 +47,7 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
     /// <returns>The reply. It never throws.</returns>
     public async Task<Reply> HandleAsync(ReadOnlyMemory<byte> json, Caller caller, bool retained, CancellationToken stopping)
     {
-        var request = Encoding.UTF8.GetString(json.Span[..Math.Min(json.Length, RecordedLength)]);
+        var request = UrlSecret().Replace(Encoding.UTF8.GetString(json.Span[..Math.Min(json.Length, RecordedLength)]), "…");
         var record = new CommandRecord("", caller.Name, caller.Via, null, null, CommandLog.Started, "", request);
         RemoteCommand command;
         JsonElement fields;
@@ -115,6 +115,10 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
 
     [GeneratedRegex(@"\A\d{4}-\d\d-\d\d[T ][\d:.,]+(Z|[+-]\d\d:?\d\d)\z", RegexOptions.IgnoreCase)]
     private static partial Regex Zoned();
+
+    /// <summary>A URL's login and query, which viewers of the record must not see.</summary>
+    [GeneratedRegex("""(?<=:\\?/\\?/)[^\s"]*(?=@)|(?<=:\\?/\\?/[^\s"?]*\?)[^\s"]+""")]
+    private static partial Regex UrlSecret();
 
     private (RemoteCommand, long) Admit(CommandRecord record, JsonElement fields, Caller caller, bool retained)
     {

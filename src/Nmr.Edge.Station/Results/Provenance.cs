@@ -25,6 +25,10 @@ public sealed record Provenance
     /// <summary>The SHA-256 of an inbox file.</summary>
     [JsonPropertyName("file_sha256")]
     public string? FileSha256 { get; init; }
+
+    /// <summary>The id of the result whose stored signal was analysed again to give this one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Guid? ReprocessedFrom { get; init; }
 }
 
 /// <summary>The settings with which the board measured. Times are in seconds.</summary>

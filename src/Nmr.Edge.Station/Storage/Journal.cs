@@ -105,8 +105,10 @@ public sealed class Journal : IDisposable
 
     /// <summary>The raw signal of a result, of whatever kind, or null if it had none.</summary>
     /// <exception cref="JournalException">A newer nmr-edge stored it, or it is damaged.</exception>
-    public Signal? ReadAnySignal(long seq) =>
-        _database
+    public Signal? ReadAnySignal(long seq) => SignalOf(_database, seq);
+
+    internal static Signal? SignalOf(Database database, long seq) =>
+        database
             .Query(
                 row => new StoredSignal(row.GetString(0), row.GetString(1), (byte[])row[2], (byte[])row[3], (byte[])row[4]),
                 "SELECT kind, unit, times, real, imaginary FROM signals WHERE seq = $1",

@@ -47,6 +47,9 @@ internal sealed class Findings
     /// <summary>What a step made of the raw signal, such as a spectrum, for later steps to work on.</summary>
     public Signal? Processed { get; set; }
 
+    /// <summary>The fits, distributions and spectra behind the values, for plots.</summary>
+    public List<object> Workings { get; } = [];
+
     public bool IsValid => !Flags.Any(flag => flag.Invalidates);
 
     /// <summary>Adds a property with its budget, ahead of the signals that it came from.</summary>

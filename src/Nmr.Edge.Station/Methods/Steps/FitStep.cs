@@ -50,6 +50,7 @@ internal sealed class FitStep : AnalysisStep
         }
 
         var fit = Relaxation.Fit(signal, _options);
+        findings.Workings.Add(fit);
         findings.Flags.AddRange(fit.Flags);
         if (fit.Amplitude is not { } total)
         {

@@ -47,6 +47,7 @@ internal sealed class InversionStep : AnalysisStep
             : WrongSignal.Expect<EchoTrain>(sample, findings, "ilt", "a decay or a recovery") is { } train
                 ? _inverter.Invert(train)
                 : null;
+        findings.Workings.AddRange(result is null ? [] : [result]);
         findings.Flags.AddRange(result?.Flags ?? []);
         foreach (var (name, _, pick) in _values)
         {

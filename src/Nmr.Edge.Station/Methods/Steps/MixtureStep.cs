@@ -61,6 +61,8 @@ internal sealed class MixtureStep : AnalysisStep
             return;
         }
 
+        findings.Workings.Add(run.Scans[^1]);
+
         // A series over electron energy names each spectrum for its energy, and the patterns can be those of one only.
         var last = run.Scans[^1].Name;
         var fit = _mixture.Fit(

@@ -63,6 +63,7 @@ internal sealed class SpectrumStep : AnalysisStep
         var result = SpectrumAnalysis.Analyse(sample.Signal, _options);
         findings.Flags.AddRange([.. result.Flags.Except(findings.Flags)]);
         findings.Processed = result.Spectrum;
+        findings.Workings.Add(result);
         for (var i = 0; i < _names.Count && _whole.Length > 0; i++)
         {
             if (result.Share(i, _whole, 100, "%") is { } share)

@@ -1,0 +1,101 @@
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Nmr.Edge.Host.Service;
+using Nmr.Edge.Station.Calibrating;
+using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Remote;
+using Nmr.Edge.Station.Results;
+
+namespace Nmr.Edge.Host.Web;
+
+/// <summary>The running station over HTTP: its state, its health and its commands.</summary>
+internal sealed class StationRoutes(OpenStation station)
+{
+    private readonly HealthHistory _history = new(station.Cycle.Source, TimeProvider.System);
+    private CancellationToken _stopping;
+
+    public Task RunAsync(CancellationToken stopping) => _history.RunAsync(_stopping = stopping);
+
+    /// <summary>A pause is somebody's choice, and so is healthy.</summary>
+    public Task HealthAsync(Exchange exchange)
+    {
+        var (status, alarms) = (station.Monitor.Status, station.Cycle.Alarms.Active);
+        var health =
+            !station.Cycle.Control.IsAlive ? "stalled"
+            : alarms.Any(alarm => alarm.Blocking) ? "fault"
+            : "ok";
+        exchange.Context.Response.StatusCode = health == "ok" ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+        return exchange.SendAsync(new HealthAnswer(health, status.State, alarms.Count), WebJson.Default.HealthAnswer);
+    }
+
+    public Task MetricsAsync(Exchange exchange) =>
+        exchange.SendAsync(
+            "text/plain; version=0.0.4",
+            Metrics.Of(station.Monitor, station.Cycle.Control.IsAlive, station.Delivery.IsConnected)
+        );
+
+    public Task StateAsync(Exchange exchange)
+    {
+        var (monitor, caller) = (station.Monitor, exchange.Caller!);
+        var state = new StateAnswer(
+            JsonElement.Parse(monitor.Status.ToJson()),
+            JsonElement.Parse(monitor.Telemetry.ToJson()),
+            monitor.Latest is { } latest ? JsonElement.Parse(latest.ToJson()) : null,
+            station.Cycle.Control.IsAlive,
+            station.Delivery.IsConnected,
+            Enum.GetValues<Verdict>().ToDictionary(verdict => verdict.ToString().ToLowerInvariant(), monitor.CountOf),
+            new UserAnswer(caller.IsKnown ? caller.Name : null, caller.Role.ToString().ToLowerInvariant()),
+            station.Commands.Ways.Contains(Caller.Http) ? station.Commands.Names : [],
+            station.Settings.Quality.Check is not null
+        );
+        return exchange.SendAsync(state, WebJson.Default.StateAnswer);
+    }
+
+    public Task HistoryAsync(Exchange exchange) =>
+        exchange.SendSvgAsync(
+            _history.ToSvg(exchange.Size)
+                ?? throw new WebRefusal(StatusCodes.Status404NotFound, "There are no readings from an instrument to draw.")
+        );
+
+    public Task MethodsAsync(Exchange exchange)
+    {
+        var store = new CalibrationStore(station.Journal.Folder);
+        var calibrations = store
+            .Names()
+            .SelectMany(store.Versions)
+            .Select(each => new CalibrationAnswer(
+                each.Name,
+                each.Version,
+                each.IsActive,
+                each.Measured,
+                each.Line.Standards.Count,
+                each.Line.R2 is double r2 && double.IsFinite(r2) ? r2 : null
+            ));
+        return exchange.SendAsync(
+            new MethodsAnswer(Method.Names(station.Journal.Folder), [.. calibrations]),
+            WebJson.Default.MethodsAnswer
+        );
+    }
+
+    public Task CommandLogAsync(Exchange exchange) =>
+        exchange.SendAsync(
+            new CommandsAnswer(station.Commands.Log.Latest(exchange.Count("limit", 1, 1000) ?? 50)),
+            WebJson.Default.CommandsAnswer
+        );
+
+    public async Task CommandAsync(Exchange exchange)
+    {
+        var reply = await station.Commands.HandleAsync(await exchange.ReadJsonAsync(), exchange.Caller!, retained: false, _stopping);
+        exchange.Context.Response.StatusCode = reply.Status switch
+        {
+            ReplyStatus.Done => StatusCodes.Status200OK,
+            ReplyStatus.Failed => StatusCodes.Status422UnprocessableEntity,
+            ReplyStatus.Forbidden => StatusCodes.Status403Forbidden,
+            ReplyStatus.Repeated or ReplyStatus.Expired => StatusCodes.Status409Conflict,
+            ReplyStatus.TooLarge => StatusCodes.Status413PayloadTooLarge,
+            ReplyStatus.Busy => StatusCodes.Status429TooManyRequests,
+            _ => StatusCodes.Status400BadRequest,
+        };
+        await exchange.SendAsync(Exchange.JsonType, reply.ToJson());
+    }
+}
