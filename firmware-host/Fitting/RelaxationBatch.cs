@@ -27,6 +27,11 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
     /// <returns>The exit status.</returns>
     public int Run()
     {
+        if (flags.Timed && Upkeep.Platform.Handicap is { } handicap)
+        {
+            Terminal.Warning(handicap);
+        }
+
         List<string> files = [];
         foreach (var input in flags.Inputs)
         {

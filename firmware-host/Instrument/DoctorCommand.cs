@@ -56,6 +56,7 @@ internal static class DoctorCommand
     {
         var (hardware, failed) = (settings.Hardware, false);
         Show([new Finding("build", Passed: true, Platform.Describe())]);
+        Show(Platform.Handicap is { } handicap ? [new Finding("vectors", Passed: false, handicap)] : [], needed: false);
         Show(HostChecks.Recipe(settings));
         if (settings.Inbox is null)
         {

@@ -8,6 +8,12 @@ namespace Nmr.Edge.Host.Upkeep;
 
 internal static class Platform
 {
+    /// <summary>Null unless this build's vectors are narrower than the processor's, as in a NativeAOT build for any x64.</summary>
+    public static string? Handicap =>
+        X86Base.IsSupported && Vector<double>.Count < 4 && (X86Base.CpuId(7, 0).Ebx & (1 << 5)) != 0
+            ? "This processor has AVX2, but this build uses 128-bit vectors, so analysis is slower. `deploy/package` builds for AVX2."
+            : null;
+
     /// <summary>The version, the architecture, how this build was compiled, and the vector instructions that its kernels use.</summary>
     public static string Describe()
     {

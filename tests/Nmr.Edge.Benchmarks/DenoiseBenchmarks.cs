@@ -10,12 +10,17 @@ namespace Nmr.Edge.Benchmarks;
 public class DenoiseBenchmarks
 {
     private static readonly double[] Centres = [2.0, 3.0, 3.2, 3.9];
-    private static readonly double[] Ppm = [.. Enumerable.Range(0, 2048).Select(k => 12.5 - 15.6 * k / 2047)];
     private readonly DenoiseOptions _auto = new();
-    private readonly Spectrum _noisy = new(
-        Ppm,
-        Synthetic.Curve(Ppm, ppm => Centres.Sum(centre => 1 / (1 + Math.Pow((ppm - centre) / 0.02, 2))), noise: 0.02)
-    );
+    private readonly Spectrum _noisy = Noisy(2048);
+
+    public static Spectrum Noisy(int points)
+    {
+        double[] shifts = [.. Enumerable.Range(0, points).Select(k => 12.5 - 15.6 * k / (points - 1))];
+        return new(
+            shifts,
+            Synthetic.Curve(shifts, ppm => Centres.Sum(centre => 1 / (1 + Math.Pow((ppm - centre) / 0.02, 2))), noise: 0.02)
+        );
+    }
 
     [Benchmark(Description = "denoise, auto")]
     [PeerCase("denoise")]

@@ -15,9 +15,11 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
     private BoardClock _clock = new MonotonicClock();
     private OpenBoard? _open;
     private Flag? _fault;
+    private bool _idling;
 
     internal override CoreReply Exchange(CoreRequest request, CancellationToken cancellation)
     {
+        _idling = false;
         var reply = new CoreReply();
         try
         {
@@ -55,6 +57,12 @@ public sealed class InstrumentCore(Func<BoardWires> connect, CoreSettings settin
         if (_open is null || !_clock.RunsByItself)
         {
             return false;
+        }
+
+        if (!_idling)
+        {
+            _idling = true;
+            _open.Loop.Resume();
         }
 
         _open.Loop.Tick(cancellation);

@@ -20,12 +20,7 @@ internal sealed class LoopClock(BoardClock clock, FieldLoop field, LatenessHisto
 
     public override void WaitUntil(long deadline, CancellationToken cancellation)
     {
-        // Periods that fell within a shot or a slow exchange are left out on purpose. They are not late.
-        if (_due + FieldLoop.Period < Now)
-        {
-            _due = Now;
-        }
-
+        Resume();
         while (_due + Room <= deadline && Now < deadline)
         {
             Tick(cancellation);
@@ -33,6 +28,9 @@ internal sealed class LoopClock(BoardClock clock, FieldLoop field, LatenessHisto
 
         clock.WaitUntil(deadline, cancellation);
     }
+
+    /// <summary>Periods that fell within a shot or a slow exchange are left out on purpose. They are not late.</summary>
+    public void Resume() => _due = _due + FieldLoop.Period < Now ? Now : _due;
 
     /// <summary>Waits for the next period and runs it.</summary>
     public void Tick(CancellationToken cancellation)

@@ -20,6 +20,11 @@ internal static class NumberText
     /// <summary>Accepts thousands marks only where they stand between groups of three, so "1.2.3" is no number in any style.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, bool decimalComma, out double value)
     {
+        if (ShortDecimal.TryParse(text, decimalComma ? ',' : '.', out value))
+        {
+            return true;
+        }
+
         if (!decimalComma && double.TryParse(text, Plain, CultureInfo.InvariantCulture, out value))
         {
             return double.IsFinite(value);
