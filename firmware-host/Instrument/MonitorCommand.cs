@@ -65,6 +65,7 @@ internal static class MonitorCommand
         {
             var line = mass is null ? null : hardware.Line(method!, spectrometer!, core, data, new AlarmPanel("", TimeProvider.System));
             line?.Calibrate(cancellation);
+            line?.Instrument.Dwell(mass!.Value, flags.GetValue(Calibrant), cancellation);
             var (start, least, most) = (core.Health.Time, double.MaxValue, double.MinValue);
             for (long done = 0; done < count; done++)
             {

@@ -198,7 +198,7 @@ internal static class ChromatogramCommand
                             peak.Width,
                             peak.SignalToNoise,
                             peak.Split.ToString().ToLowerInvariant(),
-                            MassJson.Names(peak.Flags)
+                            MassJson.Names([.. peak.Flags, .. found == traces[0] ? net.ElementAtOrDefault(i)?.Flags ?? [] : []])
                         )
                 ),
             ];

@@ -39,7 +39,7 @@ internal static class MatchCommand
             ?? throw new UsageException("ms match needs --library, with a file or a folder of your reference spectra.");
         return batch.ForEach(Inputs, (path, run) =>
         {
-            var (compared, warned) = (range ?? UserLibrary.ScannedRange(run), false);
+            var (compared, warned) = (range ?? UserLibrary.ScannedRange(run), new HashSet<Flag>());
             foreach (
                 var query in study.Analyse(path, () =>
                     study.Flags.GetValue(EachScan) && run.Scans.Count > 0 ? run.Scans : Queries.Of(run, study.Values)
@@ -47,14 +47,13 @@ internal static class MatchCommand
             )
             {
                 var hits = study.Analyse(path, () => library.Match(query, count, compared));
-                Flag[] flags = hits is [{ Score: >= FairScore }, ..] ? [] : [PoorMatch];
+                Flag[] flags = hits is [{ Score: >= FairScore }, ..] ? [.. query.Flags] : [.. query.Flags, PoorMatch];
                 var line = new MatchLine(path, Queries.NameOf(query), query.Time, UserLibrary.Lines(hits))
                 {
                     Flags = MassJson.Names([.. run.Flags, .. flags]),
                     ElapsedUs = study.TakeElapsed(),
                 };
-                batch.Show(path, line, MassJson.Default.MatchLine, warned ? [] : flags, () => [Section(line, query, hits)]);
-                warned |= flags.Length > 0;
+                batch.Show(path, line, MassJson.Default.MatchLine, flags.Where(warned.Add), () => [Section(line, query, hits)]);
             }
         });
     }

@@ -30,6 +30,9 @@ internal static class MassDrawing
             .Order()
             .SelectMany(point => new[] { (point.X, 0), point, (point.X, 0.0) });
         panel.Line(spectrum.IsProfile ? points : sticks, colour, name, width: spectrum.IsProfile ? 1.2 : 1.6);
+
+        // Leaving out a short stick's way back to zero would draw a slope to the next.
+        ((OxyPlot.Series.LineSeries)panel.Model.Series[^1]).MinimumSegmentLength = spectrum.IsProfile ? 2 : 0;
         panel.Label(
             points.Where(point => sign * point.Y > 3),
             point => point.ToString("0.#", CultureInfo.InvariantCulture),

@@ -34,6 +34,20 @@ public class MassRunTests
     }
 
     [Fact]
+    public void A_peak_that_hides_two_compounds_is_flagged_and_a_pure_one_is_not()
+    {
+        var run = Run(1, (First, 40, 2000), (Second, 43, 2000), (Standard, 90, 2000));
+        var spectra = run.SpectraOf(PeakIntegration.Find(run.TotalIon()).Peaks);
+        Assert.Equal(
+            [
+                ["mixed-peak"],
+                [],
+            ],
+            spectra.Select(spectrum => spectrum.Flags.Select(flag => flag.Name).ToArray())
+        );
+    }
+
+    [Fact]
     public void One_compound_is_one_component_and_its_peak_loses_the_air()
     {
         var run = Run(1, (First, 60, 200));

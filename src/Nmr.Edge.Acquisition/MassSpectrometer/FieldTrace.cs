@@ -16,9 +16,8 @@ internal sealed class FieldTrace
     private const double LongestGap = 6;
 
     private readonly RawScan _raw;
-    private readonly double _dwell;
 
-    /// <exception cref="InterlockException">The sweep is too short, or has a hole.</exception>
+    /// <exception cref="InterlockException">The sweep is too short.</exception>
     public FieldTrace(RawScan raw)
     {
         _raw = raw;
@@ -26,13 +25,11 @@ internal sealed class FieldTrace
         {
             throw new InterlockException(MassFaults.Hall);
         }
-
-        _dwell = (raw.Times[^1] - raw.Times[0]) / (raw.Times.Length - 1);
-        if (raw.Times.Zip(raw.Times.Skip(1), (first, second) => second - first).Max() > LongestGap * _dwell)
-        {
-            throw new InterlockException(MassFaults.Stalled);
-        }
     }
+
+    public static bool HasHole(RawScan raw) =>
+        raw.Times is [var first, .., var last]
+        && raw.Times.Zip(raw.Times.Skip(1)).Any(pair => pair.Second - pair.First > LongestGap * (last - first) / (raw.Times.Length - 1));
 
     /// <summary>Against tesla. The intensity is the area over the logarithm of mass, in thousandths, so the sweep's pace does not enter it.</summary>
     public List<ScanPeak> Peaks(double threshold) =>

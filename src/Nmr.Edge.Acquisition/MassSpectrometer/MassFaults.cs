@@ -40,7 +40,12 @@ public static class MassFaults
     );
     internal static readonly Flag Stalled = Flag.Invalid(
         "scan-stalled",
-        "The host stopped in mid-sweep, so a peak may have been missed. Run `nmr-edge doctor`."
+        "The host stopped in each of four sweeps, so a peak may have been missed. Run `nmr-edge doctor`."
+    );
+    internal static readonly Flag SweptAgain = Flag.Warning("scan-repeated", "The host stopped in mid-sweep, so the sweep was made again.");
+    internal static readonly Flag Railed = Flag.Invalid(
+        "adc-clip",
+        "The detector is near the end of its range with no ions. Check the electrometer and its zero."
     );
     internal static readonly Flag Late = Flag.Invalid(
         "scans-late",

@@ -72,10 +72,14 @@ public sealed class MassInstrument(CoreLink core, SpectrometerSettings settings,
         return room;
     }
 
-    /// <summary>Takes a lowered gain one step back, if all that was scanned since the last call left room for that.</summary>
+    /// <summary>Takes a lowered gain back, as far as all that was scanned since the last call leaves room for.</summary>
     public void RestoreGain()
     {
-        _gainSteps -= _gainSteps > 0 && _scanner.Tallest < RoomyVolts ? 1 : 0;
+        for (var tallest = _scanner.Tallest; _gainSteps > 0 && tallest < RoomyVolts; tallest *= 2)
+        {
+            _gainSteps--;
+        }
+
         _scanner.Tallest = 0;
     }
 
@@ -131,8 +135,9 @@ public sealed class MassInstrument(CoreLink core, SpectrometerSettings settings,
         Wait(Program.Flush, cancellation);
         foreach (var (scans, first, last) in series.Zip(before, Backgrounds()))
         {
-            var change = MassArithmetic.Subtract(first, last).Total + MassArithmetic.Subtract(last, first).Total;
-            if (!first.IsProfile && change > SteadyBackground * scans[0].Total + 0.1 * first.Total && scans[0].Total > 2 * first.Total)
+            var (one, other) = (Centroids.Of(first), Centroids.Of(last));
+            var change = MassArithmetic.Subtract(one, other).Total + MassArithmetic.Subtract(other, one).Total;
+            if (change > SteadyBackground * Centroids.Of(scans[0]).Total + 6 * _scanner.Noise * (one.Count + other.Count))
             {
                 _scanner.Flags.Add(MassFaults.BackgroundChanged);
             }
@@ -211,7 +216,12 @@ public sealed class MassInstrument(CoreLink core, SpectrometerSettings settings,
             SwitchOn(cancellation);
         }
 
-        Set(_state with { Calibrant = calibrant });
+        if (calibrant != _state.Calibrant)
+        {
+            Set(_state with { Calibrant = calibrant });
+            Wait(Program.Flush, cancellation);
+        }
+
         core.Ask(new VisitRequest([_scanner.Control(Calibrated, mass)], 1, null), cancellation);
     }
 

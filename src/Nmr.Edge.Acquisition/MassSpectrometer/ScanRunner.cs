@@ -147,7 +147,7 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
             return 0;
         });
         return Math.Abs(tesla[Math.Max(0, readings - 1)]) < 0.3 * Math.Abs(supervisor.Scan.Volts * settings.TeslaPerVolt)
-            ? throw new InterlockException(MassFaults.Hall)
+            ? throw FieldAstray()
             : scan with
             {
                 Times = times[..points],
@@ -156,6 +156,13 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
             };
 
         double Volts(double field) => Math.Abs(field / settings.TeslaPerVolt);
+    }
+
+    /// <summary>The field does not follow the drive. A dead DAC would do that too, so it is ruled out first.</summary>
+    private InterlockException FieldAstray()
+    {
+        supervisor.Verify();
+        return new InterlockException(MassFaults.Hall);
     }
 
     private double Since(long start) => (double)(supervisor.Now - start) / BoardClock.Second;
@@ -209,7 +216,7 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
             // With no field to see, the loop would drive the magnet to its limit.
             if (step > patience || (step > 150 && Math.Abs(tesla - error) < 0.1 * Math.Abs(supervisor.Scan.Volts * settings.TeslaPerVolt)))
             {
-                throw new InterlockException(MassFaults.Hall);
+                throw FieldAstray();
             }
 
             mean = Math.Abs(error) > 1e-4 ? error : mean + 0.05 * (error - mean) ?? error;

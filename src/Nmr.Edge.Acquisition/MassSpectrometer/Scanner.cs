@@ -15,8 +15,12 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
 
     /// <summary>A quadrupole's peak is this many points in a row, at steps of <see cref="FineStep"/>.</summary>
     private const int PeakPoints = 8;
+    private const int MostSweeps = 4;
     private const double FineStep = 0.05,
         HeaviestCalibrant = 680;
+
+    /// <summary>Beyond this no lower gain would make room for a signal.</summary>
+    private const double MostBaselineVolts = 8;
 
     /// <summary>How much a sweep overlaps its ends, as a share of the field, for the magnet to get under way.</summary>
     private const double RunUp = 0.04;
@@ -29,6 +33,9 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
     /// <summary>The most volts at the detector since it was last cleared.</summary>
     public double Tallest { get; set; }
 
+    /// <summary>Of one conversion with no ions, in volts.</summary>
+    public double Noise => _baseline.Noise;
+
     private bool IsSector => settings.Analyser == Analyser.Sector;
 
     /// <summary>Finds the detector's level and noise where there are no ions. A sweep finds its own, between its peaks.</summary>
@@ -40,6 +47,11 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
             : EmptyMass / settings.MassPerVolt;
         var volts = Ask(new VisitRequest([.. Enumerable.Repeat(control, BaselineConversions)], 1, null), cancellation).Volts;
         var level = volts.Average();
+        if (Math.Abs(level) > MostBaselineVolts)
+        {
+            throw new InterlockException(MassFaults.Railed);
+        }
+
         _baseline = (level, Math.Max(1e-4, Math.Sqrt(volts.Sum(point => (point - level) * (point - level)) / (volts.Length - 1))));
     }
 
@@ -54,7 +66,7 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
             var trace = new FieldTrace(raw);
             spectrum =
                 plan.Mode == ScanMode.Profile
-                    ? Profile([.. trace.Fields().Select(axis.MassAt)], raw)
+                    ? OnGrid(Profile([.. trace.Fields().Select(axis.MassAt)], raw), plan)
                     : MassArithmetic.Merge(Spectrum(trace.Peaks(plan.Threshold), axis));
             spectrum = MassArithmetic.Between(spectrum, plan.Lowest - 0.5, plan.Highest + 0.5);
         }
@@ -139,6 +151,23 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
     private static MassSpectrum Spectrum(List<ScanPeak> peaks, MassAxis axis) =>
         new(peaks.Select(peak => axis.MassAt(peak.Position)).ToArray(), peaks.Select(peak => peak.Intensity).ToArray());
 
+    /// <summary>No two sweeps pass through the same fields, so each is put on one grid, on which they can be added and subtracted.</summary>
+    private static MassSpectrum OnGrid(MassSpectrum profile, ScanPlan plan)
+    {
+        var (first, step) = (plan.Lowest - 0.5, Math.Log(10) / plan.SecondsPerDecade * ScanRunner.SweepDwell(plan.Conversions));
+        var line = MathNet.Numerics.Interpolation.LinearSpline.InterpolateSorted(profile.Masses.ToArray(), profile.Intensities.ToArray());
+        double[] grid =
+        [
+            .. Enumerable
+                .Range(0, (int)(Math.Log((plan.Highest + 0.5) / first) / step))
+                .Select(i => Math.Round(first * Math.Exp(i * step), 5)),
+        ];
+        return profile.WithPoints(
+            grid,
+            Array.ConvertAll(grid, mass => line.Interpolate(Math.Clamp(mass, profile.Masses.Span[0], profile.Masses.Span[^1])))
+        );
+    }
+
     private MassSpectrum Profile(double[] masses, RawScan raw) =>
         new(masses, Array.ConvertAll(raw.Volts, volts => volts - _baseline.Level)) { IsProfile = true };
 
@@ -179,10 +208,18 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
     private RawScan Sweep(ScanPlan plan, double lowest, double highest, (double At, double Pause)? when, CancellationToken cancellation)
     {
         var (from, to) = plan.Down ? (highest * (1 + RunUp), lowest * (1 - RunUp / 2)) : (lowest * (1 - RunUp), highest * (1 + RunUp / 2));
-        return Ask(
-            new SweepRequest(from, to, plan.SecondsPerDecade, plan.Conversions, when?.At) { Pause = when?.Pause ?? 0 },
-            cancellation
-        );
+        var request = new SweepRequest(from, to, plan.SecondsPerDecade, plan.Conversions, when?.At) { Pause = when?.Pause ?? 0 };
+        for (var attempt = 0; attempt < MostSweeps; attempt++)
+        {
+            if (Ask(request, cancellation) is var raw && !FieldTrace.HasHole(raw))
+            {
+                return raw;
+            }
+
+            Flags.Add(MassFaults.SweptAgain);
+        }
+
+        throw new InterlockException(MassFaults.Stalled);
     }
 
     private RawScan Ask(ScanRequest request, CancellationToken cancellation)

@@ -40,7 +40,7 @@ public sealed class GasMixture
         }
     }
 
-    /// <summary>Fits each spectrum by itself. Three or more give the uncertainty by their scatter, and fewer by the residuals.</summary>
+    /// <summary>Fits each spectrum by itself. The uncertainty comes from the residuals and, with three or more, from their scatter.</summary>
     public MixtureFit Fit(IReadOnlyList<MassSpectrum> spectra, string unit)
     {
         var nominal = spectra.Select(spectrum => Centroids.Of(spectrum).ToNominal()).ToList();
@@ -55,20 +55,22 @@ public sealed class GasMixture
         var worst = fits.MaxBy(fit => fit.Misfit)!;
         var freedom = _masses.Length - _patterns.ColumnCount;
         return new MixtureFit(
-            [
-                .. Enumerable
-                    .Range(0, _patterns.ColumnCount)
-                    .Select(gas =>
-                        fits.Count >= 3
-                            ? Mean([.. fits.Select(fit => fit.Shares[gas])], "%")
-                            : Interval(fits.Average(fit => fit.Shares[gas]), fits.Average(fit => fit.Doubts[gas]), freedom, "%")
-                    ),
-            ],
+            [.. Enumerable.Range(0, _patterns.ColumnCount).Select(Share)],
             total,
             worst.Misfit,
             worst.WorstMass,
             (totals.Max() - totals.Min()) / total.Value
         );
+
+        // A few spectra can agree by luck, so their scatter counts only where it is more than the residuals lead one to expect.
+        Quantity Share(int gas)
+        {
+            var repeated = Mean([.. fits.Select(fit => fit.Shares[gas])], "%");
+            var expected = fits.Average(fit => fit.Doubts[gas]) / Math.Sqrt(fits.Count);
+            return fits.Count >= 3
+                ? Interval(repeated.Value, Math.Max(repeated.U, expected), fits.Count - 1, "%")
+                : Interval(repeated.Value, expected, freedom, "%");
+        }
     }
 
     private static Quantity Mean(List<double> values, string unit)

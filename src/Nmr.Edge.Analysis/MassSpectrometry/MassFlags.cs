@@ -25,6 +25,11 @@ internal static class MassFlags
         "No peak shape fitted the fused peaks, so they were split at the valley."
     );
 
+    public static readonly Flag MixedPeak = Flag.Warning(
+        "mixed-peak",
+        "The spectrum changes across the peak, so it holds more than one compound. Part them with `ms factor --time`, or by their ions."
+    );
+
     public static readonly Flag NotDetected = Flag.Warning(
         "not-detected",
         "There is no peak in the compound's window. The amount is that of the signal there."

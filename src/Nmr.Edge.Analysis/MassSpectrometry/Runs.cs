@@ -40,6 +40,9 @@ public sealed record MassMap(double[] Times, int[] Masses, double[][] Intensitie
 /// <summary>Views of a run: its chromatograms, and its spectrum at a time.</summary>
 public static class Runs
 {
+    /// <summary>A scan across a narrow peak's flank is tilted, but leaves one compound's two flanks more alike than this.</summary>
+    private const double LeastLikeness = 0.7;
+
     /// <summary>The scans that make up the chromatogram, in order of time. Where none has a time, each has its number from 1.</summary>
     /// <remarks>Scans of fragments are left out, unless there are no others.</remarks>
     public static IReadOnlyList<MassSpectrum> InOrder(this MassRun run)
@@ -85,7 +88,7 @@ public static class Runs
             : [scans.MinBy(scan => Math.Abs(scan.Time.GetValueOrDefault() - (from + to) / 2))!];
     }
 
-    /// <summary>Each peak's spectrum: the mean of the scans across its top, less the scans at the foot of its group.</summary>
+    /// <summary>Each peak's spectrum: the mean of the scans across its top, less the scans at the foot of its group. One that changes across the peak is flagged.</summary>
     /// <remarks>A mean across the top also evens out the tilt that a changing concentration gives a single scan.</remarks>
     public static IReadOnlyList<MassSpectrum> SpectraOf(this MassRun run, IReadOnlyList<ChromatographicPeak> peaks)
     {
@@ -106,7 +109,23 @@ public static class Runs
                 .OrderBy(scan => scan.Total)
                 .ToArray();
             var clean = feet[1].Total - feet[0].Total < 0.1 * (top.Total - feet[0].Total) ? feet : feet[..1];
-            return MassArithmetic.Subtract(top, MassArithmetic.Mean(clean)) is { Count: > 0 } net ? net : top;
+            var background = MassArithmetic.Mean(clean);
+            var spectrum = MassArithmetic.Subtract(top, background) is { Count: > 0 } net ? net : top;
+            return IsMixed(peak, background) ? spectrum with { Flags = [.. spectrum.Flags, MassFlags.MixedPeak] } : spectrum;
+        }
+
+        // Only a strong peak's flanks have spectra that can be compared, and a fused one is known to have neighbours.
+        bool IsMixed(ChromatographicPeak peak, MassSpectrum background)
+        {
+            if (peak is not { SignalToNoise: > 50, Split: PeakSplit.None, Flags: [] })
+            {
+                return false;
+            }
+
+            var (front, back) = (Flank(-1), Flank(1));
+            return Math.Min(front.Total, back.Total) > 0.15 * peak.Height && Likeness(front, back) < LeastLikeness;
+
+            MassSpectrum Flank(int side) => MassArithmetic.Subtract(scans[Nearest(times, peak.Time + side * 0.6 * peak.Width)], background);
         }
     }
 
@@ -116,6 +135,13 @@ public static class Runs
         var scans = run.InOrder();
         double[] clock = [.. scans.Select(scan => scan.Time.GetValueOrDefault())];
         return [.. times.Select(time => scans[Nearest(clock, time)])];
+    }
+
+    /// <summary>The cosine between two spectra at whole masses.</summary>
+    private static double Likeness(MassSpectrum one, MassSpectrum other)
+    {
+        var rows = MassMap.Of([one, other]).Intensities;
+        return System.Numerics.Tensors.TensorPrimitives.CosineSimilarity<double>(rows[0], rows[1]);
     }
 
     private static int Nearest(double[] times, double time)

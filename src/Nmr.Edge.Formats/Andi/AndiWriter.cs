@@ -105,6 +105,19 @@ internal static partial class AndiWriter
             var legal = NotInName().Replace(name, "_");
             cdf.Attributes[legal is [var first, ..] && char.IsAsciiLetter(first) ? legal : "x" + legal] = NetCdfValues.Of(text);
         }
+
+        // Those that describe the test are floats. The others describe the file that was read, and would be wrong of this one.
+        foreach (
+            var (name, text) in conditions.Where(condition =>
+                condition.Key.StartsWith("test_", StringComparison.Ordinal) && NumericAttribute().IsMatch(condition.Key)
+            )
+        )
+        {
+            if (float.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var number) && float.IsFinite(number))
+            {
+                cdf.Attributes[NotInName().Replace(name, "_")] = NetCdfValues.Of(NetCdfType.Float32, [number]);
+            }
+        }
     }
 
     private static void AddScanVariables(NetCdfWriter cdf, IReadOnlyList<MassSpectrum> scans)

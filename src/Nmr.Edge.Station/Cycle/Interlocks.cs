@@ -16,7 +16,7 @@ internal sealed class Interlocks(CoreLink core, AlarmPanel alarms)
     private const int SettlingSeconds = 3;
 
     /// <summary>These ride along with a good measurement, and need nobody.</summary>
-    private static readonly string[] Harmless = ["shot-repeated", "measured-again", "mass-drift-corrected"];
+    private static readonly string[] Harmless = ["shot-repeated", "scan-repeated", "measured-again", "mass-drift-corrected"];
 
     private int _heldSeconds;
 

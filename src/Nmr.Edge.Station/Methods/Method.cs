@@ -110,7 +110,11 @@ public sealed class Method
     /// <exception cref="InputException">They cannot run on it.</exception>
     public MassProgram Compile(SpectrometerSettings instrument) =>
         MassProgram is not { } program
-            ? throw Unfit(_sequence is null ? NoAcquisition : "is for an NMR, and this instrument is a mass spectrometer.")
+            ? throw Unfit(
+                _sequence is null
+                    ? NoAcquisition
+                    : "is for an NMR, and this instrument is a mass spectrometer. Name one of its methods with --method."
+            )
         : program.Mismatch(instrument) is { } mismatch ? throw Unfit(mismatch)
         : program;
 
