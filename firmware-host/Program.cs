@@ -3,6 +3,7 @@ using System.Text;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Station.Storage;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
@@ -10,7 +11,9 @@ Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false
 var root = new RootCommand(
     "Runs a low-field NMR instrument or a mass spectrometer unattended, and analyses its files. With no command it is `run`."
 );
-foreach (var command in CommandList.All())
+
+// The core keeps its memory small by loading no other command.
+foreach (var command in args is ["core"] ? [CoreCommand.Create()] : CommandList.All())
 {
     root.Add(command);
 }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text.Json;
 using static Nmr.Edge.Packages.Tests.Packages;
 
@@ -59,6 +60,48 @@ public sealed class UpdateTests : IDisposable
         Assert.Equal(0, service.ExitCode);
         Assert.Equal(service.Lines, await Run(Program, "results", "--data", _scratch["data"], "--json"));
         Assert.Equal(Enumerable.Range(1, service.Lines.Count), service.Lines.Json().Select(result => result.GetProperty("seq").GetInt32()));
+    }
+
+    [Fact]
+    public async Task An_MQTT_command_with_a_URL_updates_the_line_and_its_progress_is_published()
+    {
+        var (folder, port) = (await Unpack(_scratch, Native), Mosquitto.FreePort());
+        await Run(Program, "update", "keygen", _scratch["keys/publisher"]);
+        var bundle = await Pack(folder, "90.0.0");
+        var site = $"http://127.0.0.1:{Mosquitto.FreePort()}/";
+        using var server = new HttpListener { Prefixes = { site } };
+        server.Start();
+        using var broker = await Mosquitto.StartAsync(_scratch, port);
+        using var subscriber = await Mosquitto.SubscribeAsync(port, "nmr-edge/line-3/+");
+        using var service = new ChildProcess(
+            Path.Join(folder, "launch"),
+            ["run", "--data", _scratch["data"], "--instrument", "line-3", "--sim-speed", "20", "--broker", $"mqtt://127.0.0.1:{port}", "--http", "off", "--commands", "mqtt", "--update-folder", _scratch.Folder("stick"), .. Site],
+            new Dictionary<string, string> { ["NMR_EDGE_SLOTS"] = _scratch["slots"] },
+            minutes: 10
+        );
+        try
+        {
+            await subscriber.Until(_ => Heard("update").Count > 0);
+            await Send("local", bundle);
+            await subscriber.Until(_ => Heard("reply").Count > 0);
+            await Send("remote", site + "bundle");
+            (await server.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken)).Response.Close(File.ReadAllBytes(bundle), willBlock: true);
+            await subscriber.Until(_ => Heard("update").Exists(step => $"{step.GetProperty("state")} {step.GetProperty("version")}" == "current 90.0.0"));
+        }
+        finally
+        {
+            await service.Signal("TERM");
+            await service.Exited();
+        }
+
+        var states = Heard("update").Select(step => step.GetProperty("state").ToString()).ToList();
+        Assert.Equal(["current", "downloading", "verifying", "unpacking", "staged", "switching", "trying", "current"], states.Where((state, i) => i == 0 || state != states[i - 1]));
+        Assert.Equal(["failed", "done"], Heard("reply").Select(reply => reply.GetProperty("status").ToString()));
+
+        List<JsonElement> Heard(string leaf) => subscriber.Payloads($"nmr-edge/line-3/{leaf}").Json();
+
+        Task Send(string id, string url) =>
+            Run(Needs.Program("mosquitto_pub"), "-h", "127.0.0.1", "-p", $"{port}", "-t", "nmr-edge/line-3/command", "-q", "1", "-m", $$"""{"id": "{{id}}", "command": "update", "url": "{{url}}"}""");
     }
 
     private static string Version(JsonElement status, string role) => status.GetProperty(role).GetProperty("version").ToString();
