@@ -44,6 +44,8 @@ internal sealed partial class Delivery(ServiceSettings settings, EmbeddedBroker?
     public void Serve(StationMonitor monitor, CommandDesk commands) =>
         _publisher?.With(monitor, settings.TelemetryEvery).With(commands, settings.DataFolder);
 
+    public void ReportUpdate(string json) => _publisher?.ReportUpdate(json);
+
     /// <summary>With both brokers on, the outbox belongs to the outside one, and the embedded one gets a live copy.</summary>
     public void Mirror(Result result)
     {

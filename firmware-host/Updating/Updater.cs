@@ -212,6 +212,7 @@ internal sealed partial class Updater : BackgroundService
 
     private void Report(UpdateProgress progress)
     {
+        _station.Delivery.ReportUpdate(progress.ToJson());
         if (progress.Percent is null or 0)
         {
             LogProgress(_station.Logger, progress.State, progress.Version ?? "", progress.Message ?? "");

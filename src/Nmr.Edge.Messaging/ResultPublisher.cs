@@ -33,6 +33,10 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
         new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest }
     );
 
+    private readonly Channel<string> _updates = Channel.CreateBounded<string>(
+        new BoundedChannelOptions(100) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
+
     private StatusReporter? _status;
     private CommandListener? _commands;
 
@@ -64,6 +68,9 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
     }
 
     public bool IsConnected => _session.Client is not null;
+
+    /// <summary>Publishes a step of a software update, retained, as soon as there is a link.</summary>
+    public void ReportUpdate(string json) => _updates.Writer.TryWrite(json);
 
     /// <summary>Runs, reconnecting as often as it takes, until the token is cancelled.</summary>
     public Task RunAsync(CancellationToken stopping)
@@ -125,6 +132,11 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
                 for (; _alarms.Reader.TryPeek(out var alarm); _alarms.Reader.TryRead(out _))
                 {
                     await client.SendAsync(Messages.Json(Topics.Alarm(instrument), alarm.ToJson()), connected);
+                }
+
+                for (; _updates.Reader.TryPeek(out var step); _updates.Reader.TryRead(out _))
+                {
+                    await client.SendAsync(Messages.Json(Topics.Update(instrument), step, retain: true), connected);
                 }
 
                 await SendAsync(client, waiting, connected);

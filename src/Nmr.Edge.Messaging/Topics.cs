@@ -17,6 +17,8 @@ public static partial class Topics
 
     internal static string Alarm(string instrument) => Under(instrument, "alarm");
 
+    internal static string Update(string instrument) => Under(instrument, "update");
+
     internal static string Command(string instrument) => Under(instrument, "command");
 
     internal static string Reply(string instrument) => Under(instrument, "reply");

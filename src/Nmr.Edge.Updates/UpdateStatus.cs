@@ -28,5 +28,8 @@ public sealed record UpdateStatus(
 /// <param name="Percent">How far a download or the unpacking is.</param>
 public sealed record UpdateProgress(string State, string? Version = null, int? Percent = null, string? Message = null)
 {
+    /// <summary>The version of this JSON. Fields may be added without changing it.</summary>
+    public int Schema { get; init; } = 1;
+
     public string ToJson() => JsonSerializer.Serialize(this, UpdateJson.Default.UpdateProgress);
 }
