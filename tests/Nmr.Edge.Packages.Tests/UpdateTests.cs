@@ -75,7 +75,24 @@ public sealed class UpdateTests : IDisposable
         using var subscriber = await Mosquitto.SubscribeAsync(port, "nmr-edge/line-3/+");
         using var service = new ChildProcess(
             Path.Join(folder, "launch"),
-            ["run", "--data", _scratch["data"], "--instrument", "line-3", "--sim-speed", "20", "--broker", $"mqtt://127.0.0.1:{port}", "--http", "off", "--commands", "mqtt", "--update-folder", _scratch.Folder("stick"), .. Site],
+            [
+                "run",
+                "--data",
+                _scratch["data"],
+                "--instrument",
+                "line-3",
+                "--sim-speed",
+                "20",
+                "--broker",
+                $"mqtt://127.0.0.1:{port}",
+                "--http",
+                "off",
+                "--commands",
+                "mqtt",
+                "--update-folder",
+                _scratch.Folder("stick"),
+                .. Site,
+            ],
             new Dictionary<string, string> { ["NMR_EDGE_SLOTS"] = _scratch["slots"] },
             minutes: 10
         );
@@ -85,8 +102,13 @@ public sealed class UpdateTests : IDisposable
             await Send("local", bundle);
             await subscriber.Until(_ => Heard("reply").Count > 0);
             await Send("remote", site + "bundle");
-            (await server.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken)).Response.Close(File.ReadAllBytes(bundle), willBlock: true);
-            await subscriber.Until(_ => Heard("update").Exists(step => $"{step.GetProperty("state")} {step.GetProperty("version")}" == "current 90.0.0"));
+            (await server.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken)).Response.Close(
+                File.ReadAllBytes(bundle),
+                willBlock: true
+            );
+            await subscriber.Until(_ =>
+                Heard("update").Exists(step => $"{step.GetProperty("state")} {step.GetProperty("version")}" == "current 90.0.0")
+            );
         }
         finally
         {
@@ -95,13 +117,28 @@ public sealed class UpdateTests : IDisposable
         }
 
         var states = Heard("update").Select(step => step.GetProperty("state").ToString()).ToList();
-        Assert.Equal(["current", "downloading", "verifying", "unpacking", "staged", "switching", "trying", "current"], states.Where((state, i) => i == 0 || state != states[i - 1]));
+        Assert.Equal(
+            ["current", "downloading", "verifying", "unpacking", "staged", "switching", "trying", "current"],
+            states.Where((state, i) => i == 0 || state != states[i - 1])
+        );
         Assert.Equal(["failed", "done"], Heard("reply").Select(reply => reply.GetProperty("status").ToString()));
 
         List<JsonElement> Heard(string leaf) => subscriber.Payloads($"nmr-edge/line-3/{leaf}").Json();
 
         Task Send(string id, string url) =>
-            Run(Needs.Program("mosquitto_pub"), "-h", "127.0.0.1", "-p", $"{port}", "-t", "nmr-edge/line-3/command", "-q", "1", "-m", $$"""{"id": "{{id}}", "command": "update", "url": "{{url}}"}""");
+            Run(
+                Needs.Program("mosquitto_pub"),
+                "-h",
+                "127.0.0.1",
+                "-p",
+                $"{port}",
+                "-t",
+                "nmr-edge/line-3/command",
+                "-q",
+                "1",
+                "-m",
+                $$"""{"id": "{{id}}", "command": "update", "url": "{{url}}"}"""
+            );
     }
 
     private static string Version(JsonElement status, string role) => status.GetProperty(role).GetProperty("version").ToString();
