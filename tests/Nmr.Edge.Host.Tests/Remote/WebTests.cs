@@ -250,6 +250,20 @@ public sealed class WebTests(WebTests.Fixture fixture) : IClassFixture<WebTests.
         Assert.DoesNotContain("hunter2", run.Errors);
     }
 
+    [Fact]
+    public async Task A_second_service_on_the_machine_runs_without_the_default_port()
+    {
+        using var scratch = new Scratch();
+        using var squatter = new TcpListener(IPAddress.Loopback, 8080);
+        var held = Record.Exception(squatter.Start) is null;
+
+        using var run = await Product.Run("--data", scratch["data"], "--inbox", scratch.Folder("in"), "--mqtt-listen", "off", "--samples", "0");
+
+        // If another program holds the port, it may have let go meanwhile.
+        Assert.Equal(0, run.ExitCode);
+        Assert.Contains(held ? "The line runs without it" : "127.0.0.1:8080", run.Errors);
+    }
+
     private static string Basic(string user) =>
         "Basic " + Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user}:{PlantBroker.PasswordOf(user)}"));
 
