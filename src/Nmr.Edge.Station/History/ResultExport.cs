@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Text;
+using System.Text.Json;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Results;
@@ -15,14 +17,13 @@ public static class ResultExport
     /// <summary>Reads the results twice, because the header must name every value that any of them has.</summary>
     public static IEnumerable<string> Csv(ResultArchive archive, ResultFilter filter, CancellationToken cancellation = default)
     {
-        var results = archive.All(filter with { ToSeq = Math.Min(filter.ToSeq, archive.LastSeq) }).Select(ResultArchive.Parse);
-        return Csv(results, [.. results.SelectMany(Names).Distinct()]);
-
-        IEnumerable<string> Names(Result result)
+        var rows = archive.All(filter with { ToSeq = Math.Min(filter.ToSeq, archive.LastSeq) });
+        var names = rows.SelectMany(row =>
         {
             cancellation.ThrowIfCancellationRequested();
-            return result.Values.Keys;
-        }
+            return NamesIn(row.Json);
+        });
+        return Csv(rows.Select(ResultArchive.Parse), [.. names.Distinct()]);
     }
 
     /// <param name="names">The values that get columns.</param>
@@ -53,5 +54,27 @@ public static class ResultExport
             csv.Text(result.Id.ToString()).EndRow();
             yield return line.ToString();
         }
+    }
+
+    /// <summary>Reads only as far as the values, which is several times as fast as reading the result.</summary>
+    private static List<string> NamesIn(string json)
+    {
+        var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(json));
+        List<string> names = [];
+        try
+        {
+            while (reader.Read() && !(reader is { CurrentDepth: 1, TokenType: JsonTokenType.PropertyName } && reader.ValueTextEquals("values"u8))) { }
+
+            for (reader.Read(); reader.Read() && reader.TokenType == JsonTokenType.PropertyName; reader.Skip())
+            {
+                names.Add(reader.GetString()!);
+            }
+        }
+        catch (JsonException)
+        {
+            // The second reading names the damaged result.
+        }
+
+        return names;
     }
 }

@@ -31,7 +31,7 @@ public sealed record ResultFilter
         (string Test, object? Value)[] tests =
         [
             ("seq >= $", FromSeq),
-            ("seq <= $", ToSeq),
+            ("seq <= $", ToSeq < long.MaxValue ? ToSeq : null),
             ("time >= $", From is { } from ? TimestampConverter.Format(from) : null),
             ("time < $", Before is { } before ? TimestampConverter.Format(before) : null),
             ("method = $", Method),

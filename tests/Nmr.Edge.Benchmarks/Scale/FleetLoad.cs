@@ -23,8 +23,8 @@ namespace Nmr.Edge.Benchmarks.Scale;
 internal static class FleetLoad
 {
     private const int Instruments = 100,
-        Samples = 20,
-        Replays = 15;
+        Samples = 10,
+        Replays = 20;
 
     public static async Task<int> RunAsync()
     {
@@ -40,11 +40,7 @@ internal static class FleetLoad
         var fleet = names.Select((name, i) => new Instrument(name, i, scratch[name], broker, stop.Token)).ToList();
         await Expect.Eventually(() => fleet.TrueForAll(instrument => instrument.Publisher.IsConnected));
 
-        var live = await TimeAsync("Measuring", Instruments * Samples, () =>
-            Task.WhenAll(
-                fleet.Select(instrument => Task.Factory.StartNew(() => instrument.Measure(Samples), TaskCreationOptions.LongRunning))
-            )
-        );
+        var live = await TimeAsync("Measuring", Instruments * Samples, () => Task.Factory.StartNew(MeasureInTurn, TaskCreationOptions.LongRunning));
         var all = await TimeAsync(
             "Replaying",
             Instruments * Samples * Replays,
@@ -68,6 +64,15 @@ internal static class FleetLoad
         await stop.CancelAsync();
         await Task.WhenAll(fleet.Select(instrument => instrument.DisposeAsync().AsTask()));
         return whole == Instruments ? 0 : 1;
+
+        // One thread for all the simulators leaves a processor to the clients and the broker.
+        void MeasureInTurn()
+        {
+            for (var round = 0; round < Samples; round++)
+            {
+                fleet.ForEach(instrument => instrument.Measure());
+            }
+        }
 
         async Task<int> TimeAsync(string phase, int count, Func<Task> work, int before = 0)
         {
@@ -140,13 +145,7 @@ internal static class FleetLoad
 
         public ResultPublisher Publisher { get; }
 
-        public void Measure(int count)
-        {
-            for (var i = 0; i < count; i++)
-            {
-                _cycle.RunOnce(_stopping);
-            }
-        }
+        public void Measure() => _cycle.RunOnce(_stopping);
 
         public async Task ReplayAsync(int times)
         {

@@ -95,21 +95,22 @@ internal static class LargeJournal
         {
             BaseAddress = new Uri($"http://127.0.0.1:{port}/api/"),
         };
-        Console.WriteLine($"{"GET /api/",-40} {"first ms",9} {"median ms",10} {"bytes",8}");
+        Console.WriteLine($"{"GET /api/",-40} {"first ms",9} {"median ms",10} {"processor ms",13} {"bytes",8}");
         var slowest = 0.0;
         foreach (var request in Requests)
         {
-            var (times, bytes) = (new double[Tries], 0);
+            var (times, bytes, used) = (new double[Tries], 0, TimeSpan.Zero);
             for (var i = 0; i < Tries; i++)
             {
                 var clock = Stopwatch.StartNew();
                 bytes = (await client.GetByteArrayAsync(request)).Length;
-                times[i] = clock.Elapsed.TotalMilliseconds;
+                (times[i], used) = (clock.Elapsed.TotalMilliseconds, i == 0 ? service.ProcessorTime : used);
             }
 
             var median = times.Order().ElementAt(Tries / 2);
             slowest = Math.Max(slowest, median);
-            Console.WriteLine($"{request,-40} {times[0],9:F0} {median,10:F1} {bytes,8}");
+            var processor = (service.ProcessorTime - used).TotalMilliseconds / (Tries - 1);
+            Console.WriteLine($"{request,-40} {times[0],9:F0} {median,10:F1} {processor,13:F0} {bytes,8}");
         }
 
         foreach (var count in new[] { Results / 10, Results })
