@@ -12,6 +12,10 @@ namespace Nmr.Edge.Formats;
 /// <summary>Reads decays and recoveries. The content decides the format, whatever the file is called.</summary>
 public static class RelaxationFiles
 {
+    /// <summary>Headers of a time column whose rows are raw points, several to each echo or each FID.</summary>
+    public const string EchoTimeColumn = "window_time_s",
+        FidTimeColumn = "fid_time_s";
+
     private static readonly string[] NotData =
     [
         ".par",

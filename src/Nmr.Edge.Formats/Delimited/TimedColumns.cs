@@ -11,6 +11,7 @@ internal sealed class TimedColumns
     private readonly ReadOptions _options;
     private readonly double[]? _seconds;
     private readonly bool _unitKnown;
+    private readonly string? _timeHeader;
 
     /// <param name="unitsPerSecond">The unit that the header or the format gives, if either does.</param>
     public TimedColumns(Table table, int? timeColumn, double? unitsPerSecond, ReadOptions options)
@@ -22,6 +23,7 @@ internal sealed class TimedColumns
             return;
         }
 
+        _timeHeader = table.Header?[column];
         var times = table.Numbers(column);
         if (Array.FindIndex(times, time => time < 0) is >= 0 and var row)
         {
@@ -52,6 +54,14 @@ internal sealed class TimedColumns
     {
         var real = _options.Curves ? NumbersUpToEnd(realColumn) : _table.Numbers(realColumn);
         var imaginary = imaginaryColumn is { } column ? _table.Numbers(column) : [];
+        if (
+            _timeHeader is RelaxationFiles.EchoTimeColumn or RelaxationFiles.FidTimeColumn
+            && _options is { EchoPoints: null, EchoTime: null, Curves: false }
+        )
+        {
+            return Windows(_seconds!, real, imaginary);
+        }
+
         var width = _options.EchoPoints ?? EchoWindows.WidthFromPadding(real, imaginary) ?? 1;
         if (_seconds is not null && width == 1 && _options.EchoTime is null)
         {
@@ -62,6 +72,22 @@ internal sealed class TimedColumns
         double? stored =
             _seconds is { Length: > 1 } && width == 1 && _unitKnown ? (_seconds[^1] - _seconds[0]) / (_seconds.Length - 1) : null;
         return EchoWindows.Cut(_table.Source, real, imaginary, width, stored, _options);
+    }
+
+    /// <summary>Raw points as nmr-edge exports them: all those of one window have its time.</summary>
+    private EchoTrain Windows(double[] seconds, double[] real, double[] imaginary)
+    {
+        var windows = seconds.Chunk(Math.Max(1, seconds.TakeWhile(time => time == seconds[0]).Count())).ToList();
+        return windows.FindIndex(window => window.Length < windows[0].Length || window.Any(time => time != window[0])) is >= 0 and var odd
+            ? throw new InputException(
+                _table.Source,
+                _table.LineOf(odd * windows[0].Length),
+                "this window has another number of points than the first."
+            )
+            : new EchoTrain(windows.ConvertAll(window => window[0]).ToArray(), real, imaginary)
+            {
+                WindowsAreFids = _timeHeader == RelaxationFiles.FidTimeColumn,
+            };
     }
 
     /// <summary>Curves side by side may differ in length. One empty cell at the end is more likely a file cut short.</summary>

@@ -63,7 +63,10 @@ public static class ResultExport
         List<string> names = [];
         try
         {
-            while (reader.Read() && !(reader is { CurrentDepth: 1, TokenType: JsonTokenType.PropertyName } && reader.ValueTextEquals("values"u8))) { }
+            while (
+                reader.Read()
+                && !(reader is { CurrentDepth: 1, TokenType: JsonTokenType.PropertyName } && reader.ValueTextEquals("values"u8))
+            ) { }
 
             for (reader.Read(); reader.Read() && reader.TokenType == JsonTokenType.PropertyName; reader.Skip())
             {

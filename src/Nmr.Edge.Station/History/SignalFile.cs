@@ -45,7 +45,11 @@ public sealed record SignalFile(string Name, string MediaType, string Text)
     private static void Write(TextWriter text, IReadOnlyList<EchoTrain> trains, ReadOnlySpan<double> delays)
     {
         var complex = !trains[0].Imaginary.IsEmpty;
-        string?[] header = [delays.IsEmpty ? null : "delay_s", "time_s", "real", complex ? "imaginary" : null];
+        var time =
+            trains[0].PointsPerWindow == 1 || !delays.IsEmpty ? "time_s"
+            : trains[0].WindowsAreFids ? RelaxationFiles.FidTimeColumn
+            : RelaxationFiles.EchoTimeColumn;
+        string?[] header = [delays.IsEmpty ? null : "delay_s", time, "real", complex ? "imaginary" : null];
         var csv = new CsvWriter(text, header.OfType<string>());
         foreach (var (index, train) in trains.Index())
         {

@@ -40,7 +40,9 @@ internal static class FleetLoad
         var fleet = names.Select((name, i) => new Instrument(name, i, scratch[name], broker, stop.Token)).ToList();
         await Expect.Eventually(() => fleet.TrueForAll(instrument => instrument.Publisher.IsConnected));
 
-        var live = await TimeAsync("Measuring", Instruments * Samples, () => Task.Factory.StartNew(MeasureInTurn, TaskCreationOptions.LongRunning));
+        var live = await TimeAsync("Measuring", Instruments * Samples, () =>
+            Task.Factory.StartNew(MeasureInTurn, TaskCreationOptions.LongRunning)
+        );
         var all = await TimeAsync(
             "Replaying",
             Instruments * Samples * Replays,

@@ -65,6 +65,7 @@ public sealed class MqttContractTests : IDisposable
             [
                 .. "result status alarm reply".Split(' ').SelectMany(leaf => _viewer.Payloads(Root + leaf).Select(json => (leaf, json))),
                 .. telemetry.Select(json => ("telemetry", json)),
+                ("update", new Updates.UpdateProgress("downloading", Percent: 40).ToJson()),
                 .. _sent.Select(json => ("command", json)),
             ]
         );

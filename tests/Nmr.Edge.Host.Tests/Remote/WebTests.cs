@@ -257,7 +257,16 @@ public sealed class WebTests(WebTests.Fixture fixture) : IClassFixture<WebTests.
         using var squatter = new TcpListener(IPAddress.Loopback, 8080);
         var held = Record.Exception(squatter.Start) is null;
 
-        using var run = await Product.Run("--data", scratch["data"], "--inbox", scratch.Folder("in"), "--mqtt-listen", "off", "--samples", "0");
+        using var run = await Product.Run(
+            "--data",
+            scratch["data"],
+            "--inbox",
+            scratch.Folder("in"),
+            "--mqtt-listen",
+            "off",
+            "--samples",
+            "0"
+        );
 
         // If another program holds the port, it may have let go meanwhile.
         Assert.Equal(0, run.ExitCode);
