@@ -187,6 +187,13 @@ public sealed class MassLineTests : IDisposable
     }
 
     [Fact]
+    public void Peaks_that_too_few_scans_cross_give_no_verdict()
+    {
+        using var line = new MassLine(_data, _data.Write("slow.toml", MassLine.Shipped("gcms").Replace("\"0.4s\"", "\"2.2s\"")));
+        Assert.Contains("too-few-scans", line.Next().Flags);
+    }
+
+    [Fact]
     public void The_line_refuses_a_method_for_another_instrument()
     {
         using var line = new MassLine(_data, "gas-scan");

@@ -14,6 +14,9 @@ internal sealed class TargetsStep : AnalysisStep
     /// <summary>With any of these the area is not the compound's whole area, or may be another's.</summary>
     private static readonly string[] Spoiling = ["peak-cut-off", "flat-top", "several-peaks"];
 
+    /// <summary>Within a width at half height of the apex, either side.</summary>
+    private const int LeastScans = 5;
+
     private readonly Target[] _compounds;
     private readonly Target? _standard;
     private readonly double _tolerance;
@@ -113,6 +116,11 @@ internal sealed class TargetsStep : AnalysisStep
             findings.Flags.Add(
                 Flag.Invalid("peak-outside-window", $"There is signal in the window of {name}, but no apex. Check its time.")
             );
+        }
+
+        if (response.Peak is { } narrow && run.Scans.Count(scan => Math.Abs(scan.Time - narrow.Time ?? double.MaxValue) <= narrow.Width) is > 0 and < LeastScans)
+        {
+            findings.Flags.Add(Flag.Invalid("too-few-scans", $"Too few scans cross the peak of {name} to give its area. Shorten the interval."));
         }
 
         if (response.Peak is { } peak && target.Qualifier is var (ion, expected))
