@@ -38,8 +38,11 @@ internal static class SignalPlots
             MassRun { HasTimes: true } run =>
             [
                 ("Chromatogram", () => ChromatogramPlots.Traces(title, [PeakIntegration.Find(run.TotalIon())])),
+                ("Time by mass", () => ChromatogramPlots.Map(title, MassMap.Of(run.InOrder()))),
             ],
-            MassRun { Scans: [.., var last] } => Of(title, last),
+
+            // A gas's repeats share a name, and a series over electron energy ends with the one that was analysed.
+            MassRun { Scans: [.., var last] } run => Of(title, MassArithmetic.Mean([.. run.Scans.Where(scan => scan.Name == last.Name)])),
             _ => [],
         };
 }

@@ -34,6 +34,7 @@ internal sealed partial class Site : IDisposable
             new("GET", "/metrics", _station.MetricsAsync),
             new("GET", "/api/state", _station.StateAsync),
             new("GET", "/api/health.svg", _station.HistoryAsync, size),
+            new("GET", "/api/run.svg", _station.RunPlotAsync, size),
             new("GET", "/api/methods", _station.MethodsAsync),
             new("GET", "/api/commands", _station.CommandLogAsync, "limit"),
             new("POST", "/api/commands", _station.CommandAsync),

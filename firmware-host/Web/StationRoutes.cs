@@ -1,7 +1,11 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
+using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Host.Service;
+using Nmr.Edge.Plots;
+using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
+using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;
@@ -13,6 +17,8 @@ internal sealed class StationRoutes(OpenStation station)
 {
     private readonly HealthHistory _history = new(station.Cycle.Source, TimeProvider.System);
     private CancellationToken _stopping;
+
+    private MassRun? RunSoFar => (station.Cycle.Source as MassSource)?.RunSoFar;
 
     public Task RunAsync(CancellationToken stopping) => _history.RunAsync(_stopping = stopping);
 
@@ -46,7 +52,8 @@ internal sealed class StationRoutes(OpenStation station)
             Enum.GetValues<Verdict>().ToDictionary(verdict => verdict.ToString().ToLowerInvariant(), monitor.CountOf),
             new UserAnswer(caller.IsKnown ? caller.Name : null, caller.Role.ToString().ToLowerInvariant()),
             station.Commands.Ways.Contains(Caller.Http) ? station.Commands.Names : [],
-            station.Settings.Quality.Check is not null
+            station.Settings.Quality.Check is not null,
+            RunSoFar?.Scans.Count ?? 0
         );
         return exchange.SendAsync(state, WebJson.Default.StateAnswer);
     }
@@ -56,6 +63,17 @@ internal sealed class StationRoutes(OpenStation station)
             _history.ToSvg(exchange.Size)
                 ?? throw new WebRefusal(StatusCodes.Status404NotFound, "There are no readings from an instrument to draw.")
         );
+
+    /// <summary>Peaks are not looked for, since the last may be only half there.</summary>
+    public Task RunPlotAsync(Exchange exchange)
+    {
+        var run = RunSoFar is { Scans.Count: > 0 } some
+            ? some
+            : throw new WebRefusal(StatusCodes.Status404NotFound, "No GC/MS run is under way.");
+        return exchange.SendSvgAsync(
+            exchange.Size.Draw(() => ChromatogramPlots.SoFar(run.Name ?? "This run", run.TotalIon(), run.Scans[^1]))
+        );
+    }
 
     public Task MethodsAsync(Exchange exchange)
     {

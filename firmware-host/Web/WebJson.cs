@@ -16,6 +16,7 @@ internal sealed record HealthAnswer(string Status, string State, int Alarms);
 /// <param name="BrokerLinked">Null with MQTT off.</param>
 /// <param name="Counts">Of each verdict, since the service started.</param>
 /// <param name="Commands">Empty while commands over HTTP are off.</param>
+/// <param name="RunScans">Of the GC/MS run that is under way, or 0.</param>
 internal sealed record StateAnswer(
     JsonElement Status,
     JsonElement Telemetry,
@@ -25,7 +26,8 @@ internal sealed record StateAnswer(
     Dictionary<string, long> Counts,
     UserAnswer User,
     IReadOnlyList<string> Commands,
-    bool HasCheck
+    bool HasCheck,
+    int RunScans
 );
 
 /// <param name="Name">Null where there are no users.</param>

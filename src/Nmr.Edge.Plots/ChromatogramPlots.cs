@@ -1,5 +1,6 @@
 using System.Globalization;
 using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Signals;
 using OxyPlot;
 
 namespace Nmr.Edge.Plots;
@@ -63,6 +64,18 @@ public static class ChromatogramPlots
         }
 
         panel.Label(apexes, time => time.ToString(unit > 1 ? "F2" : "F1", CultureInfo.InvariantCulture), (ends.Max() - ends.Min()) / unit);
+        return chart.ToSvg();
+    }
+
+    /// <summary>A run that is under way: its total ion current, over its newest scan.</summary>
+    public static string SoFar(string title, Chromatogram total, MassSpectrum newest)
+    {
+        var chart = new Chart(title, $"{total.Count} scans so far");
+        var (seconds, name) = MassDrawing.TimeAxis(newest.Time ?? 0);
+        chart
+            .Add(name, "Ion current", 0.5, 1, axisOnTop: true)
+            .Line(MassDrawing.Points(total.Times, total.Intensities, seconds), PlotStyle.Colour(0));
+        chart.Add("m/z", "Newest scan (%)", 0, 0.44).Spectrum(newest, PlotStyle.Colour(1));
         return chart.ToSvg();
     }
 

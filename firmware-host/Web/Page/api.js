@@ -21,7 +21,8 @@
  *   pressure_millibar: number | null, filament_on: boolean | null, oven_celsius: number | null,
  *   outbox: number | null, disk_free_bytes: number | null, journal_bytes: number | null, memory_bytes: number}} Telemetry
  * @typedef {{status: Status, telemetry: Telemetry, latest: Result | null, alive: boolean, broker_linked: boolean | null,
- *   counts: Record<Verdict, number>, user: {name: string | null, role: string}, commands: string[], has_check: boolean}} State
+ *   counts: Record<Verdict, number>, user: {name: string | null, role: string}, commands: string[], has_check: boolean,
+ *   run_scans: number}} State
  * @typedef {{seq: number, time: string, sample: string, value: number, chart: {rules: string[]} | null}} TrendPoint
  * @typedef {{value: string, unit: string, points: TrendPoint[], min: number | null, max: number | null, fixed: boolean,
  *   control: {centre: number, sigma: number, lower: number, upper: number} | null, values: string[], left_out: number}} Trend

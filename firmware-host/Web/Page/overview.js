@@ -60,7 +60,8 @@ function alarmRow({ name, blocking, message, since, acknowledged_by: by }, state
 /** @returns {import("./api.js").View} */
 export function overview() {
   const [tiles, alarms, recent] = [h("div", "tiles"), h("div"), h("div", {}, note("No results yet."))];
-  const [signal, trend] = [figure(420), figure(420)];
+  const [signal, trend, run] = [figure(420), figure(420), figure(480)];
+  const runCard = card("The run under way", run.element);
   const alarmCard = card("Alarms that stand", alarms);
   const listRecent = whenChanged(
     async () => fill(recent, resultTable(/** @type {import("./api.js").ResultPage} */ (await get("api/results?limit=8")).results)),
@@ -74,6 +75,7 @@ export function overview() {
       h("h1", "unseen", "Overview"),
       tiles,
       alarmCard,
+      runCard,
       h("div", "pair", card("Newest signal", signal.element), card("Trend", trend.element)),
       card("Recent results", recent),
     ),
@@ -83,6 +85,10 @@ export function overview() {
       fill(tiles, lineTile(state), verdictTile(state), tile("Alarms", alarmsLook(status.alarms), h("p", {}, names || "Nothing needs attention.")));
       alarmCard.hidden = status.alarms.length === 0;
       fill(alarms, ...status.alarms.map((alarm) => alarmRow(alarm, state)));
+      runCard.hidden = state.run_scans === 0;
+      if (state.run_scans > 0) {
+        run.show("api/run.svg", {}, "The total ion current so far, and the newest scan", state.run_scans);
+      }
       if (latest) {
         signal.show(`api/results/${latest.seq}/plot.svg`, {}, `The signal of ${latest.sample}`);
         trend.show("api/trend.svg", { method: latest.method, ewma: 0 }, "The latest 100 results, with their limits", latest.seq);

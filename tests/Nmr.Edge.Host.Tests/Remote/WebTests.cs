@@ -155,7 +155,7 @@ public sealed class WebTests(WebTests.Fixture fixture) : IClassFixture<WebTests.
         {
             // An inbox has no magnet to plot.
             var (status, text) = await Ask(path.Name[1..].Replace("{seq}", "14"), "vic");
-            Assert.Equal((path.Name, path.Name == "/api/health.svg" ? 404 : 200), (path.Name, status));
+            Assert.Equal((path.Name, path.Name is "/api/health.svg" or "/api/run.svg" ? 404 : 200), (path.Name, status));
             if (status == 200 && path.Name.EndsWith(".svg", StringComparison.Ordinal))
             {
                 Assert.Equal("svg", System.Xml.Linq.XDocument.Parse(text).Root?.Name.LocalName);

@@ -118,9 +118,14 @@ internal sealed class TargetsStep : AnalysisStep
             );
         }
 
-        if (response.Peak is { } narrow && run.Scans.Count(scan => Math.Abs(scan.Time - narrow.Time ?? double.MaxValue) <= narrow.Width) is > 0 and < LeastScans)
+        if (
+            response.Peak is { } narrow
+            && run.Scans.Count(scan => Math.Abs(scan.Time - narrow.Time ?? double.MaxValue) <= narrow.Width) is > 0 and < LeastScans
+        )
         {
-            findings.Flags.Add(Flag.Invalid("too-few-scans", $"Too few scans cross the peak of {name} to give its area. Shorten the interval."));
+            findings.Flags.Add(
+                Flag.Invalid("too-few-scans", $"Too few scans cross the peak of {name} to give its area. Shorten the interval.")
+            );
         }
 
         if (response.Peak is { } peak && target.Qualifier is var (ion, expected))
