@@ -137,6 +137,19 @@ public sealed class MassSpectrometerTests
     }
 
     [Fact]
+    public void The_Hall_pairs_difference_drifts_by_3_parts_where_one_sensor_drifts_by_40()
+    {
+        using var bench = new MassBench(Analyser.Sector);
+        var (pair, single) = (Read(0), Read(1));
+        bench.Rig.Overheating.Towards(60, 60);
+        bench.Core.Wait(2, Token);
+
+        Assert.Equal(3.0 / 40, Math.Abs((Read(0) - pair) / (Read(1) - single)), 0.005);
+
+        double Read(int channel) => bench.Core.Read(new AnalogueInput("hall", channel) { Oversampling = 64 }, Token).Value;
+    }
+
+    [Fact]
     public void The_threshold_drops_empty_masses_the_background_goes_and_accumulation_quietens()
     {
         using var bench = new MassBench(Analyser.Quadrupole);
