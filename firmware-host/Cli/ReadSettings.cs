@@ -21,9 +21,6 @@ internal static class ReadSettings
 
     public static Setting[] All => [TimeUnit, EchoTime, EchoPoints, Column, Decimal, Sheet, DelayTable];
 
-    /// <summary>The settings that any table needs.</summary>
-    public static Setting[] ForTables => [Decimal, Sheet];
-
     public static TableOptions TableFrom(SettingValues values) =>
         new()
         {

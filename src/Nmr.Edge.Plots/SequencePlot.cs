@@ -47,7 +47,7 @@ public static class SequencePlot
                 new TextAnnotation
                 {
                     Text = PlotStyle.Plain(label),
-                    TextPosition = new DataPoint(time * 1e3, rf + height),
+                    TextPosition = new DataPoint(time * 1e3, rf + height + 0.06),
                     StrokeThickness = 0,
                     XAxisKey = panel.X.Key,
                     YAxisKey = panel.Y.Key,

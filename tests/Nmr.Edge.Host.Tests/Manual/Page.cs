@@ -22,6 +22,8 @@ internal sealed partial record Page(string Name)
     public static string[] Arguments(string example) =>
         [.. Word().Matches(example).Select(word => word.Value.Trim('"', '\'')).TakeWhile(word => word is not (">" or "#" or "|" or "&")).Reverse().TakeWhile(word => word != "nmr-edge").Reverse()];
 
+    public override string ToString() => Name;
+
     [GeneratedRegex(@"^ *((?:sudo (?:-u nmr-edge )?)?nmr-edge(?: .*)?)$", RegexOptions.Multiline)]
     private static partial Regex CommandLine();
 

@@ -49,7 +49,7 @@ public partial class ReferenceTests
             .ToHashSet();
 
         Assert.Contains("adc-clip", names);
-        Assert.Equal("", string.Join(' ', names.Where(name => !manual.Contains($"`{name}`", StringComparison.Ordinal))));
+        Assert.All(names, name => Assert.True(manual.Contains($"`{name}`", StringComparison.Ordinal)));
     }
 
     [GeneratedRegex(@"\]\((?!https?:)([^)#]*)#?([^)]*)\)")]
