@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Nmr.Edge.Numerics.Exponentials;
 
@@ -41,7 +42,7 @@ internal static class CurveSums
             r = Vector.MultiplyAddEstimate(third[i], w2, r);
             residuals[i] = r;
             sum += r;
-            squares += r * r;
+            squares = Vector.MultiplyAddEstimate(r, r, squares);
         }
 
         return (Vector.Sum(sum), Vector.Sum(squares));
@@ -50,21 +51,31 @@ internal static class CurveSums
     /// <summary>Moments of the product of two columns.</summary>
     public static Moments Of(SampledCurve curve, Span<double> left, Span<double> right)
     {
-        var times = SampledCurve.AsVectors(curve.Times);
-        var a = SampledCurve.AsVectors(left)[..times.Length];
-        var b = SampledCurve.AsVectors(right)[..times.Length];
-        Vector<double> zeroth = default,
+        var times = MemoryMarshal.Cast<double, Pair>(curve.Times);
+        var a = MemoryMarshal.Cast<double, Pair>(left)[..times.Length];
+        var b = MemoryMarshal.Cast<double, Pair>(right)[..times.Length];
+        Pair zeroth = default,
             first = default,
             second = default;
         for (var i = 0; i < times.Length; i++)
         {
-            var product = a[i] * b[i];
-            var weighted = product * times[i];
-            zeroth += product;
-            first += weighted;
-            second += weighted * times[i];
+            Vector<double> even = a[i].Even * b[i].Even,
+                odd = a[i].Odd * b[i].Odd;
+            zeroth.Even += even;
+            zeroth.Odd += odd;
+            first.Even += even *= times[i].Even;
+            first.Odd += odd *= times[i].Odd;
+            second.Even = Vector.MultiplyAddEstimate(even, times[i].Even, second.Even);
+            second.Odd = Vector.MultiplyAddEstimate(odd, times[i].Odd, second.Odd);
         }
 
-        return new Moments(Vector.Sum(zeroth), Vector.Sum(first), Vector.Sum(second));
+        return new Moments(Vector.Sum(zeroth.Even + zeroth.Odd), Vector.Sum(first.Even + first.Odd), Vector.Sum(second.Even + second.Odd));
+    }
+
+    /// <summary>Two vectors at a time, each with sums of its own, so that an addition does not wait for the one before.</summary>
+    private struct Pair
+    {
+        public Vector<double> Even,
+            Odd;
     }
 }

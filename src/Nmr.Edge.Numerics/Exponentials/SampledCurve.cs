@@ -13,10 +13,15 @@ internal sealed class SampledCurve : IDisposable
     private const double LargestExponent = 100;
 
     private const int Chains = 4;
-    private const int FirstDecayColumn = 4;
+    private const int FirstDecayColumn = 4,
+        Columns = FirstDecayColumn + ExponentialModel.MaxTerms;
+
+    /// <summary>In doubles.</summary>
+    private const int CacheLine = 8;
 
     private readonly double[] _memory;
-    private readonly int _stride;
+    private readonly int _start,
+        _stride;
 
     /// <summary>The spacing of an even grid, else zero.</summary>
     private readonly double _step;
@@ -26,15 +31,20 @@ internal sealed class SampledCurve : IDisposable
         Count = times.Length;
         var block = Chains * Vector<double>.Count;
         _stride = (Count + block - 1) / block * block;
-        var length = _stride * (FirstDecayColumn + ExponentialModel.MaxTerms);
-        _memory = ArrayPool<double>.Shared.Rent(length);
-        _memory.AsSpan(0, length).Clear();
+        _memory = ArrayPool<double>.Shared.Rent(_stride * Columns + CacheLine);
+
+        // A vector that straddles two cache lines loads at half the speed. Should the array be moved, only speed is lost.
+        _start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_memory, 0) / sizeof(double) & (CacheLine - 1));
+        for (var column = 0; column < Columns; column++)
+        {
+            Column(column)[Count..].Clear();
+        }
 
         TimeScale = times[^1];
-        var largest = Math.Abs(TensorPrimitives.MaxMagnitude(signal));
-        SignalScale = largest > 0 ? largest : 1;
+        signal.CopyTo(Signal);
+        SignalScale = LargestMagnitude(AsVectors(Signal)) is > 1e-300 and var largest ? largest : 1;
         TensorPrimitives.Divide(times, TimeScale, Times);
-        TensorPrimitives.Divide(signal, SignalScale, Signal);
+        TensorPrimitives.Multiply(Signal, 1 / SignalScale, Signal);
         Ones[..Count].Fill(1);
         _step = EvenStep();
 
@@ -121,6 +131,24 @@ internal sealed class SampledCurve : IDisposable
         }
     }
 
+    /// <summary>The library's is several times slower, because it keeps signs and NaNs.</summary>
+    private static double LargestMagnitude(Span<Vector<double>> values)
+    {
+        var lanes = Vector<double>.Zero;
+        foreach (var value in values)
+        {
+            lanes = Vector.MaxNative(lanes, Vector.Abs(value));
+        }
+
+        var largest = 0.0;
+        for (var lane = 0; lane < Vector<double>.Count; lane++)
+        {
+            largest = Math.Max(largest, lanes[lane]);
+        }
+
+        return largest;
+    }
+
     private double EvenStep()
     {
         var step = (1 - Times[0]) / (Count - 1);
@@ -137,5 +165,5 @@ internal sealed class SampledCurve : IDisposable
         return Vector.LessThanAll(worst, new Vector<double>(1e-9 * step)) ? step : 0;
     }
 
-    private Span<double> Column(int index) => _memory.AsSpan(index * _stride, _stride);
+    private Span<double> Column(int index) => _memory.AsSpan(_start + index * _stride, _stride);
 }
