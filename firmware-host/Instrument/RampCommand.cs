@@ -24,7 +24,7 @@ internal static class RampCommand
         "Of a linear or exponential ramp, or a degauss cycle's swings. Default: 41."
     );
     private static readonly Setting Step = new("step", "VOLTS", "Of a stepped ramp.");
-    private static readonly Setting Table = new("table", "FILE", "A table with a column named volts, or with one column.");
+    private static readonly Setting Table = new("table", "FILE", "A table with a column named volts, or one column with no header.");
     private static readonly Setting Settling = new("settling", "DURATION", "The wait between a step and its reading. Default: 500ms.");
     private static readonly Setting Dwell = new("dwell", "DURATION", "The least time from one point to the next.");
     private static readonly Setting Out = new("out", "FILE.csv", "Also write the points to this file.");
@@ -127,7 +127,7 @@ internal static class RampCommand
     {
         var table = DataTable.Read(InputFile.Load(path));
         var column = table.Find("volts", "voltage", "tensão")
-            ?? (table.Columns == 1 ? 0 : throw new InputException(path, "it needs a column named volts."));
+            ?? (table is { Columns: 1, Header: null } ? 0 : throw new InputException(path, "it needs a column named volts."));
         return table.UnitOf(column) is not (null or "" or "V" or "v")
                 ? throw new InputException(path, $"the voltages must be in V, not {table.UnitOf(column)}.")
             : table.Rows is 0 or > Ramp.MostPoints ? throw new InputException(path, $"a ramp has from 1 to {Ramp.MostPoints} points.")

@@ -75,6 +75,14 @@ public sealed class EngineerCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_ramp_does_not_take_another_column_for_its_voltages()
+    {
+        using var ramp = await Product.Run(["ramp", "table", "--table", _scratch.Write("v.csv", "step\n1\n2\n"), .. Quickly]);
+        Assert.Equal(2, ramp.ExitCode);
+        Assert.Contains("needs a column named volts", ramp.Errors);
+    }
+
+    [Fact]
     public async Task Sequence_prints_the_timing_and_draws_it()
     {
         using var run = await Product.Run("sequence", "oilseed", "--data", _scratch.Root, "--plot", _scratch["a.svg"]);

@@ -6,21 +6,35 @@ namespace Nmr.Edge.Host.Tests.Manual;
 internal sealed partial record Page(string Name)
 {
     public static IEnumerable<Page> All =>
-        Directory.GetFiles(Path.Join(Repository.Root, "docs"), "*.md").Order().Select(path => new Page($"docs/{Path.GetFileName(path)}")).Prepend(new Page("README.md"));
+        Directory
+            .GetFiles(Path.Join(Repository.Root, "docs"), "*.md")
+            .Order()
+            .Select(path => new Page($"docs/{Path.GetFileName(path)}"))
+            .Prepend(new Page("README.md"));
 
     public string FullPath => Path.Join(Repository.Root, Name);
 
     public string Text => File.ReadAllText(FullPath);
 
     /// <summary>Each command in a code block, as a shell would take it.</summary>
-    public IReadOnlyList<string> Examples => [.. CommandLine().Matches(Text.Replace("\\\n", "")).Select(match => match.Groups[1].Value.Trim())];
+    public IReadOnlyList<string> Examples =>
+        [.. CommandLine().Matches(Text.Replace("\\\n", "")).Select(match => match.Groups[1].Value.Trim())];
 
     /// <summary>As GitHub makes them from the headings.</summary>
-    public IEnumerable<string> Anchors => Heading().Matches(Text).Select(match => NotInAnchor().Replace(match.Groups[1].Value.ToLowerInvariant(), "").Replace(' ', '-'));
+    public IEnumerable<string> Anchors =>
+        Heading().Matches(Text).Select(match => NotInAnchor().Replace(match.Groups[1].Value.ToLowerInvariant(), "").Replace(' ', '-'));
 
     /// <summary>The arguments after <c>nmr-edge</c>, without quotes, redirection or comment.</summary>
     public static string[] Arguments(string example) =>
-        [.. Word().Matches(example).Select(word => word.Value.Trim('"', '\'')).TakeWhile(word => word is not (">" or "#" or "|" or "&")).Reverse().TakeWhile(word => word != "nmr-edge").Reverse()];
+        [
+            .. Word()
+                .Matches(example)
+                .Select(word => word.Value.Trim('"', '\''))
+                .TakeWhile(word => word is not (">" or "#" or "|" or "&"))
+                .Reverse()
+                .TakeWhile(word => word != "nmr-edge")
+                .Reverse(),
+        ];
 
     public override string ToString() => Name;
 

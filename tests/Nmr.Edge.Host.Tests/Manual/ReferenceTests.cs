@@ -15,16 +15,25 @@ public partial class ReferenceTests
         var commands = Below(_root).ToList();
         Assert.All(commands, command => Assert.Contains("Example: nmr-edge ", command.Description));
 
-        var examples = commands.Select(command => command.Description?.Split("Example: ")[1] ?? "").Concat(Page.All.SelectMany(page => page.Examples));
-        Assert.All(examples, example => Assert.Empty(_root.Parse(Page.Arguments(example) is [[not '-', ..], ..] named ? named : ["run", .. Page.Arguments(example)]).Errors));
+        var examples = commands
+            .Select(command => command.Description?.Split("Example: ")[1] ?? "")
+            .Concat(Page.All.SelectMany(page => page.Examples));
+        Assert.All(examples, example =>
+            Assert.Empty(
+                _root.Parse(Page.Arguments(example) is [[not '-', ..], ..] named ? named : ["run", .. Page.Arguments(example)]).Errors
+            )
+        );
 
-        static IEnumerable<Command> Below(Command parent) => parent.Subcommands.Where(command => !command.Hidden).SelectMany(command => Below(command).Prepend(command));
+        static IEnumerable<Command> Below(Command parent) =>
+            parent.Subcommands.Where(command => !command.Hidden).SelectMany(command => Below(command).Prepend(command));
     }
 
     [Fact]
     public void Every_link_leads_to_a_file_and_a_heading()
     {
-        var links = Page.All.SelectMany(page => Link().Matches(page.Text).Select(link => (Page: page, File: link.Groups[1].Value, Anchor: link.Groups[2].Value)));
+        var links = Page.All.SelectMany(page =>
+            Link().Matches(page.Text).Select(link => (Page: page, File: link.Groups[1].Value, Anchor: link.Groups[2].Value))
+        );
         Assert.All(links, link =>
         {
             var target = link.File == "" ? link.Page : new Page(Path.Join(Path.GetDirectoryName(link.Page.Name), link.File));
