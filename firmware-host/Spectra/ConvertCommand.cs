@@ -3,17 +3,18 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.MassSpectra;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Spectra;
 
 /// <summary><c>nmr-edge convert</c>: the same data in another format, with no processing.</summary>
-internal static partial class ConvertCommand
+internal static class ConvertCommand
 {
     private static readonly Argument<string> In = new("IN") { Description = "A file, or the folder of a Bruker or Magritek experiment." };
     private static readonly Argument<string> Out = new("OUT")
     {
-        Description = "Its extension picks the format: .csv, or .jdx or .dx for JCAMP-DX.",
+        Description = "Its extension picks the format: .csv; .jdx or .dx for JCAMP-DX; or for mass spectra .cdf, .mzML or .msp.",
     };
 
     public static Command Create()
@@ -31,18 +32,13 @@ internal static partial class ConvertCommand
         return command;
     }
 
-    /// <summary>Asked first. It sets <paramref name="converted"/> if the input was its own and is written, and may throw as any command does.</summary>
-    static partial void ConvertMassSpectra(ParseResult flags, string input, string output, ref bool converted);
-
     private static int Run(ParseResult flags)
     {
         var (input, output) = (flags.GetRequiredValue(In), flags.GetRequiredValue(Out));
         OutputPaths.RefuseOverwriting([input], output);
         try
         {
-            var converted = false;
-            ConvertMassSpectra(flags, input, output, ref converted);
-            if (!converted)
+            if (!MassConversion.TryConvert(flags, input, output))
             {
                 ConvertNmr(flags, input, output);
             }

@@ -2,21 +2,23 @@ using System.CommandLine;
 using System.Text.Json;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.MassSpectra;
 using Nmr.Edge.Host.Metrology;
+using Nmr.Edge.Host.Spectra;
 
-namespace Nmr.Edge.Host.Spectra;
+namespace Nmr.Edge.Host.MassSpectra;
 
-internal static partial class ConvertCommand
+/// <summary><c>nmr-edge convert</c> for mass spectra.</summary>
+internal static class MassConversion
 {
     /// <summary>A table could hold anything, so it counts as mass spectra only on its way to a format of theirs.</summary>
-    static partial void ConvertMassSpectra(ParseResult flags, string input, string output, ref bool converted)
+    /// <returns>False, having done nothing, if the input is something else.</returns>
+    public static bool TryConvert(ParseResult flags, string input, string output)
     {
         var format = MassSpectrumFiles.FormatOf(output);
         var onlyForMassSpectra = format is not (null or MassFormat.Csv);
         if (!onlyForMassSpectra && (Directory.Exists(input) || !MassSpectrumFiles.Recognises(InputFile.Load(input))))
         {
-            return;
+            return false;
         }
 
         if (format is null)
@@ -54,6 +56,6 @@ internal static partial class ConvertCommand
                     $"{output}: {(run.Scans.Count > 0 ? $"{line.Signals} mass spectra" : "a chromatogram")} of {line.Points} points"
                 )
         );
-        converted = true;
+        return true;
     }
 }
