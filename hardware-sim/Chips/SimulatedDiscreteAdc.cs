@@ -23,6 +23,10 @@ internal sealed class SimulatedDiscreteAdc
     /// <summary>The comparator's noise, which makes it chatter near its threshold.</summary>
     private const double ChatterVolts = 50e-6;
 
+    /// <summary>The doubler's errors, chosen to give do Lago's 0.039 % of full scale at 3 K and 0.13 % at 30 K.</summary>
+    private const double GainError = 1.7e-4,
+        GainPerKelvin = 3.4e-5;
+
     private static readonly double[] Ladder = [2, 4, 6, 12, 22, 42, 80, 163];
 
     private readonly VirtualClock _clock;
@@ -77,7 +81,7 @@ internal sealed class SimulatedDiscreteAdc
     {
         var over = _held + ChatterVolts * _random.Gaussian() > ReferenceVolts;
         _word = _word << 1 | (over ? 1 : 0);
-        _held = Math.Clamp((_held - (over ? ReferenceVolts : 0)) * 2 * (1 + 1e-4 + 7e-5 * KelvinsFromTrim), -RailVolts, RailVolts);
+        _held = Math.Clamp((_held - (over ? ReferenceVolts : 0)) * 2 * (1 + GainError + GainPerKelvin * KelvinsFromTrim), -RailVolts, RailVolts);
         if (--_stagesLeft > 0)
         {
             _clock.After(StageTime, _stage);

@@ -28,6 +28,22 @@ public class ConverterTests
     }
 
     [Theory]
+    [InlineData(3, 0.039)]
+    [InlineData(30, 0.13)]
+    public void Its_worst_error_away_from_its_trim_temperature_is_do_Lagos(double kelvins, double percentOfFullScale)
+    {
+        var (converter, worst) = (Discrete(0), 0.0);
+        _rig.DiscreteAdc.KelvinsFromTrim = kelvins;
+        foreach (var volts in Enumerable.Range(1, 4999).Select(step => step * 1.5 / 5000))
+        {
+            _rig.DiscreteAdc.Input = _ => volts;
+            worst = Math.Max(worst, Math.Abs(converter.Read(5, gain: 0).Value - volts));
+        }
+
+        Expect.Near(percentOfFullScale, 100 * worst / 1.5, 0.1);
+    }
+
+    [Theory]
     [InlineData(1.0, 2)]
     [InlineData(0.1, 22)]
     [InlineData(0.005, 163)]
