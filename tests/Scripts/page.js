@@ -63,7 +63,12 @@ try {
   await vic.getByRole("link", { name: "Commands" }).click();
   await vic.getByText("Only an operator may send commands").waitFor();
   assert.ok(await vic.getByRole("button", { name: "Pause" }).isDisabled());
-  await vic.evaluate(() => document.querySelector("fieldset")?.removeAttribute("disabled") ?? document.querySelectorAll("fieldset button")[1].dispatchEvent(new Event("click")));
+
+  // The service itself must refuse, even if the button is made to work.
+  await vic.getByRole("button", { name: "Pause" }).evaluate((/** @type {HTMLElement} */ button) => {
+    button.closest("fieldset")?.removeAttribute("disabled");
+    button.click();
+  });
   await vic.getByRole("status").getByText("Not done. Only an operator may send pause, and vic is a viewer.").waitFor();
   await vic.getByRole("button", { name: "Close" }).click();
   console.log("a viewer is refused");
@@ -76,12 +81,21 @@ try {
   await vic.getByRole("row", { name: /pause.*done.*ana over http/ }).waitFor();
   await ana.getByRole("link", { name: "Commands" }).click();
   const text = '[[analyse]]\nstep = "ilt"\n';
-  await ana.getByLabel("A method's TOML file").setInputFiles({ name: "spread.toml", mimeType: "text/plain", buffer: Buffer.from(text) });
+  await ana
+    .getByLabel("A method's TOML file")
+    .setInputFiles({ name: "spread.toml", mimeType: "text/plain", buffer: Buffer.from(`\ufeff${text}`, "utf16le") });
   await ana.getByRole("button", { name: "Upload and use" }).click();
   await ana.locator("#summary").getByText("Method spread").waitFor();
   console.log("a command works");
 
-  for (const [view, sign] of [["", "Recent results"], ["trends?method=relaxation", "Results shown"], ["history", "first.csv"], ["results/2", "Provenance"], ["health", "Outbox"], ["commands", "ana over http"]]) {
+  for (const [view, sign] of [
+    ["", "Recent results"],
+    ["trends?method=relaxation", "Results shown"],
+    ["history", "first.csv"],
+    ["results/2", "Provenance"],
+    ["health", "Outbox"],
+    ["commands", "ana over http"],
+  ]) {
     await vic.goto(`${url}#/${view}`);
     await vic.getByText(sign).first().waitFor();
     assert.ok((await vic.evaluate(() => document.documentElement.scrollWidth)) <= 360, `"${view}" is wider than the phone`);

@@ -12,7 +12,10 @@ if (!codec) {
 }
 
 if (verb === "rebirth") {
-  writeFileSync(words[0], codec.encodePayload({ timestamp: Date.now(), metrics: [{ name: "Node Control/Rebirth", type: "Boolean", value: true }] }));
+  writeFileSync(
+    words[0],
+    codec.encodePayload({ timestamp: Date.now(), metrics: [{ name: "Node Control/Rebirth", type: "Boolean", value: true }] }),
+  );
 } else {
   for (const hex of words) {
     const { metrics, ...rest } = codec.decodePayload(Buffer.from(hex, "hex"));

@@ -10,18 +10,40 @@ import { hindrance, send, tell } from "./send.js";
 /** @param {string} name @param {string} label */
 const tick = (name, label) => h("label", "inline", h("input", { type: "checkbox", name }), label);
 
+/** As the service reads a file: UTF-16 by its mark, else UTF-8, else Windows-1252. @param {Uint8Array} bytes */
+function decode(bytes) {
+  try {
+    return new TextDecoder({ 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+
 function uploadForm() {
   const file = h("input", { type: "file", accept: ".toml", required: true });
   const upload = async (/** @type {Record<string, string>} */ { replace }) => {
     const [chosen] = file.files ?? [];
-    await send("method", { name: chosen.name.replace(/\.toml$/i, ""), text: await chosen.text(), replace: Boolean(replace) });
+    await send("method", {
+      name: chosen.name.replace(/\.toml$/i, ""),
+      text: decode(new Uint8Array(await chosen.arrayBuffer())),
+      replace: Boolean(replace),
+    });
   };
-  return form("row", upload, field("A method's TOML file", file, "wide"), tick("replace", "Replace one of that name"), h("button", {}, "Upload and use"));
+  return form(
+    "row",
+    upload,
+    field("A method's TOML file", file, "wide"),
+    tick("replace", "Replace one of that name"),
+    h("button", {}, "Upload and use"),
+  );
 }
 
 /** @param {Record<string, string>} values */
 function fitCalibration({ name, standards, activate }) {
-  const lines = standards.split("\n").map((line) => line.trim()).filter(Boolean);
+  const lines = standards
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
 
   // A comma would be a decimal mark to some and a separator to others, so it is neither.
   const rows = lines.map((line) => /^([^,]*?[^,\s])\s*[\s;]\s*(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)$/i.exec(line));
@@ -46,7 +68,13 @@ function logTable(records) {
 
 /** @returns {import("./api.js").View} */
 export function commands() {
-  const [method, version, names, log, why] = [h("select", { name: "name" }), h("select", { name: "which" }), h("select", { name: "name" }), h("div"), h("div")];
+  const [method, version, names, log, why] = [
+    h("select", { name: "name" }),
+    h("select", { name: "which" }),
+    h("select", { name: "name" }),
+    h("div"),
+    h("div"),
+  ];
   const button = (/** @type {string} */ command, /** @type {string} */ label) => h("button", { onclick: () => send(command) }, label);
   const activate = (/** @type {Record<string, string>} */ { which }) =>
     send("calibrate", { name: which.split(" ")[0], version: Number(which.split(" ")[1]) });
@@ -68,7 +96,11 @@ export function commands() {
         h("div", "row", button("start", "Start"), button("pause", "Pause"), button("measure", "Measure once"), button("tune", "Tune")),
         note("A pause lets the sample in hand finish. Measure once works while the line is paused."),
       ),
-      card("Method", form("row", (values) => send("method", values), field("Method", method, "wide"), h("button", {}, "Use method")), uploadForm()),
+      card(
+        "Method",
+        form("row", (values) => send("method", values), field("Method", method, "wide"), h("button", {}, "Use method")),
+        uploadForm(),
+      ),
       replayCard,
     ),
     card(
@@ -92,7 +124,13 @@ export function commands() {
       /** @type {Methods} */
       const { methods, calibrations } = await get("api/methods");
       const current = key.split("\n")[0];
-      fill(method, ...choices(methods.map((name) => [name, name === current ? `${name} (in use)` : name]), current));
+      fill(
+        method,
+        ...choices(
+          methods.map((name) => [name, name === current ? `${name} (in use)` : name]),
+          current,
+        ),
+      );
       fill(names, ...choices([...new Set(calibrations.map((each) => each.name))].map((name) => [name, name])));
       const label = (/** @type {import("./api.js").Calibration} */ each) =>
         `${each.name}, version ${each.version}, ${each.standards} standards${each.active ? " (in use)" : ""}`;

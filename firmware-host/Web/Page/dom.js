@@ -51,7 +51,8 @@ export const note = (text) => h("p", "quiet", text);
 export const field = (label, control, className = "") => h("label", className, label, control);
 
 /** @param {[string, string][]} options  Each is a value and its label. @param {string | null} [chosen] */
-export const choices = (options, chosen) => options.map(([value, label]) => h("option", { value, defaultSelected: value === chosen }, label));
+export const choices = (options, chosen) =>
+  options.map(([value, label]) => h("option", { value, defaultSelected: value === chosen }, label));
 
 /** @param {[string, Child][]} rows  A row with no value is left out. */
 export const facts = (rows) => h("dl", {}, ...rows.flatMap(([name, value]) => (value ? [h("dt", {}, name), h("dd", {}, value)] : [])));

@@ -51,7 +51,11 @@ export function when(time) {
 /** @param {number} seconds */
 export function span(seconds) {
   /** @type {[number, string][]} */
-  const units = [[86400, "days"], [3600, "h"], [60, "min"]];
+  const units = [
+    [86400, "days"],
+    [3600, "h"],
+    [60, "min"],
+  ];
   const [size, name] = units.find(([each]) => seconds >= 2 * each) ?? [1, "s"];
   return `${Math.max(0, Math.floor(seconds / size))} ${name}`;
 }

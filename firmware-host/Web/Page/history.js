@@ -18,9 +18,18 @@ export function history(query) {
 
   /** @param {string[]} names */
   const offer = (names) =>
-    fill(method, ...choices([...new Set(["", typed.method ?? "", ...names])].map((name) => [name, name || "Any"]), typed.method));
+    fill(
+      method,
+      ...choices(
+        [...new Set(["", typed.method ?? "", ...names])].map((name) => [name, name || "Any"]),
+        typed.method,
+      ),
+    );
   offer([]);
-  get("api/methods").then((/** @type {import("./api.js").Methods} */ { methods }) => offer(methods), () => {});
+  get("api/methods").then(
+    (/** @type {import("./api.js").Methods} */ { methods }) => offer(methods),
+    () => {},
+  );
 
   const refresh = whenChanged(
     async () => {
@@ -37,13 +46,29 @@ export function history(query) {
   );
 
   /** @param {string} format @param {string} label */
-  const download = (format, label) => h("a", { className: "button", href: address("api/export", { ...filter, format }), download: "" }, label);
+  const download = (format, label) =>
+    h("a", { className: "button", href: address("api/export", { ...filter, format }), download: "" }, label);
   const search = form(
     "row",
     (values) => (location.hash = address("#/history", values)),
     field("Sample name holds", input("sample", "search"), "wide"),
     field("Method", method),
-    field("Verdict", h("select", { name: "verdict" }, ...choices([["", "Any"], ["pass", "Pass"], ["fail", "Fail"], ["invalid", "Invalid"]], typed.verdict))),
+    field(
+      "Verdict",
+      h(
+        "select",
+        { name: "verdict" },
+        ...choices(
+          [
+            ["", "Any"],
+            ["pass", "Pass"],
+            ["fail", "Fail"],
+            ["invalid", "Invalid"],
+          ],
+          typed.verdict,
+        ),
+      ),
+    ),
     field("From", input("from", "datetime-local")),
     field("To", input("to", "datetime-local")),
     h("button", "primary", "Search"),
@@ -57,7 +82,11 @@ export function history(query) {
       "stack",
       h("h1", "unseen", "History"),
       card("Search", search),
-      card("Results, newest first", list, h("div", "row spread", pages, h("div", "row", download("csv", "Download CSV"), download("jsonl", "JSON Lines")))),
+      card(
+        "Results, newest first",
+        list,
+        h("div", "row spread", pages, h("div", "row", download("csv", "Download CSV"), download("jsonl", "JSON Lines"))),
+      ),
     ),
     update: ({ latest }) => void refresh(follows ? `${latest?.seq}` : "once"),
   };

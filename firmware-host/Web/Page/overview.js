@@ -20,7 +20,12 @@ function lineTile(state) {
   return tile(
     "Line",
     stateLook(state),
-    h("p", {}, `Method ${status.method}`, status.holds.length > 0 && stateLook(state).word !== "Paused" && ` · held: ${status.holds.join(", ")}`),
+    h(
+      "p",
+      {},
+      `Method ${status.method}`,
+      status.holds.length > 0 && stateLook(state).word !== "Paused" && ` · held: ${status.holds.join(", ")}`,
+    ),
     h(
       "div",
       "row spread",
@@ -40,7 +45,13 @@ function verdictTile({ latest, telemetry }) {
     latest.simulated ? "Newest result (simulated)" : "Newest result",
     verdicts[latest.verdict],
     h("p", "reading", headline(latest) ?? latest.flags[0]),
-    h("p", {}, resultLink(latest, latest.sample), latest.class && ` · ${latest.class}`, ` · ${age < 60 ? when(latest.time).slice(11) : `${span(age)} ago`}`),
+    h(
+      "p",
+      {},
+      resultLink(latest, latest.sample),
+      latest.class && ` · ${latest.class}`,
+      ` · ${age < 60 ? when(latest.time).slice(11) : `${span(age)} ago`}`,
+    ),
     latest.verdict !== "pass" ? h("p", {}, latest.notes?.[0]) : latest.flags.length > 0 && h("p", {}, `Flags: ${latest.flags.join(", ")}`),
   );
 }
@@ -82,9 +93,15 @@ export function overview() {
     update(state) {
       const { latest, status } = state;
       const names = status.alarms.map((alarm) => alarm.name).join(", ");
-      fill(tiles, lineTile(state), verdictTile(state), tile("Alarms", alarmsLook(status.alarms), h("p", {}, names || "Nothing needs attention.")));
+      fill(
+        tiles,
+        lineTile(state),
+        verdictTile(state),
+        tile("Alarms", alarmsLook(status.alarms), h("p", {}, names || "Nothing needs attention.")),
+      );
       alarmCard.hidden = status.alarms.length === 0;
-      fill(alarms, ...status.alarms.map((alarm) => alarmRow(alarm, state)));
+      const gravestFirst = [...status.alarms].sort((one, other) => Number(other.blocking) - Number(one.blocking));
+      fill(alarms, ...gravestFirst.map((alarm) => alarmRow(alarm, state)));
       runCard.hidden = state.run_scans === 0;
       if (state.run_scans > 0) {
         run.show("api/run.svg", {}, "The total ion current so far, and the newest scan", state.run_scans);

@@ -30,7 +30,10 @@ function valuesCard({ values, verdict, notes, flags, class: sort }, { limits }) 
     "Values",
     verdict === "invalid" && h("p", {}, h("strong", {}, "This measurement cannot be trusted. Do not use its values.")),
     ...(notes ?? []).map((text) => h("p", {}, text)),
-    facts([["Class", sort], ["Flags", flags.join(", ")]]),
+    facts([
+      ["Class", sort],
+      ["Flags", flags.join(", ")],
+    ]),
     rows.length > 0 && table(["Name", "Value (95 % interval)", "Specification"], rows, "flows values"),
   );
 }
@@ -50,7 +53,10 @@ function budgetsCard({ budgets = {}, values }) {
       table(["Source", "Contribution", "Share of the variance"], rows, "flows values"),
     ];
   });
-  return card("Uncertainty budget", ...(parts.length > 0 ? parts : [note("No calibration or model was applied. Each interval comes from the analysis alone.")]));
+  return card(
+    "Uncertainty budget",
+    ...(parts.length > 0 ? parts : [note("No calibration or model was applied. Each interval comes from the analysis alone.")]),
+  );
 }
 
 /** @param {[string, unknown]} setting @returns {[string, string | null]} */
@@ -59,7 +65,10 @@ function settingRow([name, value]) {
   if (typeof value === "number") {
     return [label, unit === "MHz" ? amount(value / 1e6, unit, 9) : amount(value, unit)];
   }
-  return [label, typeof value === "boolean" ? (value ? "yes" : "no") : typeof value === "string" || value === null ? value : JSON.stringify(value)];
+  return [
+    label,
+    typeof value === "boolean" ? (value ? "yes" : "no") : typeof value === "string" || value === null ? value : JSON.stringify(value),
+  ];
 }
 
 /** @param {Result} result @param {Details} details */
@@ -67,7 +76,10 @@ function provenanceCard({ provenance, calibrations = [], ...result }, { method_t
   /** @param {[string, string]} calibration @returns {[string, string]} */
   const calibrationRow = ([name, hash]) => {
     const used = calibrations.find((each) => each.name === name);
-    return [`${used?.kind === "model" ? "Model" : "Calibration"} ${name}`, `${used ? `version ${used.version}` : "not applied"}, SHA-256 ${hash}`];
+    return [
+      `${used?.kind === "model" ? "Model" : "Calibration"} ${name}`,
+      `${used ? `version ${used.version}` : "not applied"}, SHA-256 ${hash}`,
+    ];
   };
   return card(
     "Provenance",
@@ -90,7 +102,12 @@ function heading({ seq, sample, verdict, time, method, simulated }, { has_signal
   return h(
     "div",
     "row spread",
-    h("div", {}, h("h1", {}, sample, badge(verdicts[verdict])), note(`Result ${seq} · ${when(time)} · ${method}${simulated ? " · simulated" : ""}`)),
+    h(
+      "div",
+      {},
+      h("h1", {}, sample, badge(verdicts[verdict])),
+      note(`Result ${seq} · ${when(time)} · ${method}${simulated ? " · simulated" : ""}`),
+    ),
     h(
       "div",
       "row",
@@ -119,7 +136,12 @@ export function resultView(seq) {
           "div",
           "pair",
           h("div", "stack", valuesCard(result, details), budgetsCard(result)),
-          h("div", "stack", ...(plots.length > 0 ? plotCards : [card("Signal", note("No signal that can be drawn is kept."))]), acquisition && card("Acquisition", h("div", "columns", facts(Object.entries(acquisition).map(settingRow))))),
+          h(
+            "div",
+            "stack",
+            ...(plots.length > 0 ? plotCards : [card("Signal", note("No signal that can be drawn is kept."))]),
+            acquisition && card("Acquisition", h("div", "columns", facts(Object.entries(acquisition).map(settingRow)))),
+          ),
         ),
         provenanceCard(result, details),
       );

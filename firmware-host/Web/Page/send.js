@@ -34,6 +34,9 @@ export async function send(command, fields = {}) {
     tell((await response.json()).message, "done");
   } catch (error) {
     const answered = error instanceof Refusal;
-    tell(answered ? explain(error) : `No reply came to ${command}. The list of commands shows whether it ran.`, answered ? "refused" : "waiting");
+    tell(
+      answered ? explain(error) : `No reply came to ${command}. The list of commands shows whether it ran.`,
+      answered ? "refused" : "waiting",
+    );
   }
 }

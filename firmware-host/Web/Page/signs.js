@@ -26,7 +26,11 @@ export function stateLook({ status, alive }) {
 export function alarmsLook(alarms) {
   return alarms.length === 0
     ? { tone: "plain", sign: "✓", word: "No alarm" }
-    : { tone: alarms.some((alarm) => alarm.blocking) ? "bad" : "warn", sign: "▲", word: `${alarms.length} alarm${alarms.length > 1 ? "s" : ""}` };
+    : {
+        tone: alarms.some((alarm) => alarm.blocking) ? "bad" : "warn",
+        sign: "▲",
+        word: `${alarms.length} alarm${alarms.length > 1 ? "s" : ""}`,
+      };
 }
 
 /** @param {Look} look */

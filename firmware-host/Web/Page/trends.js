@@ -36,7 +36,10 @@ function breaches({ points, unit, control }, meanings) {
     ]);
   return broken.length === 0
     ? [note(control ? "✓ No result shown breaks a rule." : "The rules need control limits.")]
-    : [table(["Sample", "Value", "Rule", "Time"], rows, "flows"), broken.length > MOST_LISTED && note(`And ${broken.length - MOST_LISTED} earlier ones.`)];
+    : [
+        table(["Sample", "Value", "Rule", "Time"], rows, "flows"),
+        broken.length > MOST_LISTED && note(`And ${broken.length - MOST_LISTED} earlier ones.`),
+      ];
 }
 
 /** @param {URLSearchParams} query @param {import("./api.js").State} first @returns {import("./api.js").View} */
@@ -50,7 +53,21 @@ export function trends(query, first) {
   const controls = form(
     "row",
     (values) => (location.hash = address("#/trends", values.method === current ? values : { ...values, value: null })),
-    first.has_check && field("Chart", h("select", { name: "chart" }, ...choices([["", "Product"], ["check", "Check sample"]], asked.chart))),
+    first.has_check &&
+      field(
+        "Chart",
+        h(
+          "select",
+          { name: "chart" },
+          ...choices(
+            [
+              ["", "Product"],
+              ["check", "Check sample"],
+            ],
+            asked.chart,
+          ),
+        ),
+      ),
     !isCheck && field("Method", method),
     !isCheck && field("Value", value),
     field("Latest results", h("select", { name: "points" }, ...choices(counts, asked.points ?? "100"))),
@@ -59,25 +76,39 @@ export function trends(query, first) {
   );
   get("api/methods").then(
     (/** @type {import("./api.js").Methods} */ { methods }) =>
-      fill(method, ...choices([...new Set([current, ...methods])].map((name) => [name, name]), current)),
+      fill(
+        method,
+        ...choices(
+          [...new Set([current, ...methods])].map((name) => [name, name]),
+          current,
+        ),
+      ),
     () => {},
   );
 
-  const refresh = whenChanged(
-    async (edition) => {
-      /** @type {{trend: Trend, rules: Record<string, string>}} */
-      const { trend, rules } = await get(address("api/trend", asked));
-      fill(value, ...choices(trend.values.map((name) => [name, name]), trend.value));
-      fill(summary, limits(trend));
-      fill(list, ...breaches(trend, rules));
-      if (trend.points.length > 0) {
-        plot.show("api/trend.svg", asked, `Individuals and EWMA charts of ${trend.value}. The rules that are broken are listed below.`, edition);
-      } else {
-        plot.say("No valid result fits.");
-      }
-    },
-    plot.say,
-  );
+  const refresh = whenChanged(async (edition) => {
+    /** @type {{trend: Trend, rules: Record<string, string>}} */
+    const { trend, rules } = await get(address("api/trend", asked));
+    fill(
+      value,
+      ...choices(
+        trend.values.map((name) => [name, name]),
+        trend.value,
+      ),
+    );
+    fill(summary, limits(trend));
+    fill(list, ...breaches(trend, rules));
+    if (trend.points.length > 0) {
+      plot.show(
+        "api/trend.svg",
+        asked,
+        `Individuals and EWMA charts of ${trend.value}. The rules that are broken are listed below.`,
+        edition,
+      );
+    } else {
+      plot.say("No valid result fits.");
+    }
+  }, plot.say);
 
   return {
     element: h(
