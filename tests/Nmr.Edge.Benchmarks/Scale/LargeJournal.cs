@@ -6,7 +6,7 @@ using Nmr.Edge.Testing;
 
 namespace Nmr.Edge.Benchmarks.Scale;
 
-/// <summary>Times the running service's answers, and watches an export's memory, with a million results in the journal. It needs 2.5 GB of disk.</summary>
+/// <summary>Times the running service's answers, and watches an export's memory, with a million results in the journal. It needs 4 GB of disk.</summary>
 internal static class LargeJournal
 {
     private const int Results = 1_000_000,
