@@ -1,4 +1,8 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
+
+// Many of these tests only wait for a child process, so more of them run at once than there may be processors.
+[assembly: CollectionBehavior(MaxParallelThreads = 4)]
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -7,6 +11,10 @@ internal static class Product
 {
     public static string[] Command =>
         [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "nmr-edge.dll")];
+
+    /// <summary>Most runs are over in a moment, and optimising every method at its first call would double their time.</summary>
+    [ModuleInitializer]
+    public static void StartChildrenQuickly() => Environment.SetEnvironmentVariable("DOTNET_TC_QuickJit", "1");
 
     public static ChildProcess Start(string[] arguments, Dictionary<string, string>? environment = null) =>
         new(Command[0], [Command[1], .. arguments], environment);

@@ -54,6 +54,6 @@ public class ReferenceRuleTests
             .TypeReferences.Select(metadata.GetTypeReference)
             .Where(type => metadata.GetString(type.Namespace).StartsWith("Nmr.Edge", StringComparison.Ordinal))
             .Select(type => metadata.GetString(type.Name));
-        Assert.Equal(["BoardClock", "BoardWires"], used.Order());
+        Assert.Equal(["BoardClock", "BoardWires", "MassWires"], used.Order());
     }
 }
