@@ -18,6 +18,10 @@ internal static class ExampleFiles
         return page.Name switch
         {
             "docs/calibrating.md" => "nmr-edge run --sim-feed standards --sim-speed max --samples 24",
+            "docs/mass-spectrometer.md" => """
+                nmr-edge run --method gas-scan --sim-feed standards --sim-speed max --samples 7 --sim-truth truth
+                (echo sample,methane; sed -E 's/.*"sample":"([^"]*)".*"methane":([0-9.]*).*/\1,\2/' truth) > standards.csv
+                """,
             "docs/updates.md" => "nmr-edge update keygen old",
             _ => examples.Contains("nmr-edge export", StringComparison.Ordinal)
             || examples.Contains("nmr-edge results", StringComparison.Ordinal)
