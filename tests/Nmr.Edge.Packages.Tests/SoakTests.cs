@@ -16,7 +16,7 @@ public sealed class SoakTests : IDisposable
     [Fact]
     public async Task Memory_and_handles_stay_flat_and_within_their_budgets()
     {
-        var samples = Count("NMR_EDGE_SOAK", 2000);
+        var samples = Count("NMR_EDGE_SOAK", 20_000);
         var program = Path.Join(await Unpack(_scratch, Native), "nmr-edge");
         var watch = Stopwatch.StartNew();
         using var service = new ChildProcess(
@@ -61,7 +61,7 @@ public sealed class SoakTests : IDisposable
         Judge("core", [.. readings.Select(pair => pair.Core)], budget: 60);
     }
 
-    /// <summary>The first quarter is for the heap and the caches to fill.</summary>
+    /// <summary>The first quarter is for the heap and the caches to fill, which takes some thousands of samples.</summary>
     private static void Judge(string name, List<Reading> readings, double budget)
     {
         Say($"{name}: MB {string.Join(' ', readings.Select(reading => $"{reading.Megabytes:F0}"))}; peak {readings[^1].Peak:F0}");
