@@ -30,6 +30,12 @@ public static class CoreServer
                         (byte)'\n',
                     ]);
                     replies.Flush();
+
+                    // Between samples a pause does no harm. Left to itself, the collector lets large arrays pile up in locked memory.
+                    if (request is ReleaseRequest)
+                    {
+                        GC.Collect();
+                    }
                 }
             }
         }
