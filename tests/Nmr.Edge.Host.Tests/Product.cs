@@ -14,7 +14,11 @@ internal static class Product
 
     /// <summary>Most runs are over in a moment, and optimising every method at its first call would double their time.</summary>
     [ModuleInitializer]
-    public static void StartChildrenQuickly() => Environment.SetEnvironmentVariable("DOTNET_TC_QuickJit", "1");
+    public static void StartChildrenQuickly()
+    {
+        Environment.SetEnvironmentVariable("DOTNET_TC_QuickJit", "1");
+        Environment.SetEnvironmentVariable("DOTNET_TieredPGO", "0");
+    }
 
     public static ChildProcess Start(string[] arguments, Dictionary<string, string>? environment = null) =>
         new(Command[0], [Command[1], .. arguments], environment);
