@@ -24,17 +24,25 @@ public static class MassSpectrumFiles
 {
     private const string Known = "I read ANDI netCDF, mzML, MSP, JCAMP-DX, MassBank records and tables.";
 
+    /// <summary>The first that recognises a file reads it. What none does is read as a table.</summary>
+    private static readonly (Func<InputFile, bool> Recognises, Func<InputFile, MassRun> Read)[] Formats =
+    [
+        (NetCdfFile.Recognises, AndiReader.Read),
+        (IsXml, MzmlReader.Read),
+        (file => IsText(file) && JcampFile.Recognises(file), JcampMassReader.Read),
+        (file => IsText(file) && MassBankReader.Recognises(file.Text), MassBankReader.Read),
+        (file => IsText(file) && MspReader.Recognises(file.Text), MspReader.Read),
+    ];
+
     /// <summary>Whether the content is in a format that only holds mass spectra or chromatograms, or is a table with a column of m/z.</summary>
     public static bool Recognises(InputFile file)
     {
         var plain = Unpacked(file);
-        return NetCdfFile.Recognises(plain)
-            || (IsXml(plain) && Head(plain).Contains("mzML"))
-            || (
-                JcampFile.Recognises(plain)
-                    ? JcampMassReader.HoldsMassSpectra(plain)
-                    : MassBankReader.Recognises(plain.Text) || MspReader.Recognises(plain.Text) || MassTableReader.NamesMasses(Head(plain))
-            );
+
+        // XML and JCAMP-DX hold other things too.
+        return IsXml(plain) ? Head(plain).Contains("mzML")
+            : JcampFile.Recognises(plain) ? JcampMassReader.HoldsMassSpectra(plain)
+            : Formats.Any(format => format.Recognises(plain)) || MassTableReader.NamesMasses(Head(plain));
     }
 
     /// <returns>At least one scan or one chromatogram. Every number in it is finite.</returns>
@@ -127,7 +135,7 @@ public static class MassSpectrumFiles
     private static MassRun ReadAsStored(InputFile file, MassReadOptions options) =>
         file.Content.Span switch
         {
-            _ when NetCdfFile.Recognises(file) => AndiReader.Read(file),
+            _ when Array.Find(Formats, format => format.Recognises(file)).Read is { } read => read(file),
             [(byte)'C', (byte)'D', (byte)'F', 5, ..] or [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => throw new InputException(
                 file.Path,
                 "this is netCDF-4 (HDF5) or CDF-5, not the classic netCDF of ANDI. Convert it with `nccopy -k classic`."
@@ -137,15 +145,11 @@ public static class MassSpectrumFiles
                 "this is a zip archive, not netCDF or another format of mass spectra. Unpack it first."
             ),
             [(byte)'P', (byte)'K', 3, 4, ..] => MassTableReader.Read(file, options),
-            _ when IsXml(file) => MzmlReader.Read(file),
             _ when string.IsNullOrWhiteSpace(file.Text) => throw new InputException(file.Path, "the file is empty."),
-            _ when file.Text.Contains('\0') => throw new InputException(
+            _ when !IsText(file) => throw new InputException(
                 file.Path,
                 $"the file is binary, but not netCDF or another format I know. {Known}"
             ),
-            _ when JcampFile.Recognises(file) => JcampMassReader.Read(file),
-            _ when MassBankReader.Recognises(file.Text) => MassBankReader.Read(file),
-            _ when MspReader.Recognises(file.Text) => MspReader.Read(file),
             _ => ReadTable(file, options),
         };
 
@@ -162,6 +166,8 @@ public static class MassSpectrumFiles
     }
 
     private static string Head(InputFile file) => new InputFile(file.Path, file.Content[..Math.Min(4096, file.Content.Length)]).Text;
+
+    private static bool IsText(InputFile file) => !file.Text.Contains('\0');
 
     private static bool IsXml(InputFile file) => Head(file).AsSpan().TrimStart() is ['<', ..];
 

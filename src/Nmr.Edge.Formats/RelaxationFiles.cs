@@ -16,6 +16,22 @@ public static class RelaxationFiles
     public const string EchoTimeColumn = "window_time_s",
         FidTimeColumn = "fid_time_s";
 
+    /// <summary>The first that recognises a file reads it. What none does is read as a table.</summary>
+    private static readonly (Func<InputFile, bool> Recognises, Func<InputFile, ReadOptions, IReadOnlyList<Signal>> Read)[] Formats =
+    [
+        (TecmagReader.Recognises, (file, options) => [TecmagReader.Read(file, options)]),
+        (ProspaArray.Recognises, ProspaReader.Read),
+    ];
+
+    /// <summary>The instruments' own layouts of a table. Each gives null for a table that is not its own.</summary>
+    private static readonly Func<Table, ReadOptions, IReadOnlyList<Signal>?>[] Layouts =
+    [
+        One(GeoSpecReader.TryRead),
+        One(NtnmrReader.TryRead),
+        One(MinispecReader.TryRead),
+        ProspaReader.TryRead,
+    ];
+
     private static readonly string[] NotData =
     [
         ".par",
@@ -45,14 +61,9 @@ public static class RelaxationFiles
     /// <exception cref="InputException">The file is damaged, ambiguous, or in no known format.</exception>
     public static IReadOnlyList<Signal> ReadSignals(InputFile file, ReadOptions options)
     {
-        if (TecmagReader.Recognises(file))
+        if (Array.Find(Formats, format => format.Recognises(file)).Read is { } read)
         {
-            return [TecmagReader.Read(file, options)];
-        }
-
-        if (ProspaArray.Recognises(file))
-        {
-            return ProspaReader.Read(file, options);
+            return read(file, options);
         }
 
         if (SpectrumFiles.HoldsNoDecay(file))
@@ -64,11 +75,8 @@ public static class RelaxationFiles
         }
 
         var table = TableReader.Read(file, new TableOptions { DecimalComma = options.DecimalComma, Sheet = options.Sheet });
-        return
-            (GeoSpecReader.TryRead(table, options) ?? NtnmrReader.TryRead(table, options) ?? MinispecReader.TryRead(table, options))
-                is { } signal
-            ? [signal]
-            : ProspaReader.TryRead(table, options) ?? DelimitedReader.Read(table, options);
+        return Layouts.Select(layout => layout(table, options)).FirstOrDefault(signals => signals is not null)
+            ?? DelimitedReader.Read(table, options);
     }
 
     /// <summary>Whether a file in an experiment's folder only accompanies the measurement: an axis, a plot, a result or a copy in another form.</summary>
@@ -80,4 +88,7 @@ public static class RelaxationFiles
         && !name.StartsWith('.')
         && !name.StartsWith('~')
         && !NotData.Any(ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+
+    private static Func<Table, ReadOptions, IReadOnlyList<Signal>?> One(Func<Table, ReadOptions, Signal?> read) =>
+        (table, options) => read(table, options) is { } signal ? [signal] : null;
 }

@@ -11,6 +11,19 @@ namespace Nmr.Edge.Formats;
 /// <summary>Reads FIDs and NMR spectra. The content decides the format, whatever the file is called.</summary>
 public static class SpectrumFiles
 {
+    /// <summary>The first that recognises a file reads it. What none does is read as a table.</summary>
+    private static readonly (
+        Func<InputFile, bool> Recognises,
+        Func<InputFile, SpectrumReadOptions, IReadOnlyList<Signal>> Read
+    )[] Formats =
+    [
+        (MagritekReader.Recognises, (file, options) => [MagritekReader.Read(file, options)]),
+        (RdaReader.Recognises, (file, _) => [RdaReader.Read(file)]),
+        (JmruiReader.Recognises, (file, _) => JmruiReader.Read(file)),
+        (BrukerReader.Recognises, (file, options) => [BrukerReader.Read(file, options)]),
+        (JcampFile.Recognises, JcampNmrReader.Read),
+    ];
+
     /// <param name="path">A file, or the folder of one Bruker or Magritek experiment. Of a folder the FID is read, if it has one.</param>
     /// <returns>One <see cref="Fid"/> or <see cref="Spectrum"/>, or several with names where the file holds several.</returns>
     /// <exception cref="InputException">The data are damaged, ambiguous, or in no known format.</exception>
@@ -21,23 +34,12 @@ public static class SpectrumFiles
     public static IReadOnlyList<Signal> Read(InputFile file, SpectrumReadOptions? options = null)
     {
         options ??= new();
-        IReadOnlyList<Signal> signals =
-            MagritekReader.Recognises(file) ? [MagritekReader.Read(file, options)]
-            : RdaReader.Recognises(file) ? [RdaReader.Read(file)]
-            : JmruiReader.Recognises(file) ? JmruiReader.Read(file)
-            : BrukerReader.Recognises(file) ? [BrukerReader.Read(file, options)]
-            : JcampFile.Recognises(file) ? JcampNmrReader.Read(file, options)
-            : SpectrumTableReader.Read(file, options);
-        return [.. signals.Select(signal => SpectrumParts.Checked(file.Path, options.ApplyTo(signal)))];
+        var read = Array.Find(Formats, format => format.Recognises(file)).Read ?? SpectrumTableReader.Read;
+        return [.. read(file, options).Select(signal => SpectrumParts.Checked(file.Path, options.ApplyTo(signal)))];
     }
 
     /// <summary>True for the instruments' formats, whose content says that they hold an FID or a spectrum. A table does not.</summary>
-    public static bool IsInstrumentFile(InputFile file) =>
-        MagritekReader.Recognises(file)
-        || RdaReader.Recognises(file)
-        || JmruiReader.Recognises(file)
-        || BrukerReader.Recognises(file)
-        || JcampFile.Recognises(file);
+    public static bool IsInstrumentFile(InputFile file) => Formats.Any(format => format.Recognises(file));
 
     /// <summary>True for the formats that hold an FID or a spectrum and nothing else. Magritek's may hold a decay.</summary>
     internal static bool HoldsNoDecay(InputFile file) =>
