@@ -64,6 +64,22 @@ internal sealed class Database : IDisposable
             command.ExecuteNonQuery();
         });
 
+    /// <summary>For a change that a power cut may undo without harm. It spares the disk a flush, and the next commit carries it there.</summary>
+    /// <remarks>It also empties a log that is half full, so that the commit of a result seldom has to.</remarks>
+    public void ExecuteUnflushed(string sql, params object[] values) =>
+        Guard(() =>
+        {
+            try
+            {
+                Execute("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 500");
+                Execute(sql, values);
+            }
+            finally
+            {
+                Execute("PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 1000");
+            }
+        });
+
     public List<T> Query<T>(Func<SqliteDataReader, T> read, string sql, params object[] values)
     {
         List<T> rows = [];

@@ -11,7 +11,7 @@ using Nmr.Edge.Testing;
 
 namespace Nmr.Edge.Benchmarks.Line;
 
-/// <summary>From an oilseed's echoes in hand until its result has left the outbox, which it does on a real Mosquitto's acknowledgement.</summary>
+/// <summary>From an oilseed's echoes in hand until a real Mosquitto has acknowledged its result.</summary>
 internal static class ResultLatency
 {
     private const int Samples = 1000,
@@ -57,10 +57,10 @@ internal static class ResultLatency
             measured = Stopwatch.GetTimestamp();
             return null;
         });
-        cycle.Stored += _ =>
+        cycle.Stored += result =>
         {
             var stored = Stopwatch.GetElapsedTime(measured).TotalMilliseconds;
-            while (journal.Outbox.Count > 0 && !stop.IsCancellationRequested)
+            while (journal.Outbox.Acknowledged < result.Seq && !stop.IsCancellationRequested)
             {
                 Thread.Yield();
             }
@@ -75,7 +75,7 @@ internal static class ResultLatency
         await stop.CancelAsync();
         await publishing;
         Print("analysed and stored", sample => sample.Stored);
-        Print("acknowledged, and that stored", sample => sample.Acknowledged);
+        Print("acknowledged", sample => sample.Acknowledged);
         return 0;
 
         void Print(string name, Func<(double Stored, double Acknowledged), double> pick)
