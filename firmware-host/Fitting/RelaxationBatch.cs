@@ -38,9 +38,13 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
             Attempt(() => files.AddRange(Measurements(input)));
         }
 
-        foreach (var (index, file) in files.Index())
+        // A timed analysis has the processors to itself.
+        var contents = flags.Timed
+            ? files.Select(file => (file, (Func<IReadOnlyList<Signal>>)(() => Read(file))))
+            : ReadAhead.Of(files, Read);
+        foreach (var (index, (file, content)) in contents.Index())
         {
-            Attempt(() => AnalyseFile(file, share => progress.Show((index + share) / files.Count)));
+            Attempt(() => AnalyseFile(file, content(), share => progress.Show((index + share) / files.Count)));
         }
 
         progress.Erase();
@@ -72,9 +76,10 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
             : files;
     }
 
-    private void AnalyseFile(string file, Action<double> report)
+    private IReadOnlyList<Signal> Read(string file) => RelaxationFiles.ReadSignals(InputFile.Load(file), flags.Reading);
+
+    private void AnalyseFile(string file, IReadOnlyList<Signal> signals, Action<double> report)
     {
-        var signals = RelaxationFiles.ReadSignals(InputFile.Load(file), flags.Reading);
         foreach (var flag in signals.SelectMany(signal => signal.Flags).Distinct())
         {
             progress.Erase();
