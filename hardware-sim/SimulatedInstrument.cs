@@ -46,18 +46,9 @@ public sealed class SimulatedInstrument
         HallAdc = new SimulatedAds1115(Clock, Hall.Outputs, sensorChance);
         Thermometer = new SimulatedMax31865(Clock, () => Gap.Celsius, sensorChance);
 
-        // The monitor has the coil's current about half scale, and half of the 5 V rail. The discrete converter has a test voltage.
-        MonitorAdc = new SimulatedMcp3208(
-            Clock,
-            channel =>
-                channel switch
-                {
-                    0 => 1.65 + 0.15 * Gap.Coil.Current,
-                    1 => 2.5,
-                    _ => 0,
-                },
-            sensorChance
-        );
+        Auxiliary["monitor"] = new SimulatedMcp3208(Clock, Monitored, sensorChance);
+
+        // The discrete converter has a test voltage.
         DiscreteAdc = new SimulatedDiscreteAdc(Clock, Gpio, channel => 0.4875 / (1 << channel), sensorChance);
         Probe = new Probe(Clock, magnet, Gap);
         FrontEnd = new RfFrontEnd(Clock, magnet, Probe, Synthesiser, Adc, receiverChance);
@@ -100,7 +91,7 @@ public sealed class SimulatedInstrument
 
     internal SimulatedMax31865 Thermometer { get; }
 
-    internal SimulatedMcp3208 MonitorAdc { get; }
+    internal OrderedDictionary<string, IDisposable> Auxiliary { get; } = [];
 
     internal SimulatedDiscreteAdc DiscreteAdc { get; }
 
@@ -130,13 +121,22 @@ public sealed class SimulatedInstrument
             CoilDac = CoilDac,
             HallAdc = HallAdc,
             Thermometer = Thermometer,
-            MonitorAdc = MonitorAdc,
+            Auxiliary = Auxiliary,
             HasDiscreteAdc = true,
             Adc = Adc,
             Synthesiser = Synthesiser,
             PulseProgrammer = Programmer,
             Balance = Balance,
             CodeReader = CodeReader,
+        };
+
+    /// <summary>The coil's current about half scale, and half of the 5 V rail.</summary>
+    private double Monitored(int channel) =>
+        channel switch
+        {
+            0 => 1.65 + 0.15 * Gap.Coil.Current,
+            1 => 2.5,
+            _ => 0,
         };
 
     private static Action<bool> OnRise(Action action) =>

@@ -24,7 +24,7 @@ internal sealed class BoardSettings
     public BoardSettings(TomlSection? root)
     {
         var board = root?.Section("board");
-        Devices = board is null || SpectrometerBoard.Describes(board) ? null : ReadDevices(board);
+        Devices = board is null || SpectrometerBoard.Describes(board) ? null : NmrBoard.Read(board);
         Probe = root?.Section("probe") is { } probe ? ReadProbe(probe) : new ProbeSettings();
         var (balance, core) = (root?.Section("balance"), root?.Section("core"));
         balance?.Allow("uncertainty_g");
@@ -159,78 +159,5 @@ internal sealed class BoardSettings
             : !Ad7606C.Ranges.Contains(probe.RangeVolts)
                 ? throw section.Error("adc_range", $"adc_range must be one of {string.Join(", ", Ad7606C.Ranges)} volts.")
             : probe;
-    }
-
-    private static BoardDevices ReadDevices(TomlSection section)
-    {
-        section.Allow(
-            "pulse_programmer",
-            "balance",
-            "balance_baud",
-            "code_reader",
-            "code_reader_baud",
-            "code_reader_trigger",
-            "adc_spi",
-            "synthesiser_spi",
-            "coil_spi",
-            "hall_i2c",
-            "thermometer_spi",
-            "monitor_spi",
-            "discrete_adc",
-            "gpio_chip",
-            "pins"
-        );
-        var devices = new BoardDevices
-        {
-            PulseProgrammer = Required("pulse_programmer"),
-            Balance = Required("balance"),
-            CodeReader = Required("code_reader"),
-            CoilSpi = section.Text("coil_spi"),
-            HallI2c = section.Text("hall_i2c"),
-            ThermometerSpi = section.Text("thermometer_spi"),
-            MonitorSpi = section.Text("monitor_spi"),
-            DiscreteAdc = section.Switch("discrete_adc") ?? false,
-        };
-        return devices with
-        {
-            BalanceBaud = section.Count("balance_baud", 1, MostBaud) ?? devices.BalanceBaud,
-            CodeReaderBaud = section.Count("code_reader_baud", 1, MostBaud) ?? devices.CodeReaderBaud,
-            CodeReaderTrigger = section.Text("code_reader_trigger") ?? devices.CodeReaderTrigger,
-            AdcSpi = section.Text("adc_spi") ?? devices.AdcSpi,
-            SynthesiserSpi = section.Text("synthesiser_spi") ?? devices.SynthesiserSpi,
-            GpioChip = section.Count("gpio_chip", 0, HighestPin),
-            Pins = section.Section("pins") is { } pins ? ReadPins(pins, devices.DiscreteAdc) : devices.Pins,
-        };
-
-        string Required(string key) => section.Text(key) ?? throw section.Missing(key);
-    }
-
-    private static BoardPins ReadPins(TomlSection section, bool hasDiscrete)
-    {
-        Dictionary<string, int> taken = [];
-        var usual = new BoardPins();
-        var pins = new BoardPins
-        {
-            AdcReset = Pin("adc_reset", usual.AdcReset),
-            SampleReady = Pin("sample_ready", usual.SampleReady),
-            SynthesiserReset = Pin("synthesiser_reset", usual.SynthesiserReset),
-            SynthesiserUpdate = Pin("synthesiser_update", usual.SynthesiserUpdate),
-            FeederStep = Pin("feeder_step", usual.FeederStep),
-            AtBalance = Pin("at_balance", usual.AtBalance),
-            InMagnet = Pin("in_magnet", usual.InMagnet),
-            Reject = Pin("reject", usual.Reject),
-            DiscreteStart = Pin("discrete_start", usual.DiscreteStart),
-            DiscreteBusy = Pin("discrete_busy", usual.DiscreteBusy),
-            DiscreteClock = Pin("discrete_clock", usual.DiscreteClock),
-            DiscreteSelect = Pin("discrete_select", usual.DiscreteSelect),
-            DiscreteData = Pin("discrete_data", usual.DiscreteData),
-        };
-        section.Allow(taken.Keys);
-        var used = taken.Where(entry => hasDiscrete || !entry.Key.StartsWith("discrete", StringComparison.Ordinal));
-        return used.GroupBy(entry => entry.Value, entry => entry.Key).FirstOrDefault(keys => keys.Count() > 1) is { } shared
-            ? throw section.Error(shared.Last(), $"{string.Join(" and ", shared)} cannot share line {shared.Key}.")
-            : pins;
-
-        int Pin(string key, int fallback) => taken[key] = section.Count(key, 0, HighestPin) ?? fallback;
     }
 }

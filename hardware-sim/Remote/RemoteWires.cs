@@ -2,6 +2,7 @@ using System.Device.Gpio;
 using System.Device.I2c;
 using System.Device.Spi;
 using System.Net.Sockets;
+using System.Text;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Sim.Buses;
@@ -42,8 +43,8 @@ public sealed class RemoteWires : BoardClock, IDisposable
             Synthesiser = new Spi(this, 1),
             CoilDac = new Spi(this, 2),
             Thermometer = new Spi(this, 3),
-            MonitorAdc = new Spi(this, 4),
-            HallAdc = new I2c(this),
+            HallAdc = new I2c(this, 4),
+            Auxiliary = Auxiliary(),
             HasDiscreteAdc = true,
             PulseProgrammer = new Serial(this, 0),
             Balance = new Serial(this, 1),
@@ -60,6 +61,22 @@ public sealed class RemoteWires : BoardClock, IDisposable
     }
 
     public void Dispose() => _stream.Dispose();
+
+    private Dictionary<string, IDisposable> Auxiliary()
+    {
+        Dictionary<string, IDisposable> chips = [];
+        for (var device = WireFraming.FirstAuxiliary; ; device++)
+        {
+            var name = new byte[64];
+            var onI2c = Call(WireCall.NameChip, device, received: name);
+            if (onI2c == WireFraming.Failed)
+            {
+                return chips;
+            }
+
+            chips[Encoding.UTF8.GetString(name).TrimEnd('\0')] = onI2c == 1 ? new I2c(this, device) : new Spi(this, device);
+        }
+    }
 
     private int Call(WireCall call, int device, long number = 0, ReadOnlySpan<byte> sent = default, Span<byte> received = default)
     {
@@ -83,13 +100,13 @@ public sealed class RemoteWires : BoardClock, IDisposable
             wires.Call(WireCall.Spi, device, 0, writeBuffer, readBuffer);
     }
 
-    private sealed class I2c(RemoteWires wires) : I2cDevice
+    private sealed class I2c(RemoteWires wires, int device) : I2cDevice
     {
         public override I2cConnectionSettings ConnectionSettings { get; } = new(1, 0x48);
 
-        public override void Write(ReadOnlySpan<byte> buffer) => Acknowledged(wires.Call(WireCall.I2cWrite, 0, 0, buffer));
+        public override void Write(ReadOnlySpan<byte> buffer) => Acknowledged(wires.Call(WireCall.I2cWrite, device, 0, buffer));
 
-        public override void Read(Span<byte> buffer) => Acknowledged(wires.Call(WireCall.I2cRead, 0, 0, buffer, buffer));
+        public override void Read(Span<byte> buffer) => Acknowledged(wires.Call(WireCall.I2cRead, device, 0, buffer, buffer));
 
         public override void WriteRead(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer)
         {

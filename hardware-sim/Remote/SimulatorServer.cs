@@ -1,6 +1,8 @@
 using System.Device.Gpio;
+using System.Device.I2c;
 using System.Device.Spi;
 using System.Net.Sockets;
+using System.Text;
 using Nmr.Edge.Hardware.Timing;
 
 namespace Nmr.Edge.Sim.Remote;
@@ -12,14 +14,14 @@ public sealed class SimulatorServer : IDisposable
 
     private readonly SimulatedInstrument _rig;
     private readonly Socket _listener = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
-    private readonly SpiDevice[] _spi;
+    private readonly IDisposable[] _chips;
     private readonly Stream[] _serial;
 
     /// <exception cref="SocketException">The path is taken, or cannot be made.</exception>
     public SimulatorServer(SimulatedInstrument rig, string path)
     {
         _rig = rig;
-        _spi = [rig.Adc, rig.Synthesiser, rig.CoilDac, rig.Thermometer, rig.MonitorAdc];
+        _chips = [rig.Adc, rig.Synthesiser, rig.CoilDac, rig.Thermometer, rig.HallAdc, .. rig.Auxiliary.Values];
         _serial = [rig.Programmer, rig.Balance, rig.CodeReader];
         _listener.Bind(new UnixDomainSocketEndPoint(path));
         _listener.Listen();
@@ -56,7 +58,8 @@ public sealed class SimulatorServer : IDisposable
                     writer.WriteBlock(bytes);
                 }
             }
-            catch (Exception error) when (error is IOException or OperationCanceledException or IndexOutOfRangeException)
+            catch (Exception error)
+                when (error is IOException or OperationCanceledException or IndexOutOfRangeException or InvalidCastException)
             {
                 // The host has gone, or was none of ours. The instrument stays as it was left.
             }
@@ -76,13 +79,13 @@ public sealed class SimulatorServer : IDisposable
                     break;
                 case WireCall.Spi:
                     var reply = new byte[bytes.Length];
-                    _spi[device].TransferFullDuplex(bytes, reply);
+                    ((SpiDevice)_chips[device]).TransferFullDuplex(bytes, reply);
                     return (0, reply);
                 case WireCall.I2cWrite:
-                    _rig.HallAdc.Write(bytes);
+                    ((I2cDevice)_chips[device]).Write(bytes);
                     break;
                 case WireCall.I2cRead:
-                    _rig.HallAdc.Read(bytes);
+                    ((I2cDevice)_chips[device]).Read(bytes);
                     return (0, bytes);
                 case WireCall.SerialWrite:
                     _serial[device].Write(bytes);
@@ -98,6 +101,13 @@ public sealed class SimulatorServer : IDisposable
                 case WireCall.WritePin:
                     _rig.Gpio.Set(device, high: number != 0);
                     break;
+                case WireCall.NameChip:
+                    return device < WireFraming.FirstAuxiliary || device >= _chips.Length
+                        ? (WireFraming.Failed, [])
+                        : (
+                            _chips[device] is I2cDevice ? 1 : 0,
+                            Encoding.UTF8.GetBytes(_rig.Auxiliary.GetAt(device - WireFraming.FirstAuxiliary).Key)
+                        );
             }
 
             return (0, []);

@@ -16,12 +16,18 @@ internal enum WireCall : byte
     SetPinMode,
     ReadPin,
     WritePin,
+
+    /// <summary>Answered with the name of the auxiliary chip at that device, and 1 if it is on I2C. Past the last, it fails.</summary>
+    NameChip,
 }
 
 internal static class WireFraming
 {
     /// <summary>The number in the answer to a call that timed out or was not acknowledged.</summary>
     public const int Failed = -1;
+
+    /// <summary>The devices before it are the board's own SPI chips and its Hall ADC.</summary>
+    public const int FirstAuxiliary = 5;
 
     private const int MostBytes = 1 << 20;
 

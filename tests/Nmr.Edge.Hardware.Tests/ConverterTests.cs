@@ -105,6 +105,17 @@ public class ConverterTests
     }
 
     [Fact]
+    public void An_auxiliary_chip_is_checked_and_read_only_on_a_board_that_has_it()
+    {
+        var spare = Assert.Single(AuxiliaryChip.All, chip => chip.Key == "spare_i2c");
+        Assert.Null(spare.On(_rig.Connect()));
+
+        _rig.Auxiliary["spare"] = new SimulatedAds1115(_rig.Clock, () => (0.75, 0.25, 0, 0), new Random(1));
+        Assert.Equal(0.5, spare.On(_rig.Connect())!.Read(0, oversampling: 8).Value, 0.001);
+        Assert.Contains(new Finding("spare-adc", Passed: true, "ADS1115."), ChipCheck.Run(_rig.Connect(), _ => null));
+    }
+
+    [Fact]
     public void The_ADS1115_gives_a_fresh_conversion_each_time_and_a_power_cut_is_noticed()
     {
         var chip = new SimulatedAds1115(_rig.Clock, () => (1 + _rig.Clock.Now / 1e9, 1, 0, 0), new Random(1));

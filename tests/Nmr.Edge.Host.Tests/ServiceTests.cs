@@ -195,10 +195,11 @@ public sealed class ServiceTests : IDisposable
                 CoilSpi = devices.CoilSpi,
                 HallI2c = devices.HallI2c,
                 ThermometerSpi = devices.ThermometerSpi,
-                MonitorSpi = devices.MonitorSpi,
+                Auxiliary = devices.Auxiliary,
             },
             devices
         );
+        Assert.Equal([new("monitor", "/dev/spidev0.1")], devices.Auxiliary);
         var board = settings.Hardware.Board;
         Assert.Equal((new ProbeSettings(), new CoreSettings(), new TuningPolicy()), (board.Probe, board.Core, board.Tuning));
     }

@@ -1,3 +1,4 @@
+using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Converters;
 
 namespace Nmr.Edge.Acquisition.Core;
@@ -6,7 +7,8 @@ namespace Nmr.Edge.Acquisition.Core;
 /// <param name="Converter">One of <see cref="Converters"/>.</param>
 public sealed record AnalogueInput(string Converter, int Channel = 0)
 {
-    public static IReadOnlyList<string> Converters { get; } = ["receiver", "hall", "temperature", "monitor", "discrete", "detector"];
+    public static IReadOnlyList<string> Converters { get; } =
+    ["receiver", "hall", "temperature", .. AuxiliaryChip.All.Select(chip => chip.Name), "discrete", "detector"];
 
     /// <summary>Null is automatic.</summary>
     public double? Gain { get; init; }

@@ -1,4 +1,3 @@
-using System.Device.Spi;
 using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.Line;
 using Nmr.Edge.Acquisition.Ramps;
@@ -17,13 +16,12 @@ internal sealed class OpenBoard : IDisposable
     private readonly Spectrometer _spectrometer;
     private readonly Feeder _feeder;
     private readonly ReceiverConverter _receiver;
-    private readonly Mcp3208Converter? _monitor;
+    private readonly BoardWires _wires;
     private readonly CoreSettings _settings;
-    private readonly BoardClock _clock;
 
     public OpenBoard(BoardWires wires, CoreSettings settings, LatenessHistogram lateness)
     {
-        (_settings, _clock) = (settings, wires.Clock);
+        (_settings, _wires) = (settings, wires);
 
         // The loop comes first, so that the coil can be switched off if the rest of the board does not start.
         Field = new FieldLoop(wires, settings.Field);
@@ -38,12 +36,10 @@ internal sealed class OpenBoard : IDisposable
             throw;
         }
 
-        CoilBus = wires.CoilDac;
         Loop = new LoopClock(wires.Clock, Field, lateness);
         _spectrometer = new Spectrometer(Board) { Loop = Loop };
         _feeder = new Feeder(Board, settings.WeighingUncertainty) { Clock = Loop };
         _receiver = new ReceiverConverter(Board);
-        _monitor = wires.MonitorAdc is { } spi ? new Mcp3208Converter(spi) : null;
         Field.Tick();
     }
 
@@ -52,8 +48,6 @@ internal sealed class OpenBoard : IDisposable
     public FieldLoop Field { get; }
 
     public LoopClock Loop { get; }
-
-    private SpiDevice? CoilBus { get; }
 
     public CoreReply Perform(CoreRequest request, CancellationToken cancellation)
     {
@@ -89,8 +83,7 @@ internal sealed class OpenBoard : IDisposable
     public void Dispose()
     {
         Field.Park();
-        CoilBus?.Dispose();
-        _monitor?.Dispose();
+        _wires.CoilDac?.Dispose();
         try
         {
             Board.Dispose();
@@ -131,7 +124,7 @@ internal sealed class OpenBoard : IDisposable
         {
             Loop.RequireFit();
             var coil = Field.Coil ?? throw InterlockException.Misuse("This board has no coil. Set coil_spi in [board].");
-            coil.MoveTo(volts, _clock, cancellation);
+            coil.MoveTo(volts, _wires.Clock, cancellation);
             Field.Release();
             return coil.Volts;
         }
@@ -150,9 +143,8 @@ internal sealed class OpenBoard : IDisposable
             "receiver" => _receiver,
             "hall" => Field.Sensors.Hall,
             "temperature" => Field.Sensors.Thermometer,
-            "monitor" => _monitor,
             "discrete" => (Converter?)Board.Discrete,
-            _ => null,
+            var name => AuxiliaryChip.All.FirstOrDefault(chip => chip.Name == name)?.On(_wires),
         };
         return input.ReaderOn(converter);
     }

@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Nmr.Edge.Hardware.Boards;
 
 /// <summary>Where Linux shows a real board's devices.</summary>
@@ -22,14 +24,15 @@ public sealed record BoardDevices
 
     public string SynthesiserSpi { get; init; } = "/dev/spidev1.0";
 
-    /// <summary>This and the next three are null on a board without the part.</summary>
+    /// <summary>This and the next two are null on a board without the part.</summary>
     public string? CoilSpi { get; init; }
 
     public string? HallI2c { get; init; }
 
     public string? ThermometerSpi { get; init; }
 
-    public string? MonitorSpi { get; init; }
+    /// <summary>The device of each <see cref="AuxiliaryChip"/> that the board has, by the chip's name.</summary>
+    public IReadOnlyDictionary<string, string> Auxiliary { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
     public bool DiscreteAdc { get; init; }
 

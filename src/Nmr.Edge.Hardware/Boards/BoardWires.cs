@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.Device.Gpio;
 using System.Device.I2c;
 using System.Device.Spi;
@@ -25,7 +26,7 @@ public sealed record BoardWires
     /// <summary>The driver behind <see cref="Gpio"/>. With it, pins that are used within a shot or a loop allocate nothing.</summary>
     public GpioDriver? GpioDriver { get; init; }
 
-    /// <summary>The AD5761R that drives the field coil. This and the next four are null on a board without the part.</summary>
+    /// <summary>The AD5761R that drives the field coil. This and the next two are null on a board without the part.</summary>
     public SpiDevice? CoilDac { get; init; }
 
     /// <summary>The ADS1115 that reads the pair of Hall sensors.</summary>
@@ -34,8 +35,8 @@ public sealed record BoardWires
     /// <summary>The MAX31865 with the magnet's PT100.</summary>
     public SpiDevice? Thermometer { get; init; }
 
-    /// <summary>The MCP3208 that watches supplies and the coil's current.</summary>
-    public SpiDevice? MonitorAdc { get; init; }
+    /// <summary>The <see cref="SpiDevice"/> or <see cref="I2cDevice"/> of each <see cref="AuxiliaryChip"/> that the board has, by the chip's name.</summary>
+    public IReadOnlyDictionary<string, IDisposable> Auxiliary { get; init; } = ReadOnlyDictionary<string, IDisposable>.Empty;
 
     public bool HasDiscreteAdc { get; init; }
 

@@ -55,15 +55,15 @@ public static class ChipCheck
             });
         }
 
-        if (wires.MonitorAdc is { } monitor)
+        foreach (var chip in AuxiliaryChip.All.Where(chip => wires.Auxiliary.ContainsKey(chip.Name)))
         {
-            Try("monitor-adc", () =>
-            {
-                using var converter = new Mcp3208Converter(monitor);
-                return Enumerable.Range(0, converter.Channels).Any(channel => !converter.Read(channel).Clipped)
-                    ? "MCP3208."
-                    : throw new BoardException("Every channel of the MCP3208 is at an end of its range. Check its power and SPI wiring.");
-            });
+            Try($"{chip.Name}-adc", () =>
+                chip.On(wires) is { } converter && Enumerable.Range(0, converter.Channels).Any(channel => !converter.Read(channel).Clipped)
+                    ? $"{chip.Part}."
+                    : throw new BoardException(
+                        $"Every channel of the {chip.Part} is at an end of its range. Check its power and {chip.Bus.ToUpperInvariant()} wiring."
+                    )
+            );
         }
 
         if (wires.HasDiscreteAdc)

@@ -33,8 +33,16 @@ public static partial class LinuxWires
         var synthesiser = opening.Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
         var coil = opening.Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
         var thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
-        var monitor = opening.Keep("the monitor ADC", devices.MonitorSpi, "spi", path => Spi(path, SpiMode.Mode0, 1_000_000));
-        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
+        Dictionary<string, IDisposable> auxiliary = [];
+        foreach (var chip in AuxiliaryChip.All)
+        {
+            if (opening.Keep($"the {chip.Name} ADC", devices.Auxiliary.GetValueOrDefault(chip.Name), chip.Bus, chip.Open) is { } wire)
+            {
+                auxiliary[chip.Name] = wire;
+            }
+        }
+
+        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", path => I2c(path, HallAddress));
         var gpio = opening.Gpio(devices.GpioChip);
         if (
             opening.Failed
@@ -60,7 +68,7 @@ public static partial class LinuxWires
             Synthesiser = synthesiser,
             CoilDac = coil,
             Thermometer = thermometer,
-            MonitorAdc = monitor,
+            Auxiliary = auxiliary,
             HallAdc = hall,
             HasDiscreteAdc = devices.DiscreteAdc,
             Gpio = new GpioController(gpio),
@@ -86,7 +94,7 @@ public static partial class LinuxWires
         var energy = FastSpi("the electron energy's DAC", devices.EnergySpi);
         var multiplier = FastSpi("the multiplier's DAC", devices.MultiplierSpi);
         var flow = FastSpi("the flow controller's DAC", devices.FlowSpi);
-        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", I2c);
+        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", path => I2c(path, HallAddress));
         var thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
         var codeReader = opening.Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud));
         var gpio = opening.Gpio(devices.GpioChip);
@@ -134,16 +142,14 @@ public static partial class LinuxWires
         return port.BaseStream;
     }
 
-    private static SpiDevice Spi(string path, SpiMode mode, int hertz)
+    internal static SpiDevice Spi(string path, SpiMode mode, int hertz)
     {
         var name = TryDevice(path, SpidevName(), "An SPI device is named like /dev/spidev0.0.");
         return SpiDevice.Create(new SpiConnectionSettings(Number(name, 1), Number(name, 2)) { Mode = mode, ClockFrequency = hertz });
     }
 
-    private static I2cDevice I2c(string path) =>
-        I2cDevice.Create(
-            new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), HallAddress)
-        );
+    internal static I2cDevice I2c(string path, int address) =>
+        I2cDevice.Create(new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), address));
 
     /// <summary>The library opens a device only at its first transfer, so it is tried here, where the error can name it.</summary>
     private static Match TryDevice(string path, Regex pattern, string otherwise)

@@ -192,7 +192,7 @@ public sealed class ReferenceBoard : IDisposable
                     _wires.CoilDac,
                     _wires.HallAdc,
                     _wires.Thermometer,
-                    _wires.MonitorAdc,
+                    .. _wires.Auxiliary.Values,
                     _wires.Gpio,
                 ]
         )
