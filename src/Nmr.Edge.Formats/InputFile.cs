@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -6,6 +7,9 @@ namespace Nmr.Edge.Formats;
 /// <summary>A user's file, read whole and never changed.</summary>
 public sealed class InputFile
 {
+    /// <summary>The pool keeps what it is given, and a service must not hold on to its largest file.</summary>
+    private const int MostPooledCharacters = 1 << 21;
+
     private string? _text;
 
     /// <param name="path">Names the file in messages, and is where a parameter file beside it is looked for.</param>
@@ -20,7 +24,7 @@ public sealed class InputFile
     public ReadOnlyMemory<byte> Content { get; }
 
     /// <summary>The content as text with \n line ends. UTF-8, UTF-16 and UTF-32 are recognised; the rest is taken as Windows-1252.</summary>
-    public string Text => _text ??= Decode(Content.Span).TrimStart('\uFEFF').TrimEnd('\u001A').Replace("\r\n", "\n").Replace('\r', '\n');
+    public string Text => _text ??= Decode(Content.Span);
 
     /// <exception cref="InputException">The file is missing, unreadable or too large.</exception>
     public static InputFile Load(string path)
@@ -65,6 +69,29 @@ public sealed class InputFile
             _ when bytes is [0xEF, 0xBB, 0xBF, ..] || Utf8.IsValid(bytes) => Encoding.UTF8,
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
-        return encoding.GetString(bytes);
+        var buffer = ArrayPool<char>.Shared.Rent(encoding.GetCharCount(bytes));
+        var text = new string(WithLineFeeds(buffer.AsSpan(0, encoding.GetChars(bytes, buffer)).TrimStart('\uFEFF').TrimEnd('\u001A')));
+        if (buffer.Length <= MostPooledCharacters)
+        {
+            ArrayPool<char>.Shared.Return(buffer);
+        }
+
+        return text;
+    }
+
+    /// <summary>Turns \r\n and \r into \n, in place.</summary>
+    private static Span<char> WithLineFeeds(Span<char> text)
+    {
+        var (read, written) = (0, 0);
+        for (int length; (length = text[read..].IndexOf('\r')) >= 0;)
+        {
+            text.Slice(read, length).CopyTo(text[written..]);
+            text[written + length] = '\n';
+            (read, written) = (read + length + 1, written + length + 1);
+            read += text[read..] is ['\n', ..] ? 1 : 0;
+        }
+
+        text[read..].CopyTo(text[written..]);
+        return text[..(written + text.Length - read)];
     }
 }

@@ -16,6 +16,20 @@ internal static class CellSplitter
         var end = line.End.Value;
         for (var at = line.Start.Value; at < end && cells.Count <= InputLimits.TableColumns; at++)
         {
+            // Most cells are a few characters with no padding or quotes, which a plain loop ends sooner than a search starts.
+            var plain = at;
+            while (plain < end && text[plain] is > '"' and <= '~' and var letter && letter != delimiter)
+            {
+                plain++;
+            }
+
+            if (plain > at && (plain == end || text[plain] == delimiter || (delimiter == Blanks && text[plain] == '\t')))
+            {
+                cells.Add(at..plain);
+                at = plain;
+                continue;
+            }
+
             while (at < end && char.IsWhiteSpace(text[at]) && (text[at] != delimiter || delimiter == Blanks))
             {
                 at++;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Nmr.Edge.Formats.Tables;
 
 /// <summary>Reads the plain numbers that fill most files, several times faster than the general parser and to the same bits.</summary>
@@ -13,24 +15,18 @@ internal static class ShortDecimal
     public static bool TryParse(ReadOnlySpan<char> text, char decimalMark, out double value)
     {
         var negative = text is ['-', ..];
-        var (at, digits, whole, mantissa) = (negative ? 1 : 0, 0, -1, 0L);
-        for (; at < text.Length && digits <= MostDigits; at++)
+        var (start, mantissa) = (negative ? 1 : 0, 0L);
+        var at = Digits(text, start, ref mantissa);
+        var (digits, decimals) = (at - start, 0);
+        if ((uint)at < (uint)text.Length && text[at] == decimalMark)
         {
-            if (char.IsAsciiDigit(text[at]))
-            {
-                (mantissa, digits) = (10 * mantissa + (text[at] - '0'), digits + 1);
-            }
-            else if (text[at] == decimalMark && whole < 0)
-            {
-                whole = digits;
-            }
-            else
-            {
-                break;
-            }
+            start = at + 1;
+            at = Digits(text, start, ref mantissa);
+            decimals = at - start;
+            digits += decimals;
         }
 
-        var power = (whole < 0 ? 0 : whole - digits) + (at == text.Length ? 0 : Exponent(text[at..]));
+        var power = (at == text.Length ? 0 : Exponent(text[at..])) - decimals;
         var exact = digits is > 0 and <= MostDigits && Math.Abs(power) < Powers.Length;
         var size =
             !exact ? 0
@@ -38,6 +34,18 @@ internal static class ShortDecimal
             : mantissa * Powers[power];
         value = negative ? -size : size;
         return exact;
+    }
+
+    /// <returns>Where the digits end. Too many of them overflow the mantissa, which is then not used.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Digits(ReadOnlySpan<char> text, int at, ref long mantissa)
+    {
+        for (; (uint)at < (uint)text.Length && (uint)(text[at] - '0') is <= 9 and var digit; at++)
+        {
+            mantissa = 10 * mantissa + digit;
+        }
+
+        return at;
     }
 
     /// <returns>Far out of range, unless it is an exponent of two digits as C and .NET write one.</returns>

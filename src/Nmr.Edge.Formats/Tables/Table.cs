@@ -1,11 +1,17 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Nmr.Edge.Formats.Tables;
 
 /// <summary>Rows of cells. A column becomes numbers only when it is asked for, so a column of notes does no harm.</summary>
 internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IReadOnlyList<string>? header, int columns, bool? decimalComma)
 {
     private readonly string _text = text.Text;
-    private readonly List<Range> _cells = [];
-    private readonly List<(int Line, int FirstCell, int Width)> _rows = [];
+
+    /// <summary>Sized for full rows, but a cell takes two characters at least.</summary>
+    private readonly List<Range> _cells = new((int)Math.Min((long)text.Count * columns, text.Text.Length / 2));
+
+    private readonly List<(int Line, int FirstCell, int Width)> _rows = new(text.Count);
     private bool? _decimalComma = decimalComma;
 
     public string Source => text.Source;
@@ -37,7 +43,7 @@ internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IRea
         }
 
         _rows.Add((line, _cells.Count, cells.Count));
-        _cells.AddRange(cells);
+        _cells.AddRange(CollectionsMarshal.AsSpan(cells));
     }
 
     /// <summary>Refuses a file that stops, with no line end, in a number shorter than the fixed format of those above it.</summary>
@@ -73,10 +79,11 @@ internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IRea
     /// <exception cref="InputException">A cell is missing or is no number.</exception>
     public double[] Numbers(int column)
     {
-        var numbers = new double[Rows];
+        var numbers = GC.AllocateUninitializedArray<double>(Rows);
+        var mark = (_decimalComma ??= FindDecimalMark()) ? ',' : '.';
         for (var row = 0; row < numbers.Length; row++)
         {
-            numbers[row] = Number(row, column);
+            numbers[row] = ShortDecimal.TryParse(Cell(row, column), mark, out var number) ? number : Number(row, column);
         }
 
         return numbers;
@@ -91,8 +98,9 @@ internal sealed class Table(TableText text, IReadOnlyList<string> preamble, IRea
             : throw new InputException(Source, LineOf(row), Complaint(row, column, comma));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<char> Cell(int row, int column) =>
-        column < _rows[row].Width ? _text.AsSpan(_cells[_rows[row].FirstCell + column]) : [];
+        _rows[row] is var (_, first, width) && column < width ? _text.AsSpan(_cells[first + column]) : [];
 
     private string Complaint(int row, int column, bool comma)
     {

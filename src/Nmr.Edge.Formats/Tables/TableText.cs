@@ -21,17 +21,19 @@ internal sealed class TableText
             );
         }
 
+        _lines.Capacity = Math.Min(Text.AsSpan().Count('\n') + 1, InputLimits.TableRows);
+        var hasQuotes = Text.Contains('"');
         for (int start = 0, number = 1; start < Text.Length; number++)
         {
             var end = EndOfLine(start);
-            var whole = EndOfQuotedCell(start, end) is { } closed ? EndOfLine(closed) : end;
-            if (!Text.AsSpan(start..whole).Trim(" \t,;\"").IsEmpty)
+            var whole = hasQuotes && EndOfQuotedCell(start, end) is { } closed ? EndOfLine(closed) : end;
+            if (char.IsAsciiDigit(Text[start]) || !Text.AsSpan(start..whole).Trim(" \t,;\"").IsEmpty)
             {
                 InputLimits.Require(Source, _lines.Count + 1, InputLimits.TableRows, "rows or more");
                 _lines.Add((start..whole, number));
             }
 
-            number += Text.AsSpan(end..whole).Count('\n');
+            number += whole == end ? 0 : Text.AsSpan(end..whole).Count('\n');
             start = whole + 1;
         }
     }
@@ -50,7 +52,7 @@ internal sealed class TableText
     /// <summary>The line's number in the file, from 1.</summary>
     public int NumberOf(int line) => _lines[line].Number;
 
-    public bool IsComment(int line) => TableLayout.IsComment(this[line]);
+    public bool IsComment(int line) => !char.IsAsciiDigit(Text[_lines[line].Span.Start]) && TableLayout.IsComment(this[line]);
 
     public void Split(int line, char delimiter, List<Range> cells)
     {
