@@ -60,21 +60,31 @@ internal sealed class SpinEnsemble(Magnet magnet, SpinPool pool, Rotations? shar
             e1 = Math.Exp(-seconds / 2 / pool.T1);
         Complex before = Complex.FromPolarCoordinates(e2, precession - drive.Phase),
             after = Complex.FromPolarCoordinates(e2, precession + drive.Phase);
-        var regrowth = new Vector<double>(1 - e1);
+        Vector<double> regrowth = new(1 - e1),
+            kept = new(e1),
+            cosBefore = new(before.Real),
+            sinBefore = new(before.Imaginary),
+            cosAfter = new(after.Real),
+            sinAfter = new(after.Imaginary);
         Span<Vector<double>> x = Lanes(_x),
-            y = Lanes(_y),
-            z = Lanes(_z);
-        for (int i = 0, n = x.Length; i < n; i++)
+            y = Lanes(_y)[..x.Length],
+            z = Lanes(_z)[..x.Length];
+        for (int i = 0, n = Rotations.Isochromats / Vector<double>.Count; i < x.Length; i++)
         {
-            Vector<double> a = x[i] * before.Real - y[i] * before.Imaginary,
-                b = x[i] * before.Imaginary + y[i] * before.Real,
-                c = z[i] * e1 + regrowth;
-            Vector<double> p = m[i] * a + m[n + i] * b + m[2 * n + i] * c,
-                q = m[3 * n + i] * a + m[4 * n + i] * b + m[5 * n + i] * c;
-            x[i] = p * after.Real - q * after.Imaginary;
-            y[i] = p * after.Imaginary + q * after.Real;
-            z[i] = (m[6 * n + i] * a + m[7 * n + i] * b + m[8 * n + i] * c) * e1 + regrowth;
+            Vector<double> a = Plus(-(y[i] * sinBefore), x[i], cosBefore),
+                b = Plus(y[i] * cosBefore, x[i], sinBefore),
+                c = Plus(regrowth, z[i], kept);
+            var turn = m.Slice(i, 8 * n + 1);
+            Vector<double> p = Plus(Plus(turn[0] * a, turn[n], b), turn[2 * n], c),
+                q = Plus(Plus(turn[3 * n] * a, turn[4 * n], b), turn[5 * n], c),
+                r = Plus(Plus(turn[6 * n] * a, turn[7 * n], b), turn[8 * n], c);
+            x[i] = Plus(-(q * sinAfter), p, cosAfter);
+            y[i] = Plus(q * cosAfter, p, sinAfter);
+            z[i] = Plus(regrowth, r, kept);
         }
+
+        static Vector<double> Plus(Vector<double> sum, Vector<double> left, Vector<double> right) =>
+            Vector.MultiplyAddEstimate(left, right, sum);
     }
 
     private static Span<Vector<double>> Lanes(double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
