@@ -107,6 +107,12 @@ public class RelaxationTests
         Assert.Single(Fit(Times, t => Math.Exp(-t / 0.075) + Math.Exp(-t / 0.085), 0.01, new FitOptions()).Components);
 
     [Fact]
+    public void A_spare_component_on_a_curve_with_no_noise_is_never_valid() =>
+        Assert.All(Enumerable.Range(1, 400), i =>
+            Assert.False(Fit(Times, t => Math.Exp(-t / (i * 1e-4)), 0, new() { Components = 2 }).IsValid)
+        );
+
+    [Fact]
     public void Pure_noise_is_never_valid() => Assert.All(Enumerable.Range(0, 600), seed =>
         {
             var options = new FitOptions

@@ -15,10 +15,17 @@ internal static class FitReview
             return outside;
         }
 
+        // On a curve with no noise at all, a spare term can fit the arithmetic's own rounding and look well determined.
+        var rounding = 0.0;
+        for (var j = 0; j < terms.Count; j++)
+        {
+            rounding += 1e-11 * Math.Abs(terms[j].Amplitude);
+        }
+
         for (var j = 0; j < terms.Count; j++)
         {
             var determined =
-                terms[j].TimeUncertainty < terms[j].Time / 3 && terms[j].AmplitudeUncertainty < Math.Abs(terms[j].Amplitude) / 2;
+                terms[j].TimeUncertainty < terms[j].Time / 3 && terms[j].AmplitudeUncertainty + rounding < Math.Abs(terms[j].Amplitude) / 2;
             if (!determined || (j > 0 && terms[j].Time < 1.1 * terms[j - 1].Time))
             {
                 return FitFlags.Unresolved;
