@@ -8,9 +8,9 @@ public static class ComplexRotation
     /// <summary>Direction, in radians, of the first singular vector of the n × 2 matrix of the two parts.</summary>
     public static double PrincipalAngle(ReadOnlySpan<double> real, ReadOnlySpan<double> imaginary)
     {
-        var realPower = TensorPrimitives.SumOfSquares(real);
-        var imaginaryPower = TensorPrimitives.SumOfSquares(imaginary);
-        return 0.5 * Math.Atan2(2 * TensorPrimitives.Dot(real, imaginary), realPower - imaginaryPower);
+        var realPower = Sums.Squares(real);
+        var imaginaryPower = Sums.Squares(imaginary);
+        return 0.5 * Math.Atan2(2 * Sums.Dot(real, imaginary), realPower - imaginaryPower);
     }
 
     /// <summary>Writes the part of the signal that lies along the given direction.</summary>

@@ -100,10 +100,10 @@ public static class LevenbergMarquardt
         for (var i = 0; i < count; i++)
         {
             var column = jacobian.AsSpan(i * points, points);
-            gradient[i] = TensorPrimitives.Dot<double>(column, residuals);
+            gradient[i] = Sums.Dot(column, residuals);
             for (var j = 0; j <= i; j++)
             {
-                normal[i * count + j] = TensorPrimitives.Dot<double>(column, jacobian.AsSpan(j * points, points));
+                normal[i * count + j] = Sums.Dot(column, jacobian.AsSpan(j * points, points));
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Nmr.Edge.Numerics;
 
 namespace Nmr.Edge.Analysis.Chemometrics;
 
@@ -8,8 +9,7 @@ internal static class Rows
     public static T[] Pick<T>(this IReadOnlyList<T> items, IEnumerable<int> places) => [.. places.Select(place => items[place])];
 
     /// <summary>Each row's dot product with the vector.</summary>
-    public static double[] Times(this IReadOnlyList<double[]> rows, double[] vector) =>
-        [.. rows.Select(row => TensorPrimitives.Dot<double>(row, vector))];
+    public static double[] Times(this IReadOnlyList<double[]> rows, double[] vector) => [.. rows.Select(row => Sums.Dot(row, vector))];
 
     /// <summary>The weighted sum of the rows, of which there is at least one.</summary>
     public static double[] Mix(this IReadOnlyList<double[]> rows, ReadOnlySpan<double> weights)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
@@ -27,7 +28,7 @@ internal sealed class CurveInverter(InversionOptions options)
         var problem = grid.Kernel.Pose(signal);
         var solution = options.Alpha is { } alpha ? problem.Solve(alpha) : problem.SolveAutomatically();
 
-        var (points, mean) = (signal.Length, TensorPrimitives.Average(signal));
+        var (points, mean) = (signal.Length, Sums.Total(signal) / signal.Length);
         var variation = options.Offset ? problem.NullRss : problem.NullRss - points * mean * mean;
         variation = variation > 1e-13 * points * mean * mean ? variation : 0;
         if (InversionReview.Nothing(problem, solution, SmoothShare, variation, points) is { } reason)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Nmr.Edge.Numerics;
 using Nmr.Edge.Numerics.Exponentials;
 using Nmr.Edge.Signals;
@@ -28,8 +27,9 @@ public static class Relaxation
             return nothing with { Flags = [.. curve.Flags, FitFlags.TooFewPoints] };
         }
 
-        var variation = signal.Length * Math.Pow(TensorPrimitives.StdDev(signal), 2);
-        var power = TensorPrimitives.SumOfSquares(signal);
+        var mean = Sums.Total(signal) / signal.Length;
+        var variation = Sums.Squares(signal, mean);
+        var power = variation + signal.Length * mean * mean;
         var constant = variation <= 1e-24 * power;
         var wrongShape = !constant && FitReview.HasWrongShape(solution, variation, signal.Length);
         if (constant || (!wrongShape && FitReview.IsOnlyNoise(solution, options.Offset ? variation : power)))

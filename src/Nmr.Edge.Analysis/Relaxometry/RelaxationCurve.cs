@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
@@ -110,7 +111,7 @@ public sealed record RelaxationCurve
         IsModerate(raw.Times.Span) && IsModerate(raw.Real.Span) && IsModerate(raw.Imaginary.Span);
 
     /// <summary>False for NaN, infinities, and numbers whose squares would overflow.</summary>
-    private static bool IsModerate(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values) < 1e280;
+    private static bool IsModerate(ReadOnlySpan<double> values) => Sums.Squares(values) < 1e280;
 
     /// <remarks>Unlike the magnitude, a rotation leaves the noise zero-mean, so the tail does not bias the time constant.</remarks>
     private static (double Angle, double? Noise) CorrectPhase(
@@ -123,7 +124,7 @@ public sealed record RelaxationCurve
         var half = real.Length / 2;
         var quadrature = signal[half..];
         ComplexRotation.Project(real[half..], imaginary[half..], angle + Math.PI / 2, quadrature);
-        var noise = TensorPrimitives.StdDev<double>(quadrature);
+        var noise = Math.Sqrt(Sums.Squares(quadrature, Sums.Total(quadrature) / quadrature.Length) / quadrature.Length);
         ComplexRotation.Project(real, imaginary, angle, signal);
 
         // A column of zeros, or one that merely copies the other, measures no noise.
@@ -154,20 +155,25 @@ public sealed record RelaxationCurve
 
     private static bool IsAscending(ReadOnlySpan<double> times)
     {
-        var i = 1;
-        while (
-            i + Vector<double>.Count <= times.Length
-            && Vector.GreaterThanOrEqualAll(new Vector<double>(times[i..]), new Vector<double>(times[(i - 1)..]))
-        )
+        if (times.IsEmpty)
         {
-            i += Vector<double>.Count;
+            return true;
         }
 
+        var later = MemoryMarshal.Cast<double, Vector<double>>(times[1..]);
+        var earlier = MemoryMarshal.Cast<double, Vector<double>>(times)[..later.Length];
+        var falls = Vector<long>.Zero;
+        for (var block = 0; block < later.Length; block++)
+        {
+            falls |= Vector.LessThan(later[block], earlier[block]);
+        }
+
+        var i = 1 + later.Length * Vector<double>.Count;
         while (i < times.Length && times[i] >= times[i - 1])
         {
             i++;
         }
 
-        return i >= times.Length;
+        return i >= times.Length && falls == Vector<long>.Zero;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Nmr.Edge.Numerics.Exponentials;
@@ -21,31 +22,32 @@ internal static class CurveSums
             weights[j] = -model.Swing * at.Linear[j];
         }
 
-        // An absent term reads the first column with no weight, which is cheaper than a branch.
-        var residuals = SampledCurve.AsVectors(curve.Scratch);
-        var signal = SampledCurve.AsVectors(curve.Signal)[..residuals.Length];
-        var ones = SampledCurve.AsVectors(curve.Ones)[..residuals.Length];
-        var first = SampledCurve.AsVectors(curve.Decay(0))[..residuals.Length];
-        var second = SampledCurve.AsVectors(curve.Decay(at.Terms > 1 ? 1 : 0))[..residuals.Length];
-        var third = SampledCurve.AsVectors(curve.Decay(at.Terms > 2 ? 2 : 0))[..residuals.Length];
+        // An absent term stands on the first column, with no weight.
+        var residuals = MemoryMarshal.Cast<double, Pair>(curve.Scratch);
+        var signal = MemoryMarshal.Cast<double, Pair>(curve.Signal)[..residuals.Length];
+        var ones = MemoryMarshal.Cast<double, Pair>(curve.Ones)[..residuals.Length];
+        var first = MemoryMarshal.Cast<double, Pair>(curve.Decay(0))[..residuals.Length];
+        var second = MemoryMarshal.Cast<double, Pair>(curve.Decay(at.Terms > 1 ? 1 : 0))[..residuals.Length];
+        var third = MemoryMarshal.Cast<double, Pair>(curve.Decay(at.Terms > 2 ? 2 : 0))[..residuals.Length];
         Vector<double> flat = new(-level),
             w0 = new(weights[0]),
             w1 = new(weights[1]),
             w2 = new(weights[2]);
-        Vector<double> sum = default,
+        Pair sum = default,
             squares = default;
+        var (hasLevel, hasThird) = (level != 0, at.Terms > 2);
         for (var i = 0; i < residuals.Length; i++)
         {
-            var r = Vector.MultiplyAddEstimate(ones[i], flat, signal[i]);
-            r = Vector.MultiplyAddEstimate(first[i], w0, r);
-            r = Vector.MultiplyAddEstimate(second[i], w1, r);
-            r = Vector.MultiplyAddEstimate(third[i], w2, r);
+            var r = signal[i].Plus(first[i], w0).Plus(second[i], w1);
+            r = hasLevel ? r.Plus(ones[i], flat) : r;
+            r = hasThird ? r.Plus(third[i], w2) : r;
             residuals[i] = r;
-            sum += r;
-            squares = Vector.MultiplyAddEstimate(r, r, squares);
+            (sum.Even, sum.Odd) = (sum.Even + r.Even, sum.Odd + r.Odd);
+            squares.Even = Vector.MultiplyAddEstimate(r.Even, r.Even, squares.Even);
+            squares.Odd = Vector.MultiplyAddEstimate(r.Odd, r.Odd, squares.Odd);
         }
 
-        return (Vector.Sum(sum), Vector.Sum(squares));
+        return (Vector.Sum(sum.Even + sum.Odd), Vector.Sum(squares.Even + squares.Odd));
     }
 
     /// <summary>Moments of the product of two columns.</summary>
@@ -77,5 +79,13 @@ internal static class CurveSums
     {
         public Vector<double> Even,
             Odd;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly Pair Plus(in Pair column, Vector<double> weight) =>
+            new()
+            {
+                Even = Vector.MultiplyAddEstimate(column.Even, weight, Even),
+                Odd = Vector.MultiplyAddEstimate(column.Odd, weight, Odd),
+            };
     }
 }

@@ -9,12 +9,15 @@ internal static class DampedNewton
     /// <summary>An undamped step this small leaves an error near its square, so it is taken unchecked.</summary>
     private const double FinalStep = 1e-5;
 
+    /// <summary>So is one under a tenth of the rates' uncertainty, if the steps so far show that it leaves an error under this.</summary>
+    private const double ErrorWithinNoise = 1e-7;
+
     /// <returns>False if the iterations ran out first.</returns>
     public static bool Minimise(SampledCurve curve, in ExponentialModel model, ref Projection best)
     {
         int terms = best.At.Terms,
             linear = model.LinearCount(terms);
-        var radius = 1.0;
+        var (radius, previous) = (1.0, 0.0);
         FourByFour hessian = default,
             following = default;
         Projection trial = default;
@@ -24,18 +27,20 @@ internal static class DampedNewton
             var damped = Step(curve, best, hessian, radius, out var step);
 
             trial.At = best.At;
-            var length = 0.0;
+            var (length, gain) = (0.0, 0.0);
             for (var j = 0; j < terms; j++)
             {
                 trial.At.LogRates[j] = Math.Clamp(best.At.LogRates[j] + step[j], SampledCurve.MinLogRate, curve.MaxLogRate);
                 length = Math.Max(length, Math.Abs(step[j]));
+                gain += step[j] * best.Descent(j);
                 for (var l = 0; l < linear; l++)
                 {
                     trial.At.Linear[l] -= following[j * linear + l] * (trial.At.LogRates[j] - best.At.LogRates[j]);
                 }
             }
 
-            if (length < (damped ? 1e-9 : FinalStep))
+            var withinNoise = gain * curve.Count < 0.01 * best.Rss && length * length * length < ErrorWithinNoise * previous * previous;
+            if (damped ? length < 1e-9 : length < FinalStep || (withinNoise && length < 1e-3))
             {
                 best.At = trial.At;
                 return true;
@@ -45,7 +50,7 @@ internal static class DampedNewton
             if (trial.Rss <= best.Rss)
             {
                 var flat = damped && best.Rss - trial.Rss <= 1e-11 * best.Rss;
-                best = trial;
+                (best, previous) = (trial, damped ? 0 : length);
                 radius = Math.Min(2, Math.Max(radius, 2 * length));
                 if (flat)
                 {

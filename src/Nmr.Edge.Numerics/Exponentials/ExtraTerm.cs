@@ -30,7 +30,7 @@ internal static class ExtraTerm
         {
             for (var j = 0; j <= i; j++)
             {
-                var (zeroth, first, second) = CurveSums.Of(curve, curve.Decay(i), curve.Decay(j));
+                var (zeroth, first, second) = curve.Product(i, j);
                 var corner = 2 * (i * size + j);
                 (normal[corner], normal[corner + 1], normal[corner + size], normal[corner + size + 1]) = (zeroth, first, first, second);
             }
@@ -54,11 +54,20 @@ internal static class ExtraTerm
         {
             curve.FillDecay(terms, Math.Exp(Math.Min(logRate, curve.MaxLogRate)));
             var decay = curve.Decay(terms);
-            Products(curve, terms, decay, cross);
+            for (var j = 0; j < terms; j++)
+            {
+                (cross[2 * j], cross[2 * j + 1], _) = curve.Product(terms, j);
+            }
+
+            if (size > 2 * terms)
+            {
+                cross[^1] = curve.Product(terms, null).Zeroth;
+            }
+
             cross.CopyTo(solved);
             Cholesky.Solve(normal, solved);
-            var square = CurveSums.Of(curve, decay, decay).Zeroth;
-            var (outside, along) = (square - Dot(cross, solved), CurveSums.Of(curve, decay, curve.Scratch).Zeroth - Dot(descent, solved));
+            var square = curve.Product(terms, terms).Zeroth;
+            var (outside, along) = (square - Dot(cross, solved), Sums.Dot(decay, curve.Scratch) - Dot(descent, solved));
 
             // Beside a rate of the fit only rounding is left, and the neighbours on the grid stand for it.
             largest = outside > 1e-10 * square ? Math.Max(largest, along * along / outside) : largest;

@@ -15,6 +15,33 @@ internal static class IntegralStart
             return false;
         }
 
+        // A few dozen means give as good a start, unless a term dies within the first of them.
+        using var coarse = curve.Coarsened();
+        var found =
+            coarse is not null && TryRegress(coarse, model, ref start) && TryUndoTrapezoids(coarse.Times[1] - coarse.Times[0], ref start);
+        return (found || TryRegress(curve, model, ref start)) && start.LogRates[0] < curve.MaxLogRate;
+    }
+
+    /// <summary>Trapezoids of width h make a rate k look like (2 / h) tanh(k h / 2).</summary>
+    private static bool TryUndoTrapezoids(double step, ref Parameters start)
+    {
+        for (var j = 0; j < start.Terms; j++)
+        {
+            var half = Math.Exp(start.LogRates[j]) * step / 2;
+            if (!(half < 0.4))
+            {
+                return false;
+            }
+
+            start.LogRates[j] += half * half / 3;
+        }
+
+        return true;
+    }
+
+    private static bool TryRegress(SampledCurve curve, in ExponentialModel model, ref Parameters start)
+    {
+        var terms = start.Terms;
         Integrate(curve);
 
         // The unknowns are the integrals' coefficients, then those of 1, t and, if the curve ends off zero, one more power.
@@ -33,11 +60,11 @@ internal static class IntegralStart
         {
             for (var j = 0; j <= i; j++)
             {
-                normal[i * size + j] = CurveSums.Of(curve, curve.Decay(i), curve.Decay(j)).Zeroth;
+                normal[i * size + j] = Sums.Dot(curve.Decay(i), curve.Decay(j));
             }
 
             Write(CurveSums.Of(curve, curve.Decay(i), curve.Ones), normal[(terms * size + i)..], size, powers);
-            solution[i] = CurveSums.Of(curve, curve.Decay(i), curve.Signal).Zeroth;
+            solution[i] = Sums.Dot(curve.Decay(i), curve.Signal);
         }
 
         for (var p = 0; p < powers; p++)
@@ -57,8 +84,8 @@ internal static class IntegralStart
         start.LogRates[0] = Math.Log(fast);
         start.LogRates[1] = terms == 1 ? 0 : Math.Log(-solution[1] / fast);
 
-        // Complex or negative roots have become NaN, which fails both comparisons.
-        return start.LogRates[0] < curve.MaxLogRate && start.LogRates[terms - 1] > SampledCurve.MinLogRate;
+        // Complex or negative roots have become NaN, which fails the comparison.
+        return start.LogRates[terms - 1] > SampledCurve.MinLogRate;
     }
 
     /// <summary>Writes the first and second running integrals, by trapezoids, into the first two decay columns.</summary>

@@ -98,10 +98,10 @@ internal struct Projection
         Span<Moments> alone = [default, default, default];
         for (var i = 0; i < terms; i++)
         {
-            alone[i] = level != 0 || hasConstant ? CurveSums.Of(curve, curve.Decay(i), curve.Ones) : default;
+            alone[i] = level != 0 || hasConstant ? curve.Product(i, null) : default;
             for (var j = 0; j <= i; j++)
             {
-                var pair = CurveSums.Of(curve, curve.Decay(i), curve.Decay(j));
+                var pair = curve.Product(i, j);
                 _phiPhiFactor[i * linear + j] =
                     level * (level * curve.Count + swing * (alone[i].Zeroth + alone[j].Zeroth)) + swing * swing * pair.Zeroth;
                 _dD[i * Width + j] = swing * swing * rates[i] * rates[j] * pair.Second;

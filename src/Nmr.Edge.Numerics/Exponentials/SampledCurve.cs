@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Nmr.Edge.Numerics.Exponentials;
@@ -13,6 +14,7 @@ internal sealed class SampledCurve : IDisposable
     private const double LargestExponent = 100;
 
     private const int Chains = 4;
+    private const int CoarsePoints = 60;
     private const int FirstDecayColumn = 4,
         Columns = FirstDecayColumn + ExponentialModel.MaxTerms;
 
@@ -26,9 +28,26 @@ internal sealed class SampledCurve : IDisposable
     /// <summary>The spacing of an even grid, else zero.</summary>
     private readonly double _step;
 
+    /// <summary>On an even grid, what each decay column holds.</summary>
+    private InlineArray3<GeometricSeries> _series;
+
     public SampledCurve(ReadOnlySpan<double> times, ReadOnlySpan<double> signal)
+        : this(times.Length)
     {
-        Count = times.Length;
+        TimeScale = times[^1];
+        SignalScale = LargestMagnitude(signal) is > 1e-300 and var largest ? largest : 1;
+        TensorPrimitives.Multiply(signal, 1 / SignalScale, Signal);
+        TensorPrimitives.Divide(times, TimeScale, Times);
+        _step = EvenStep();
+
+        // From a tenth of the first time, where a term has all but died, to a hundred records, where it is a straight line.
+        var second = Times[1] > Times[0] ? Times[1] : Times[Times.IndexOfAnyExcept(Times[0])];
+        MaxLogRate = Math.Log(10 / Math.Max(Math.Max(Times[0], (second - Times[0]) / 2), 1e-12));
+    }
+
+    private SampledCurve(int count)
+    {
+        Count = count;
         var block = Chains * Vector<double>.Count;
         _stride = (Count + block - 1) / block * block;
         _memory = ArrayPool<double>.Shared.Rent(_stride * Columns + CacheLine);
@@ -40,17 +59,7 @@ internal sealed class SampledCurve : IDisposable
             Column(column)[Count..].Clear();
         }
 
-        TimeScale = times[^1];
-        signal.CopyTo(Signal);
-        SignalScale = LargestMagnitude(AsVectors(Signal)) is > 1e-300 and var largest ? largest : 1;
-        TensorPrimitives.Divide(times, TimeScale, Times);
-        TensorPrimitives.Multiply(Signal, 1 / SignalScale, Signal);
         Ones[..Count].Fill(1);
-        _step = EvenStep();
-
-        // From a tenth of the first time, where a term has all but died, to a hundred records, where it is a straight line.
-        var second = Times[Times.IndexOfAnyExcept(Times[0])];
-        MaxLogRate = Math.Log(10 / Math.Max(Math.Max(Times[0], (second - Times[0]) / 2), 1e-12));
     }
 
     public static double MinLogRate { get; } = Math.Log(0.01);
@@ -89,7 +98,8 @@ internal sealed class SampledCurve : IDisposable
 
         if (_step > 0)
         {
-            FillGeometric(decay, live, Math.Exp(-rate * Times[0]), Math.Exp(-rate * _step));
+            _series[term] = GeometricSeries.Of(Math.Exp(-rate * Times[0]), rate * _step, Count);
+            FillGeometric(decay, live, _series[term].First, 1 - _series[term].Loss);
         }
         else
         {
@@ -98,6 +108,48 @@ internal sealed class SampledCurve : IDisposable
         }
 
         decay[live..].Clear();
+    }
+
+    /// <summary>Moments of the product of two terms' filled decays, or with no other, of one decay.</summary>
+    public Moments Product(int term, int? other) =>
+        _step > 0 && _series[term].Times(other is { } second ? _series[second] : GeometricSeries.Ones) is { HasClosedForm: true } series
+            ? series.Moments(Times[0], _step, Count)
+            : CurveSums.Of(this, Decay(term), other is { } column ? Decay(column) : Ones);
+
+    /// <summary>The means of equal blocks of an even grid, which decay at the same rates. Their times and scale are this curve's.</summary>
+    /// <returns>Null where the grid is uneven or short.</returns>
+    public SampledCurve? Coarsened()
+    {
+        var block = Count / CoarsePoints;
+        if (_step == 0 || block < 4)
+        {
+            return null;
+        }
+
+        var coarse = new SampledCurve(Count / block);
+        Span<double> times = coarse.Times[..coarse.Count],
+            means = coarse.Signal[..times.Length],
+            signal = Signal;
+        var (start, step, share) = (Times[0] + _step * (block - 1) / 2, _step * block, 1.0 / block);
+        for (var i = 0; i < times.Length; i++)
+        {
+            var part = signal.Slice(i * block, block);
+            var lanes = Vector<double>.Zero;
+            foreach (var vector in AsVectors(part))
+            {
+                lanes += vector;
+            }
+
+            var sum = Vector.Sum(lanes);
+            foreach (var value in part[(block & -Vector<double>.Count)..])
+            {
+                sum += value;
+            }
+
+            (times[i], means[i]) = (start + i * step, sum * share);
+        }
+
+        return coarse;
     }
 
     public void Dispose() => ArrayPool<double>.Shared.Return(_memory);
@@ -132,15 +184,20 @@ internal sealed class SampledCurve : IDisposable
     }
 
     /// <summary>The library's is several times slower, because it keeps signs and NaNs.</summary>
-    private static double LargestMagnitude(Span<Vector<double>> values)
+    private static double LargestMagnitude(ReadOnlySpan<double> values)
     {
         var lanes = Vector<double>.Zero;
-        foreach (var value in values)
+        foreach (var vector in MemoryMarshal.Cast<double, Vector<double>>(values))
         {
-            lanes = Vector.MaxNative(lanes, Vector.Abs(value));
+            lanes = Vector.MaxNative(lanes, Vector.Abs(vector));
         }
 
         var largest = 0.0;
+        foreach (var value in values[(values.Length & -Vector<double>.Count)..])
+        {
+            largest = Math.Max(largest, Math.Abs(value));
+        }
+
         for (var lane = 0; lane < Vector<double>.Count; lane++)
         {
             largest = Math.Max(largest, lanes[lane]);
@@ -152,14 +209,16 @@ internal sealed class SampledCurve : IDisposable
     private double EvenStep()
     {
         var step = (1 - Times[0]) / (Count - 1);
-        var grid = Vector.CreateSequence(Times[0], step);
-        var leap = new Vector<double>(step * Vector<double>.Count);
-        var worst = Vector<double>.Zero;
+        Vector<double> index = Vector<double>.Indices,
+            leap = new(Vector<double>.Count),
+            start = new(Times[0]),
+            spacing = new(step),
+            worst = default;
         var times = AsVectors(Times);
-        var ones = AsVectors(Ones);
-        for (var i = 0; i < times.Length; i++)
+        var ones = AsVectors(Ones)[..times.Length];
+        for (var i = 0; i < times.Length; i++, index += leap)
         {
-            worst = Vector.MaxNative(worst, Vector.Abs(times[i] - (grid + leap * i)) * ones[i]);
+            worst = Vector.MaxNative(worst, Vector.Abs(times[i] - Vector.MultiplyAddEstimate(index, spacing, start)) * ones[i]);
         }
 
         return Vector.LessThanAll(worst, new Vector<double>(1e-9 * step)) ? step : 0;

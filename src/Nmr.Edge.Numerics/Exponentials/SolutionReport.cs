@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Nmr.Edge.Numerics.Exponentials;
 
 /// <summary>Turns a minimum into the data's units, with uncertainties from s² (JᵀJ)⁻¹ and statistics of the residuals.</summary>
@@ -58,8 +56,7 @@ internal static class SolutionReport
             TotalUncertainty = scale * deviation * Math.Sqrt(LinearVariance(minimum, every[..linear], rateFactor, following)),
             Rss = rss * scale * scale,
             DegreesOfFreedom = freedom,
-            ResidualCorrelation =
-                rss > floor ? TensorPrimitives.Dot<double>(curve.Scratch[..(count - 1)], curve.Scratch[1..count]) / rss : 0,
+            ResidualCorrelation = rss > floor ? Sums.Dot(curve.Scratch[..(count - 1)], curve.Scratch[1..count]) / rss : 0,
             InformationCriterion = count * Math.Log(Math.Max(rss, floor) / count) + model.ParameterCount(terms) * Math.Log(count),
             Converged = converged,
         };

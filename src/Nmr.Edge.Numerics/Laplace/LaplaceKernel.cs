@@ -78,7 +78,7 @@ public sealed class LaplaceKernel
         ArgumentOutOfRangeException.ThrowIfNotEqual(curve.Length, Points);
         var (coordinates, data) = (new double[_columns.Stride], new double[Compressed.Rank]);
         _basis.Project(curve, coordinates);
-        var power = TensorPrimitives.SumOfSquares(curve);
+        var power = Sums.Squares(curve);
         var rough = power - TensorPrimitives.SumOfSquares<double>(coordinates);
         if (rough < 1e-9 * power)
         {
