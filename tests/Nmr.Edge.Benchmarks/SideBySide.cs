@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Text.Json;
+using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Filters;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
@@ -10,7 +10,7 @@ using Perfolizer.Horology;
 
 namespace Nmr.Edge.Benchmarks;
 
-/// <summary>Times our kernels, then the same cases in a peer, and prints the ratios.</summary>
+/// <summary>Times each group of our kernels and then the same cases in a peer, so that both meet the machine in one state, and prints the ratios.</summary>
 internal static class SideBySide
 {
     /// <param name="only">Part of the name of each benchmark class to run.</param>
@@ -23,21 +23,7 @@ internal static class SideBySide
             .WithIterationCount(7)
             .WithIterationTime(TimeInterval.FromMilliseconds(150))
             .WithEvaluateOverhead(false);
-        var config = DefaultConfig
-            .Instance.AddJob(job)
-            .WithArtifactsPath(Path.Join(AppContext.BaseDirectory, "reports"))
-            .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.Type.Name.Contains(only, StringComparison.OrdinalIgnoreCase)));
-        var ours = BenchmarkRunner
-            .Run(typeof(FitBenchmarks).Assembly, config)
-            .SelectMany(summary => summary.Reports)
-            .Select(report =>
-                (
-                    Name: report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\''),
-                    Case: PeerCaseAttribute.Of(report.BenchmarkCase),
-                    Microseconds: report.ResultStatistics?.Median / 1000
-                )
-            )
-            .ToList();
+        var config = DefaultConfig.Instance.AddJob(job).WithArtifactsPath(Path.Join(AppContext.BaseDirectory, "reports"));
 
         // Debian's packages of SciPy belong to the system's Python, which may not be the first on the path.
         string[] command = peerCommand is []
@@ -47,17 +33,23 @@ internal static class SideBySide
                 Path.Join(Repository.Root, "tests", "Nmr.Edge.Benchmarks", "baselines.py"),
             ]
             : peerCommand;
+        List<(string Name, string Case, double? Microseconds)> ours = [];
         Dictionary<string, double> theirs = [];
-        foreach (var name in ours.Select(row => row.Case).Where(name => name.Length > 0).Distinct())
+        foreach (
+            var group in typeof(SideBySide).Assembly.GetExportedTypes().Where(IsChosen).OrderBy(type => type.Name, StringComparer.Ordinal)
+        )
         {
-            using var peer = await new ChildProcess(command[0], [.. command[1..], name]).Exited();
-            if (peer.ExitCode == 0)
+            foreach (var report in BenchmarkRunner.Run(group, config).Reports)
             {
-                theirs[name] = JsonElement.Parse(peer.Lines[^1]).GetProperty(name).GetDouble();
-            }
-            else
-            {
-                Console.Error.WriteLine($"The peer failed on {name}: {peer.Errors.Split('\n')[^1]}");
+                var (name, peerCase) = (
+                    report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo,
+                    PeerCaseAttribute.Of(report.BenchmarkCase)
+                );
+                ours.Add((name.Trim('\''), peerCase, report.ResultStatistics?.Median / 1000));
+                if (peerCase.Length > 0 && !theirs.ContainsKey(peerCase) && await TimePeerAsync(command, peerCase) is { } time)
+                {
+                    theirs[peerCase] = time;
+                }
             }
         }
 
@@ -71,5 +63,21 @@ internal static class SideBySide
         }
 
         return ours.Count > 0 && ours.All(row => row.Case.Length == 0 || theirs.ContainsKey(row.Case)) ? 0 : 1;
+
+        bool IsChosen(Type type) =>
+            type.Name.Contains(only, StringComparison.OrdinalIgnoreCase)
+            && type.GetMethods().Any(method => method.IsDefined(typeof(BenchmarkAttribute), inherit: false));
+    }
+
+    private static async Task<double?> TimePeerAsync(string[] command, string name)
+    {
+        using var peer = await new ChildProcess(command[0], [.. command[1..], name]).Exited();
+        if (peer.ExitCode == 0)
+        {
+            return JsonElement.Parse(peer.Lines[^1]).GetProperty(name).GetDouble();
+        }
+
+        Console.Error.WriteLine($"The peer failed on {name}: {peer.Errors.Split('\n')[^1]}");
+        return null;
     }
 }
