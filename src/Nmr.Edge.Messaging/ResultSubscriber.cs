@@ -14,6 +14,9 @@ public sealed partial class ResultSubscriber(BrokerAddress broker, string? instr
     /// <summary>The broker keeps results for a subscriber that is back within this many seconds.</summary>
     private const uint SessionSeconds = 300;
 
+    /// <summary>The broker finds the session by it, so every connection must give the same.</summary>
+    private readonly string _clientId = $"nmr-edge-watch-{Guid.NewGuid():N}";
+
     private readonly BrokerSession _session = new(broker, time, logger);
     private readonly HashSet<Guid> _seen = [];
     private readonly Queue<Guid> _seenOrder = new();
@@ -23,12 +26,7 @@ public sealed partial class ResultSubscriber(BrokerAddress broker, string? instr
     /// <param name="receive">Gets each result, and its JSON as it was sent.</param>
     public Task RunAsync(Action<Result, string> receive, CancellationToken stopping) =>
         _session.RunAsync(
-            () =>
-                _session
-                    .Options($"nmr-edge-watch-{Guid.NewGuid():N}")
-                    .WithCleanStart(false)
-                    .WithSessionExpiryInterval(SessionSeconds)
-                    .Build(),
+            () => _session.Options(_clientId).WithCleanStart(false).WithSessionExpiryInterval(SessionSeconds).Build(),
             ListenAsync,
             client =>
                 client.ApplicationMessageReceivedAsync += arrival =>

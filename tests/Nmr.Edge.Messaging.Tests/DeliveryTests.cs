@@ -104,6 +104,36 @@ public sealed class DeliveryTests : IAsyncDisposable
         Assert.Equal([1, 2], seen);
     }
 
+    [Fact]
+    public async Task A_subscriber_gets_what_was_published_while_it_had_no_link()
+    {
+        var settings = $"allow_anonymous true\npersistence true\npersistence_location {_bench.Scratch.Root}/";
+        var (stored, elsewhere) = (Store(2), Mosquitto.FreePort());
+        ConcurrentQueue<long> seen = new();
+        using (var first = await Mosquitto.StartAsync(_bench.Scratch, _port, settings))
+        {
+            var subscriber = new ResultSubscriber(Address, instrument: null, TimeProvider.System, _bench);
+            _bench.Run(stopping => subscriber.RunAsync((result, _) => seen.Enqueue(result.Seq), stopping));
+            await _bench.Logged("Watching");
+            await first.Signal("TERM");
+            await first.Exited();
+        }
+
+        // The same sessions, on a port where the subscriber cannot find them.
+        using (var hidden = await Mosquitto.StartAsync(_bench.Scratch, elsewhere, settings))
+        {
+            await Mosquitto.PublishAsync(elsewhere, ResultTopic, "-m", stored[0]);
+            await hidden.Signal("TERM");
+            await hidden.Exited();
+        }
+
+        using var back = await Mosquitto.StartAsync(_bench.Scratch, _port, settings);
+        await _bench.Logged("is up");
+        await Mosquitto.PublishAsync(_port, ResultTopic, "-m", stored[1]);
+        await Expect.Eventually(() => seen.Contains(2));
+        Assert.Equal([1, 2], seen);
+    }
+
     [Theory]
     [InlineData("mqtt://localhost", "mqtt://localhost:1883")]
     [InlineData("mqtts://localhost/", "mqtts://localhost:8883")]
