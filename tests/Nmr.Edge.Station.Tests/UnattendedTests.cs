@@ -1,10 +1,12 @@
 using System.Globalization;
+using System.Text;
 using Nmr.Edge.Acquisition;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Sim;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Tests;
@@ -126,6 +128,45 @@ public sealed class UnattendedTests : IDisposable
             line.Cycle.Use(Method.Load(method, _data.Root));
             return line.Journal.LastSeq;
         }
+    }
+
+    [Fact]
+    public async Task Two_measure_commands_in_one_gap_give_two_samples_with_the_seqs_that_they_promised()
+    {
+        using var line = new UnattendedLine(_data);
+        var (desk, token) = (
+            new CommandDesk("line-3", line.Journal, [Caller.Http], TimeProvider.System),
+            TestContext.Current.CancellationToken
+        );
+        LineCommands.AddTo(desk, line.Cycle, line.Journal, "oilseed");
+        line.Cycle.Control.Hold(LineControl.Paused);
+        Task<Reply>[] replies = [Measure("a"), Measure("b")];
+        line.Next();
+
+        Assert.Equal([1, 2], (await Task.WhenAll(replies)).Select(reply => (long?)reply.Data?["seq"]));
+        Assert.Equal(2, line.Next().Seq);
+        Assert.False(line.Cycle.Control.MayMeasure);
+
+        Task<Reply> Measure(string id) =>
+            desk.HandleAsync(
+                Encoding.UTF8.GetBytes($$"""{"id": "{{id}}", "command": "measure"}"""),
+                new Caller("ana", Caller.Http, Role.Operator),
+                retained: false,
+                token
+            );
+    }
+
+    [Fact]
+    public void A_result_records_its_own_offset_from_before_the_fine_lock()
+    {
+        using var line = new UnattendedLine(_data);
+        line.Rig.Hall.Excited = false;
+        line.Run(2);
+        line.Rig.Gap.StepHz = 3000;
+        Expect.Near(3000, line.Next().Provenance?.Acquisition?.OffsetHz, 0.1);
+
+        line.Rig.Feeder.DropsSamples = true;
+        Assert.Null(line.Next().Provenance?.Acquisition?.OffsetHz);
     }
 
     [Fact]

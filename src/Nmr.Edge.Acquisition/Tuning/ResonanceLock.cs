@@ -33,7 +33,7 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
     /// <summary>Whether <see cref="Tuning"/> was found by tuning, and not only configured.</summary>
     public bool IsTuned { get; set; }
 
-    /// <summary>How far the spins were from the transmitter at the latest clear echo.</summary>
+    /// <summary>How far the spins were from the transmitter at this sample's first clear echo, if it has given one.</summary>
     public double? OffsetHz { get; private set; }
 
     /// <summary>This far off resonance, an echo has lost about half a percent.</summary>
@@ -62,7 +62,7 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
         var (frequency, found) = (Tuning.Probe.FrequencyHz, Tuner.Tune(Tuning.Probe, cancellation));
         var offset = found.Probe.FrequencyHz - frequency;
         var keep = IsTuned && core.Health.CoilVolts is not null && Math.Abs(offset) < LargestTrimHz;
-        (Tuning, IsTuned, OffsetHz) = (keep ? found with { Probe = found.Probe with { FrequencyHz = frequency } } : found, true, 0);
+        (Tuning, IsTuned) = (keep ? found with { Probe = found.Probe with { FrequencyHz = frequency } } : found, true);
         Hold(cancellation);
         if (keep)
         {
@@ -72,13 +72,14 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
         }
     }
 
+    public void BeginSample() => OffsetHz = null;
+
     /// <summary>Brings the sample onto resonance.</summary>
     /// <returns>Warnings for its result.</returns>
     /// <exception cref="InterlockException">There is no echo, or it stays off resonance.</exception>
     public IReadOnlyList<Flag> Correct(CancellationToken cancellation)
     {
         List<Flag> flags = [];
-        OffsetHz = null;
         for (var round = 0; round < 5; round++)
         {
             var echo = Listen(cancellation);
@@ -90,7 +91,7 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
                     : throw new InterlockException(echo.IsThere ? Lost : Tuner.NoSignal);
             }
 
-            OffsetHz = echo.OffsetHz;
+            OffsetHz ??= echo.OffsetHz;
             if (Math.Abs(echo.OffsetHz) > Math.Max(LeastCorrectionHz, 2 * echo.OffsetU))
             {
                 Shift(echo.OffsetHz, cancellation);

@@ -128,6 +128,7 @@ public sealed class InstrumentSource : SampleSource
             return null;
         }
 
+        _lock.BeginSample();
         List<Flag> flags = [.. fed.Flags];
         var signal = flags.Exists(flag => flag.Invalidates) ? null : Measure(flags, cancellation);
 

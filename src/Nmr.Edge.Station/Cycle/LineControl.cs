@@ -13,7 +13,7 @@ public sealed class LineControl(TimeProvider time)
     private readonly SortedSet<string> _holds = [];
     private readonly Queue<Action<CancellationToken>> _work = [];
     private (long At, TimeSpan Allowed) _beat = (time.GetTimestamp(), Grace);
-    private bool _once;
+    private int _owed;
 
     /// <summary>Raised when a hold comes or goes, on the thread that changed it.</summary>
     public event Action? Changed;
@@ -24,15 +24,26 @@ public sealed class LineControl(TimeProvider time)
     /// <summary>Whether the cycle has come round in time. A cycle that waits, or is held, is alive.</summary>
     public bool IsAlive => Locked(() => time.GetElapsedTime(_beat.At) < _beat.Allowed);
 
-    internal bool MayMeasure => Locked(() => _holds.Count == 0 || (_once && _holds.SetEquals([Paused])));
+    internal bool MayMeasure => Locked(() => _holds.Count == 0 || (_owed > 0 && _holds.SetEquals([Paused])));
 
     /// <summary>Takes no more samples until each reason has been released.</summary>
     public void Hold(string reason) => Change(() => _holds.Add(reason));
 
-    public void Release(string reason) => Change(() => _holds.Remove(reason));
+    public void Release(string reason) =>
+        Change(() =>
+        {
+            _owed = reason == Paused ? 0 : _owed;
+            return _holds.Remove(reason);
+        });
 
-    /// <summary>Lets one sample through a pause.</summary>
-    public void MeasureOnce() => Change(() => _once = _holds.Contains(Paused));
+    /// <summary>Lets one more sample through a pause.</summary>
+    /// <returns>How many are now to come, with this one.</returns>
+    public int MeasureOnce()
+    {
+        var owed = 0;
+        Change(() => (owed = _holds.Contains(Paused) ? ++_owed : 0) > 0);
+        return owed;
+    }
 
     /// <summary>Runs the work on the cycle's thread before the next sample, whether or not the line is held.</summary>
     /// <param name="work">Its token is cancelled when the service stops. What it throws goes to the task.</param>
@@ -70,7 +81,7 @@ public sealed class LineControl(TimeProvider time)
         }
     }
 
-    internal void CountSample() => Locked(() => _once = false);
+    internal void CountSample() => Locked(() => _owed = Math.Max(0, _owed - 1));
 
     /// <summary>Sleeps, unless there is something to do or until there is.</summary>
     internal void Rest(TimeSpan longest) =>

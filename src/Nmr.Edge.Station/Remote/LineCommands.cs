@@ -97,9 +97,12 @@ public sealed class LineCommands
                     );
                 }
 
-                _cycle.Control.MeasureOnce();
-                var seq = _journal.LastSeq + 1;
-                return new Outcome($"The next sample is measured, as result {seq}.", new JsonObject { ["seq"] = seq });
+                var place = Math.Max(1, _cycle.Control.MeasureOnce());
+                var seq = _journal.LastSeq + place;
+                return new Outcome(
+                    $"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.",
+                    new JsonObject { ["seq"] = seq }
+                );
             })
             .WaitAsync(call.Stopping);
 
