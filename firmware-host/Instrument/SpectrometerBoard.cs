@@ -34,6 +34,7 @@ internal sealed class SpectrometerBoard
                 Analyser = sector ? Analyser.Sector : Analyser.Quadrupole,
                 HasChromatograph = Devices.FlowSpi is not null,
                 SetsEnergy = Devices.EnergySpi is not null,
+                SetsMultiplier = Devices.MultiplierSpi is not null,
             };
         }
     }

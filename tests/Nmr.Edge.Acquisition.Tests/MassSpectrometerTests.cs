@@ -1,9 +1,13 @@
+using System.IO.Pipelines;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Hardware.Ad5761;
+using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Sim;
+using Nmr.Edge.Sim.Chips;
 using Nmr.Edge.Sim.MassSpectrometer;
 using static Nmr.Edge.Sim.MassSpectrometer.SimulatedSpectrometer;
 
@@ -287,6 +291,103 @@ public sealed class MassSpectrometerTests
         Assert.Equal("mass-out-of-range", Assert.Throws<InterlockException>(() => bench.Instrument.ScanGas(Token)).Cause.Name);
     }
 
+    [Fact]
+    public void The_watchdog_is_fed_while_a_silent_code_reader_is_waited_for()
+    {
+        using var bench = Busy();
+        bench.Rig.Sampler.Connected = false;
+        List<bool> powered = [];
+        for (var tenth = 1; tenth <= 30; tenth++)
+        {
+            bench.Rig.Clock.After(tenth * BoardClock.Second / 10, () => powered.Add(bench.Rig.Powered(FilamentPin)));
+        }
+
+        Assert.Equal("no-code", Assert.Single(bench.Core.Load(Token)!.Flags).Name);
+        Assert.Equal(Enumerable.Repeat(true, 30), powered);
+    }
+
+    [Theory]
+    [InlineData(FilamentPin)]
+    [InlineData(SamplePin)]
+    public void A_trip_that_clears_within_the_warm_up_or_a_flush_still_ends_the_measurement(int after)
+    {
+        using var bench = new MassBench(Analyser.Quadrupole);
+        bench.Instrument.Axis = MassBench.QuadrupoleAxis;
+        bench.Instrument.Program = bench.Instrument.Program with { Energies = [20, 70], Background = true };
+        bench.Core.Load(Token);
+        long? opened = null;
+        bench.Rig.Gpio.Listen(after, high => opened ??= high ? bench.Rig.Clock.Now : null);
+        bench.Rig.Source.Admit(Species.Nitrogen, () => (bench.Rig.Clock.Now - opened) / 1e9 is > 1 and < 1.3 ? 2000 : 0);
+
+        Assert.Equal("vacuum-lost", Assert.Throws<InterlockException>(() => bench.Instrument.ScanGas(Token)).Cause.Name);
+        Assert.False(bench.Rig.Gpio.Level(FilamentPin));
+        Assert.Equal(2, bench.Instrument.ScanGas(Token).Count);
+    }
+
+    [Fact]
+    public void A_multiplier_that_is_set_by_hand_is_never_said_to_be_lowered()
+    {
+        using var bench = new MassBench(Analyser.Quadrupole, settings: new() { SetsMultiplier = false }, wire: rig =>
+            rig.Connect() with
+            {
+                MultiplierDac = null,
+            }
+        );
+        new Ad5761R(bench.Rig.MultiplierDac).Write(volts: 5);
+        bench.Rig.Multiplier.Excess = 50;
+        bench.Instrument.Axis = MassBench.QuadrupoleAxis;
+
+        Assert.Equal("adc-clip", Assert.Throws<InterlockException>(() => bench.Instrument.CheckMasses(Token)).Cause.Name);
+        Assert.Equal((1500, false), (bench.Instrument.MultiplierVolts, bench.Instrument.GainIsLowered));
+    }
+
+    [Fact]
+    public void A_Hall_pair_that_goes_to_its_rail_in_mid_sweep_is_a_fault_and_not_the_end_of_the_sweep()
+    {
+        using var bench = new MassBench(Analyser.Sector, wire: rig =>
+            rig.Connect() with
+            {
+                HallAdc = new SimulatedAds1115(rig.Clock, () => rig.Filter.Mass > 100 ? (3, 0, 0, 0) : rig.Hall.Outputs(), new(1)),
+            }
+        );
+        bench.Instrument.SwitchOn(Token);
+
+        var sweep = new SweepRequest(0.15, 0.4, SecondsPerDecade: 4, Conversions: 1, At: null);
+        Assert.Equal("hall-fault", Assert.Throws<InterlockException>(() => bench.Core.Ask(sweep, Token)).Cause.Name);
+    }
+
+    [Fact]
+    public void A_magnet_that_is_stronger_than_its_Hall_pair_can_read_still_calibrates()
+    {
+        // At 10 V the magnet gives 0.62 T, and the converter's range ends at 0.256 V / 0.4267 V/T = 0.60 T.
+        using var bench = new MassBench(Analyser.Sector, settings: new() { Field = new() { CoilLimitVolts = 10 } });
+        Assert.True(bench.Calibrate().Report.Passes);
+    }
+
+    [Fact]
+    public async Task The_core_collects_its_garbage_once_a_sample()
+    {
+        const int samples = 10;
+        using var bench = new MassBench(Analyser.Quadrupole);
+        Pipe requests = new(),
+            replies = new();
+        var serving = Task.Run(
+            () => CoreServer.Serve(bench.Core, requests.Reader.AsStream(), replies.Writer.AsStream(), () => { }, Token),
+            Token
+        );
+        using var reader = new StreamReader(replies.Reader.AsStream());
+        var before = GC.CollectionCount(GC.MaxGeneration);
+        for (var i = 0; i < samples; i++)
+        {
+            await requests.Writer.WriteAsync("{\"$type\":\"load\"}\n"u8.ToArray(), Token);
+            Assert.Contains("biogas", await reader.ReadLineAsync(Token));
+        }
+
+        await requests.Writer.CompleteAsync();
+        await serving;
+        Assert.InRange(GC.CollectionCount(GC.MaxGeneration) - before, samples, int.MaxValue);
+    }
+
     private static MassBench Busy()
     {
         var bench = new MassBench(Analyser.Sector, chromatograph: true);
@@ -314,11 +415,16 @@ public sealed class MassSpectrometerTests
         /// <summary>The simulated quadrupole's own curve, for tests that are not about finding it.</summary>
         public static readonly MassAxis QuadrupoleAxis = new([0.42, -1012, -19, -11], 0, 10);
 
-        public MassBench(Analyser analyser, bool chromatograph = false)
+        public MassBench(
+            Analyser analyser,
+            bool chromatograph = false,
+            SpectrometerSettings? settings = null,
+            Func<SimulatedSpectrometer, MassWires>? wire = null
+        )
         {
-            Settings = new SpectrometerSettings { Analyser = analyser, HasChromatograph = chromatograph };
+            Settings = (settings ?? new()) with { Analyser = analyser, HasChromatograph = chromatograph };
             Rig = new(new(analyser == Analyser.Sector, chromatograph), new SimulatorOptions { Speed = double.PositiveInfinity, Seed = 3 });
-            Core = new MassCore(Rig.Connect, Settings);
+            Core = new MassCore(() => wire?.Invoke(Rig) ?? Rig.Connect(), Settings);
             Instrument = new MassInstrument(Core, Settings, new MassProgram(analyser, Whole(12, 50)));
         }
 

@@ -64,6 +64,9 @@ public abstract class CoreLink : IDisposable
     /// <returns>False if there is nothing, so that the caller may block.</returns>
     internal virtual bool Idle(CancellationToken cancellation) => false;
 
+    /// <summary>Whether this request comes once a sample, with nothing timed just after it.</summary>
+    internal virtual bool IsBetweenSamples(CoreRequest request) => request is ReleaseRequest;
+
     private protected abstract void Close();
 
     private protected void OnOpened() => Opened?.Invoke();

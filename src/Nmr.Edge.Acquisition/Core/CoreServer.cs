@@ -32,7 +32,7 @@ public static class CoreServer
                     replies.Flush();
 
                     // Between samples a pause does no harm. Left to itself, the collector lets large arrays pile up in locked memory.
-                    if (request is ReleaseRequest)
+                    if (core.IsBetweenSamples(request))
                     {
                         GC.Collect();
                     }

@@ -1,3 +1,5 @@
+using Nmr.Edge.Hardware.Converters;
+
 namespace Nmr.Edge.Acquisition.Field;
 
 /// <summary>The coil, the Hall pair and the loop between them. The defaults suit the simulated magnet.</summary>
@@ -5,6 +7,8 @@ public sealed record FieldSettings
 {
     /// <summary>The protons' gyromagnetic ratio, from CODATA.</summary>
     public const double HertzPerTesla = 42.577478e6;
+
+    private const double HallRangeVolts = 0.256;
 
     /// <summary>For small changes, which the iron does not follow.</summary>
     public double CoilTeslaPerVolt { get; init; } = 0.8e-3;
@@ -37,4 +41,14 @@ public sealed record FieldSettings
     /// <summary>The field that gives this difference between the sensors, at this temperature.</summary>
     public double HallTesla(double volts, double celsius) =>
         (volts - HallOffsetVolts) / (HallVoltsPerTesla * (1 + HallPerKelvin * (celsius - HallCelsius)));
+
+    /// <summary>The strongest field that the Hall converter's range holds.</summary>
+    internal double HallRangeTesla => (HallRangeVolts - Math.Abs(HallOffsetVolts)) / Math.Abs(HallVoltsPerTesla);
+
+    /// <summary>The field at the pair's newest conversion.</summary>
+    /// <returns>Null at an end of the converter's range.</returns>
+    internal double? ReadHall(Ads1115Converter hall, double? celsius) =>
+        hall.Latest(channel: 0, Ads1115Converter.HighestGain) is var code && Math.Abs(code) < short.MaxValue
+            ? HallTesla(hall.ValueOf(code, Ads1115Converter.HighestGain), celsius ?? HallCelsius)
+            : null;
 }

@@ -69,6 +69,8 @@ public sealed class MassCore(Func<MassWires> connect, SpectrometerSettings setti
         return true;
     }
 
+    internal override bool IsBetweenSamples(CoreRequest request) => request is LoadRequest;
+
     private protected override void Close()
     {
         _open?.Supervisor.Dispose();
@@ -93,7 +95,9 @@ public sealed class MassCore(Func<MassWires> connect, SpectrometerSettings setti
         supervisor.Pause(SamplerPulse);
         supervisor.Board.Set(MassOutput.NextSample, false);
         supervisor.WaitUntil(supervisor.Now + BoardClock.Second, cancellation);
-        var code = supervisor.Board.CodeReader?.Read();
+
+        // A silent reader outlasts the watchdog.
+        var code = supervisor.Board.CodeReader?.Read(meanwhile: () => supervisor.Pause(0));
         return new FedSample(code, null, code is null && supervisor.Board.CodeReader is not null ? [MassFaults.NoCode] : []);
     }
 
@@ -102,6 +106,11 @@ public sealed class MassCore(Func<MassWires> connect, SpectrometerSettings setti
         switch (request)
         {
             case SetRequest set:
+                if (set.Continues)
+                {
+                    supervisor.RequireIons();
+                }
+
                 supervisor.Set(set.State);
                 return new CoreReply();
             case InjectRequest inject:

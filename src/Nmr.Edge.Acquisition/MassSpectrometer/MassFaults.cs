@@ -5,6 +5,8 @@ namespace Nmr.Edge.Acquisition.MassSpectrometer;
 /// <summary>Every flag that running a mass spectrometer can raise.</summary>
 public static class MassFaults
 {
+    public const string GainLowered = "gain-lowered";
+
     internal static readonly Flag VacuumLost = Flag.Invalid(
         "vacuum-lost",
         "The pressure is too high for the filament. Check the pumps, and look for a leak."

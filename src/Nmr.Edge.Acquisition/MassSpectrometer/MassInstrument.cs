@@ -47,27 +47,20 @@ public sealed class MassInstrument(CoreLink core, SpectrometerSettings settings,
         Axis ?? throw new InterlockException(Flag.Invalid("not-tuned", "The mass axis is not calibrated. Run `nmr-edge tune`."));
 
     /// <summary>Closes the inlets, and keeps a chromatograph ready for its next run.</summary>
-    public void StandBy(bool filament) =>
-        Set(
-            new MassState(filament, Program.Energies[0], MultiplierVolts, Program.Run?.Zones)
-            {
-                Split = Program.Run?.Valves.Split ?? false,
-                Purge = Program.Run?.Valves.Purge ?? false,
-            }
-        );
+    public void StandBy(bool filament) => Set(Idle(filament), continues: false);
 
     /// <summary>Switches the filament on, if it is not, and waits for it.</summary>
     public void SwitchOn(CancellationToken cancellation)
     {
         var warm = _state.Filament && core.Health.Gauges?.Emitting == true;
-        StandBy(filament: true);
+        Set(Idle(filament: true), continues: warm);
         Wait(warm ? 0 : MassProgram.WarmUp, cancellation);
     }
 
-    /// <returns>False if it is as low as it goes.</returns>
+    /// <returns>False if it is as low as it goes, or is set by hand.</returns>
     public bool LowerGain()
     {
-        var room = _gainSteps < MostGainSteps;
+        var room = settings.SetsMultiplier && _gainSteps < MostGainSteps;
         _gainSteps += room ? 1 : 0;
         return room;
     }
@@ -262,10 +255,18 @@ public sealed class MassInstrument(CoreLink core, SpectrometerSettings settings,
         return outcome;
     }
 
-    private void Set(MassState state)
+    private MassState Idle(bool filament) =>
+        new(filament, Program.Energies[0], MultiplierVolts, Program.Run?.Zones)
+        {
+            Split = Program.Run?.Valves.Split ?? false,
+            Purge = Program.Run?.Valves.Purge ?? false,
+        };
+
+    /// <param name="continues">Whether it counts on the warm-up and the flush so far, which any trip undoes.</param>
+    private void Set(MassState state, bool continues = true)
     {
         _state = default;
-        core.Ask(new SetRequest(state), CancellationToken.None);
+        core.Ask(new SetRequest(state, continues), CancellationToken.None);
         _state = state;
     }
 

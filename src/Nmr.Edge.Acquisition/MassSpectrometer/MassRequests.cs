@@ -25,7 +25,8 @@ internal readonly record struct MassState(bool Filament, double ElectronVolts, d
 }
 
 /// <summary>Also ends a chromatograph's run.</summary>
-internal sealed record SetRequest(MassState State) : CoreRequest;
+/// <param name="Continues">Refuses it if the filament has gone off meanwhile, even by a trip that has since cleared.</param>
+internal sealed record SetRequest(MassState State, bool Continues = false) : CoreRequest;
 
 /// <summary>Injects now. The core then follows the schedule by its own clock.</summary>
 internal sealed record InjectRequest(RunSchedule Schedule) : CoreRequest;

@@ -30,6 +30,8 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
 
     private const int MostPoints = 2_000_000;
 
+    private const string Railed = "The Hall pair is at the end of its converter's range. Check its current supply and its wires.";
+
     private readonly PiController _loop = new(
         settings.Field.Proportional,
         settings.Field.IntegralPerSecond,
@@ -39,6 +41,9 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
     private int _clipped;
 
     public double? Tesla { get; private set; }
+
+    private Ads1115Converter Hall =>
+        supervisor.Hall ?? throw InterlockException.Misuse("A sector needs its Hall pair. Set hall_i2c in [board].");
 
     public static double SweepDwell(int conversions) => PointSeconds + conversions * ConversionSeconds;
 
@@ -84,6 +89,13 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
     /// <remarks>The iron makes the current a poor guide, so the ramp ends when the Hall pair says so.</remarks>
     public RawScan Sweep(SweepRequest request, CancellationToken cancellation)
     {
+        // A magnet may be stronger than its Hall pair can read.
+        var readable = settings.Field.HallRangeTesla;
+        request = request with
+        {
+            FromTesla = Math.Min(request.FromTesla, 0.97 * readable),
+            ToTesla = Math.Min(request.ToTesla, 0.99 * readable),
+        };
         var (limit, sign) = (settings.Field.CoilLimitVolts, Math.Sign(settings.TeslaPerVolt));
         var (dwell, up) = (SweepDwell(request.Conversions), request.ToTesla > request.FromTesla);
 
@@ -125,7 +137,7 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
                     if (supervisor.Now >= hallDue)
                     {
                         hallDue = supervisor.Now + HallPeriod;
-                        var field = tesla[readings] = ReadField();
+                        var field = tesla[readings] = ReadField() ?? throw HallFault(Railed);
                         fieldTimes[readings++] = Since(start) - HallAge;
                         var drive = Math.Abs(supervisor.Scan.Volts);
                         if (up ? field >= request.ToTesla || drive >= limit : field <= request.ToTesla || drive <= LowestShare * limit)
@@ -141,11 +153,7 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
             },
             cancellation
         );
-        _ = WithHall(static hall =>
-        {
-            hall.Verify();
-            return 0;
-        });
+        VerifyHall();
         return Math.Abs(tesla[Math.Max(0, readings - 1)]) < 0.3 * Math.Abs(supervisor.Scan.Volts * settings.TeslaPerVolt)
             ? throw FieldAstray()
             : scan with
@@ -157,6 +165,8 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
 
         double Volts(double field) => Math.Abs(field / settings.TeslaPerVolt);
     }
+
+    private static InterlockException HallFault(string message) => new(MassFaults.Hall with { Message = message });
 
     /// <summary>The field does not follow the drive. A dead DAC would do that too, so it is ruled out first.</summary>
     private InterlockException FieldAstray()
@@ -211,7 +221,9 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
         for (int step = 0, settled = 0; settled < (parked ? 1 : calm); step++)
         {
             supervisor.RequireIons();
-            var error = tesla - ReadField();
+
+            // The field runs on after a sweep, and may be beyond the pair's range until the loop has turned it.
+            var error = tesla - (ReadField() ?? (parked || step > 150 ? throw HallFault(Railed) : settings.Field.HallRangeTesla));
 
             // With no field to see, the loop would drive the magnet to its limit.
             if (step > patience || (step > 150 && Math.Abs(tesla - error) < 0.1 * Math.Abs(supervisor.Scan.Volts * settings.TeslaPerVolt)))
@@ -226,21 +238,28 @@ internal sealed class ScanRunner(Supervisor supervisor, SpectrometerSettings set
         }
     }
 
-    private double ReadField()
-    {
-        var volts = WithHall(static hall => hall.ValueOf(hall.Latest(0, Ads1115Converter.HighestGain), Ads1115Converter.HighestGain));
-        return (Tesla = settings.Field.HallTesla(volts, supervisor.Celsius ?? settings.Field.HallCelsius)).Value;
-    }
-
-    private double WithHall(Func<Ads1115Converter, double> work)
+    /// <returns>Null at an end of the converter's range.</returns>
+    private double? ReadField()
     {
         try
         {
-            return work(supervisor.Hall ?? throw InterlockException.Misuse("A sector needs its Hall pair. Set hall_i2c in [board]."));
+            return Tesla = settings.Field.ReadHall(Hall, supervisor.Celsius);
         }
         catch (BoardException error)
         {
-            throw new InterlockException(MassFaults.Hall with { Message = error.Message });
+            throw HallFault(error.Message);
+        }
+    }
+
+    private void VerifyHall()
+    {
+        try
+        {
+            Hall.Verify();
+        }
+        catch (BoardException error)
+        {
+            throw HallFault(error.Message);
         }
     }
 }

@@ -146,7 +146,7 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
             ? control
             : null;
 
-    private double MostTesla => settings.Field.CoilLimitVolts * Math.Abs(settings.TeslaPerVolt);
+    private double MostTesla => Math.Min(settings.Field.CoilLimitVolts * Math.Abs(settings.TeslaPerVolt), settings.Field.HallRangeTesla);
 
     private static MassSpectrum Spectrum(List<ScanPeak> peaks, MassAxis axis) =>
         new(peaks.Select(peak => axis.MassAt(peak.Position)).ToArray(), peaks.Select(peak => peak.Intensity).ToArray());

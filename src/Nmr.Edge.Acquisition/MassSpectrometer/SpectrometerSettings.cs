@@ -18,6 +18,9 @@ public sealed record SpectrometerSettings
     /// <summary>False where the electron energy is set by hand.</summary>
     public bool SetsEnergy { get; init; } = true;
 
+    /// <summary>False where the multiplier's voltage is set by hand.</summary>
+    public bool SetsMultiplier { get; init; } = true;
+
     /// <summary>A quadrupole's, roughly. It gives the direction and the steps of the first calibration.</summary>
     public double MassPerVolt { get; init; } = -100;
 

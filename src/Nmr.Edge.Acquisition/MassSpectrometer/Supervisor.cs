@@ -34,6 +34,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     private readonly Heater _oven = new(),
         _injector = new(),
         _separator = new();
+    private readonly MagnetTemperature _temperature;
     private MassState _state;
     private (RunSchedule Schedule, long Start, int Next)? _run;
     private Flag? _lastTrip;
@@ -47,7 +48,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     /// <param name="wires">It closes them when it is disposed, or if it cannot start.</param>
     public Supervisor(MassWires wires, SpectrometerSettings settings)
     {
-        (_wires, _settings) = (wires, settings);
+        (_wires, _settings, _temperature) = (wires, settings, new(settings.Field.MostCelsius));
         try
         {
             // The lines come first and then the multiplier, because a process that died may have left them on.
@@ -89,7 +90,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     public bool IsSector => _settings.Analyser == Analyser.Sector;
 
     /// <summary>The analyser's.</summary>
-    public double? Celsius { get; private set; }
+    public double? Celsius => _temperature.Celsius;
 
     /// <summary>Why everything is off, if so.</summary>
     public Flag? Fault { get; private set; }
@@ -273,8 +274,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     {
         try
         {
-            var reading = thermometer.Read(0).Value;
-            Celsius = Celsius + 0.25 * (reading - Celsius) ?? reading;
+            _temperature.Add(thermometer.Read(0).Value);
             _thermometerDue = Now + 500 * Millisecond;
         }
         catch (BoardException error)
@@ -318,7 +318,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
         );
         return Board[MassChannel.Vacuum] < LeastGaugeVolts ? MassFaults.Gauge
             : Millibar > _settings.MostMillibar / (Stands(MassFaults.VacuumLost) ? 2 : 1) ? MassFaults.VacuumLost
-            : Celsius > _settings.Field.MostCelsius - (Stands(MassFaults.TooHot) ? 1 : 0) ? MassFaults.TooHot
+            : _temperature.IsTooHot ? MassFaults.TooHot
             : _flow is not null && (coldest < -10 || hottest > 440) ? MassFaults.ZoneSensor
             : _flow is not null && hottest > _settings.MostZoneCelsius - (Stands(MassFaults.ZoneTooHot) ? 10 : 0) ? MassFaults.ZoneTooHot
             : Now - _flowedAt > CarrierTime ? MassFaults.NoCarrier

@@ -9,6 +9,8 @@ internal sealed class SerialLink(Stream stream, string device)
     private const int LongestLine = 1024;
     private const int MostDiscarded = 1 << 16;
 
+    private const int SliceMilliseconds = 20;
+
     private readonly byte[] _line = new byte[LongestLine];
 
     public void Write(string text) => Write(Encoding.UTF8.GetBytes(text));
@@ -25,11 +27,12 @@ internal sealed class SerialLink(Stream stream, string device)
         }
     }
 
+    /// <param name="meanwhile">Called before each byte and through each silence, for work that cannot wait for the device.</param>
     /// <returns>Null if the device falls silent for this long, or never ends its line.</returns>
-    public string? ReadLine(int timeoutMilliseconds)
+    public string? ReadLine(int timeoutMilliseconds, Action? meanwhile = null)
     {
         var length = 0;
-        for (var taken = 0; taken < LongestLine && ReadByte(timeoutMilliseconds) is >= 0 and var next; taken++)
+        for (var taken = 0; taken < LongestLine && ReadByte(timeoutMilliseconds, meanwhile) is >= 0 and var next; taken++)
         {
             if (next is not ('\r' or '\n'))
             {
@@ -46,10 +49,10 @@ internal sealed class SerialLink(Stream stream, string device)
 
     /// <summary>Drops what has arrived, so that a late answer is never taken for the next one.</summary>
     /// <returns>Whether there was anything.</returns>
-    public bool Discard()
+    public bool Discard(Action? meanwhile = null)
     {
         var dropped = 0;
-        while (dropped < MostDiscarded && ReadByte(timeoutMilliseconds: 5) >= 0)
+        while (dropped < MostDiscarded && ReadByte(timeoutMilliseconds: 5, meanwhile) >= 0)
         {
             dropped++;
         }
@@ -58,6 +61,18 @@ internal sealed class SerialLink(Stream stream, string device)
     }
 
     private static bool IsLinkFailure(Exception error) => error is IOException or InvalidOperationException or UnauthorizedAccessException;
+
+    private int ReadByte(int timeoutMilliseconds, Action? meanwhile)
+    {
+        var (next, slice) = (-1, meanwhile is null ? timeoutMilliseconds : SliceMilliseconds);
+        for (var left = timeoutMilliseconds; next < 0 && left > 0; left -= slice)
+        {
+            meanwhile?.Invoke();
+            next = ReadByte(Math.Min(left, slice));
+        }
+
+        return next;
+    }
 
     private int ReadByte(int timeoutMilliseconds)
     {
