@@ -23,7 +23,7 @@ internal sealed class CalibrationFile
         Unit = root.Text("unit") ?? throw root.Missing("unit");
         Signal = root.Text("signal") ?? throw root.Missing("signal");
         Simulated = root.Switch("simulated") ?? false;
-        Conditions = new CalibrationConditions(root);
+        Conditions = new CalibrationConditions(root, Signal);
         CalibrationPoint[] standards = [.. root.Sections("standards").Select(ReadStandard)];
         Samples = [.. root.Sections("standards").Select(standard => standard.Text("sample"))];
         try

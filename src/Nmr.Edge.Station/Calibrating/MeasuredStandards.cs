@@ -108,9 +108,18 @@ internal sealed class MeasuredStandards
                 $"recovery_delay = {Number(_standards.Max(standard => standard.Result.Provenance?.Acquisition?.RecoveryDelay ?? 0))}"
             );
         }
-        else if (CalibrationConditions.ElectronVolts(newest.Provenance?.Conditions) is { } energy)
+        else if (newest.Provenance?.Conditions is { } conditions)
         {
-            lines.AddRange("", "[conditions]", $"electron_energy = {Number(energy)}");
+            lines.AddRange("", "[conditions]");
+            if (MassConditions.ElectronVolts(conditions) is { } energy)
+            {
+                lines.Add($"electron_energy = {Number(energy)}");
+            }
+
+            if (CalibrationConditions.FollowsGain(_signal) && MassConditions.MultiplierVolts(conditions) is { } volts)
+            {
+                lines.Add($"multiplier = {Number(volts)}");
+            }
         }
 
         return string.Join('\n', lines) + "\n";
@@ -136,7 +145,8 @@ internal sealed class MeasuredStandards
     {
         foreach (var (result, _) in _standards)
         {
-            var sample = new Sample(result.Sample, null) { Simulated = result.Simulated, Acquisition = result.Provenance?.Acquisition };
+            var run = result.Provenance?.Conditions is { } conditions ? new MassRun([]) { Conditions = conditions } : null;
+            var sample = new Sample(result.Sample, run) { Simulated = result.Simulated, Acquisition = result.Provenance?.Acquisition };
             if (made.Conditions.Mismatch(sample) is { } mismatch)
             {
                 throw new InputException(

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Signals;
@@ -7,9 +8,18 @@ namespace Nmr.Edge.Station.Cycle;
 /// <summary>How a sample was measured, as text that goes with its run into the journal, its report and any file.</summary>
 internal static class MassConditions
 {
+    private const string Multiplier = "multiplier";
     private const string Simulator = "nmr-edge simulator";
 
     public static bool AreSimulated(MassRun run) => run.Conditions.GetValueOrDefault(RunConditions.Instrument) == Simulator;
+
+    /// <returns>Null if it is not stated, or is a series.</returns>
+    public static double? ElectronVolts(IReadOnlyDictionary<string, string> conditions) =>
+        Positive(conditions.GetValueOrDefault(RunConditions.ElectronEnergy));
+
+    /// <returns>Null if it is not stated.</returns>
+    public static double? MultiplierVolts(IReadOnlyDictionary<string, string> conditions) =>
+        Positive(conditions.GetValueOrDefault(Multiplier)?.TrimEnd('V'));
 
     public static Dictionary<string, string> Of(string method, string? sample, MassInstrument instrument, Health health, bool simulated)
     {
@@ -24,7 +34,7 @@ internal static class MassConditions
             [RunConditions.Detector] = "Electron Multiplier",
             [RunConditions.ElectronEnergy] = string.Join(", ", program.Energies),
             ["method"] = method,
-            ["multiplier"] = $"{instrument.MultiplierVolts} V",
+            [Multiplier] = $"{instrument.MultiplierVolts} V",
             ["pressure"] = $"{health.Gauges?.Millibar:0.0e0} mbar",
             ["scans"] = program.Run is { } timed
                 ? string.Join("; ", timed.Segments.Select(segment => $"from {segment.Start} s, {segment.Scan}"))
@@ -46,4 +56,7 @@ internal static class MassConditions
 
         return conditions;
     }
+
+    private static double? Positive(string? text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && number > 0 ? number : null;
 }

@@ -1,4 +1,4 @@
-using System.Globalization;
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
@@ -20,13 +20,17 @@ internal sealed class CalibrationConditions
     private readonly double? _pulse90;
     private readonly double? _recoveryDelay;
     private readonly double? _electronVolts;
+    private readonly double? _multiplierVolts;
+    private readonly bool _followsGain;
 
-    public CalibrationConditions(TomlSection calibration)
+    /// <param name="signal">The name of the value that the calibration takes.</param>
+    public CalibrationConditions(TomlSection calibration, string signal)
     {
+        _followsGain = FollowsGain(signal);
         _simulated = calibration.Switch("simulated") ?? false;
         var section = calibration.Section("conditions");
-        section?.Allow("frequency_mhz", "pulse_90", "recovery_delay", "electron_energy");
-        _electronVolts = section?.Number("electron_energy");
+        section?.Allow("frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier");
+        (_electronVolts, _multiplierVolts) = (section?.Number("electron_energy"), section?.Number("multiplier"));
         (_frequencyHz, _pulse90, _recoveryDelay) = (
             section?.Number("frequency_mhz") * 1e6,
             section?.Seconds("pulse_90"),
@@ -34,17 +38,9 @@ internal sealed class CalibrationConditions
         );
     }
 
-    /// <returns>Null if it is not stated, or is a series.</returns>
-    public static double? ElectronVolts(IReadOnlyDictionary<string, string>? conditions) =>
-        double.TryParse(
-            conditions?.GetValueOrDefault(RunConditions.ElectronEnergy),
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture,
-            out var energy
-        )
-        && energy > 0
-            ? energy
-            : null;
+    /// <summary>Whether a mass spectrometer's value is an intensity. The multiplier's gain cancels in a ratio or a share.</summary>
+    public static bool FollowsGain(string signal) =>
+        signal == MixtureStep.Total || signal.EndsWith(TargetsStep.Area, StringComparison.Ordinal);
 
     /// <summary>What differs for this sample, or null. A file's settings are unknown, so only its not being simulated can differ.</summary>
     public string? Mismatch(Sample sample) =>
@@ -60,8 +56,17 @@ internal sealed class CalibrationConditions
                 $"it was made with a 90° pulse of {Duration.Format(pulse)}",
             { Acquisition: { } used } when _recoveryDelay is { } delay && used.RecoveryDelay < (1 - Tolerance) * delay =>
                 $"it needs a recovery delay of at least {Duration.Format(delay)}",
-            { Signal: MassRun run } when _electronVolts is { } energy && Math.Abs(ElectronVolts(run.Conditions) - energy ?? 0) > 1 =>
+            { Signal: MassRun run }
+                when _electronVolts is { } energy && Math.Abs(MassConditions.ElectronVolts(run.Conditions) - energy ?? 0) > 1 =>
                 FormattableString.Invariant($"it was made at {energy} eV"),
+
+            // The gain goes with about the seventh power of the voltage, which is recorded to a volt.
+            { Signal: MassRun run }
+                when _multiplierVolts is { } volts && Math.Abs(MassConditions.MultiplierVolts(run.Conditions) - volts ?? 0) > 0.5 =>
+                FormattableString.Invariant($"it was made with the multiplier at {volts} V"),
+            { Signal: MassRun }
+                when _followsGain && _multiplierVolts is null && sample.Flags.Any(flag => flag.Name == MassFaults.GainLowered) =>
+                "it takes an intensity, and the multiplier was lowered",
             _ => null,
         };
 }

@@ -9,7 +9,7 @@ namespace Nmr.Edge.Station.Methods.Steps;
 /// <summary>Shares a gas's spectrum out among the cracking patterns of its components.</summary>
 internal sealed class MixtureStep : AnalysisStep
 {
-    private const string Total = "total_signal";
+    public const string Total = "total_signal";
 
     /// <summary>A pressure that changes within a scan tilts the spectrum.</summary>
     private const double MostUnsteadiness = 0.1;

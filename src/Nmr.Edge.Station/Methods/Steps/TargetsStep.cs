@@ -8,6 +8,8 @@ namespace Nmr.Edge.Station.Methods.Steps;
 /// <summary>Finds each compound of a GC/MS run by its ion and its time, proves it by a second ion, and gives its area.</summary>
 internal sealed class TargetsStep : AnalysisStep
 {
+    public const string Area = "_area";
+
     /// <summary>The share by which a qualifier's ratio may be off, beyond its uncertainty.</summary>
     private const double UsualTolerance = 20;
 
@@ -103,7 +105,7 @@ internal sealed class TargetsStep : AnalysisStep
         };
     }
 
-    private string ResponseName(Target compound) => compound.Where.Name + (_standard is null ? "_area" : "_ratio");
+    private string ResponseName(Target compound) => compound.Where.Name + (_standard is null ? Area : "_ratio");
 
     private CompoundResponse Find(MassRun run, Target target, Findings findings)
     {
