@@ -121,26 +121,28 @@ public sealed class MassSource : SampleSource
                 return null;
             }
 
-            var fed = _core.Load(cancellation);
-            code = fed?.Code;
-            flags.AddRange(fed?.Flags ?? []);
             Instrument.RestoreGain();
             var before = _tuner.Prove(flags, cancellation);
+
+            // The sampler cannot go back, so it moves only once the axis is proved, and a stop waits for the vial's name.
+            cancellation.ThrowIfCancellationRequested();
+            var fed = _core.Load(CancellationToken.None);
+            code = fed?.Code;
+            flags.AddRange(fed?.Flags ?? []);
             run = Instrument.Program.Run is { } plan
                 ? Chromatograph(plan, code, flags, cancellation)
                 : ScanGas(code, flags, ref before, cancellation);
             flags.AddRange(Instrument.Flags);
-            flags.AddRange(
-                Instrument.GainIsLowered
-                    ?
-                    [
-                        Flag.Warning(
-                            "gain-lowered",
-                            $"The multiplier was lowered to {Instrument.MultiplierVolts} V to keep the signal in range."
-                        ),
-                    ]
-                    : []
-            );
+            if (Instrument.GainIsLowered)
+            {
+                flags.Add(
+                    Flag.Warning(
+                        MassFaults.GainLowered,
+                        $"The multiplier was lowered to {Instrument.MultiplierVolts} V to keep the signal in range."
+                    )
+                );
+            }
+
             var clipped = Instrument.Flags.Contains(MassFaults.Clipped);
             flags.AddRange(_tuner.Confirm(before, cancellation) is { } doubt ? [doubt] : []);
             _ = clipped && Instrument.LowerGain();
@@ -152,9 +154,9 @@ public sealed class MassSource : SampleSource
             StandBy();
             _interlocks.Wait(FailureRest, CancellationToken.None);
         }
-        catch (OperationCanceledException) when ((run ?? RunSoFar) is { Scans.Count: > 0, HasTimes: true } kept)
+        catch (OperationCanceledException) when (Instrument.Program.Run is not null && (run ?? RunSoFar) is { } kept)
         {
-            // An injection cannot be had again, so it gets its result before the service stops.
+            // A vial cannot be had again, so it gets its result before the service stops.
             flags.Add(run is null ? CutShort : CutShort with { Message = "The service stopped before the run's last check." });
             run = kept;
         }

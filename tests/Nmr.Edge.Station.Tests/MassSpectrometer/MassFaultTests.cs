@@ -10,10 +10,8 @@ public sealed class MassFaultTests : IDisposable
     public void Dispose() => _data.Dispose();
 
     [Theory]
-    [InlineData("gas-scan", "field-step", "mass-drift-corrected")]
     [InlineData("gas-scan", "missed-sample", "conversion-repeated")]
     [InlineData("gas-scan", "adc-clip", "gain-lowered")]
-    [InlineData("sector-scan", "field-step", "mass-drift-corrected")]
     public void A_fault_that_can_be_ridden_out_gives_right_amounts_and_a_flag(string method, string fault, string flag)
     {
         using var line = new MassLine(_data, method, new SimulatorFault(fault));
@@ -21,6 +19,19 @@ public sealed class MassFaultTests : IDisposable
 
         line.AssertRight(result);
         Assert.Contains(flag, result.Flags);
+    }
+
+    [Theory]
+    [InlineData("gas-scan")]
+    [InlineData("sector-scan")]
+    public void A_step_of_the_masses_before_a_samples_check_gives_right_amounts_and_a_flag(string method)
+    {
+        using var line = new MassLine(_data, method);
+        line.Source.Tuned += _ => Sim.MassSpectrometer.SpectrometerFaults.Switches["field-step"](line.Rig, true);
+        var result = line.Next();
+
+        line.AssertRight(result);
+        Assert.Contains("mass-drift-corrected", result.Flags);
     }
 
     [Theory]

@@ -177,6 +177,37 @@ public sealed class MassLineTests : IDisposable
     }
 
     [Fact]
+    public void The_sampler_stays_where_it_is_while_the_axis_is_wrong_and_when_its_check_is_stopped()
+    {
+        using var line = new MassLine(_data, "gas-scan", policy: new TuningPolicy { Automatic = false });
+        line.Source.RequestTune();
+        var first = line.Next();
+
+        SpectrometerFaults.Switches["field-step"](line.Rig, true);
+        Assert.Equal("mass-drift", line.Next().Flags[0]);
+        Assert.Equal(first.Sample, line.Rig.Sampler.Current!.Code);
+
+        SpectrometerFaults.Switches["field-step"](line.Rig, false);
+        using var stop = new CancellationTokenSource();
+        line.Rig.Gpio.Listen(SimulatedSpectrometer.CalibrantPin, high => (high ? stop : null)?.Cancel());
+        Assert.Throws<OperationCanceledException>(() => line.Cycle.RunOnce(stop.Token));
+        Assert.Equal(first.Sample, line.Rig.Sampler.Current!.Code);
+    }
+
+    [Theory]
+    [InlineData(SimulatedSpectrometer.NextPin)]
+    [InlineData(SimulatedSpectrometer.SamplePin)]
+    public void A_vial_that_was_taken_gets_a_result_though_the_stop_comes_before_its_first_scan(int pin)
+    {
+        using var line = new MassLine(_data, "gcms");
+        using var stop = new CancellationTokenSource();
+        line.Rig.Gpio.Listen(pin, high => (high ? stop : null)?.Cancel());
+        var result = line.Cycle.RunOnce(stop.Token);
+
+        Assert.Equal(("vial-0001", Verdict.Invalid, "run-cut-short"), (result.Sample, result.Verdict, result.Flags[0]));
+    }
+
+    [Fact]
     public void A_calibration_does_not_serve_another_electron_energy()
     {
         using var line = new MassLine(
