@@ -1,4 +1,6 @@
 using System.Numerics;
+using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.Readout;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Hardware.Boards;
@@ -12,6 +14,8 @@ namespace Nmr.Edge.Acquisition.Tests;
 /// <summary>The real drivers on a simulated board, whose probe holds a sample that gives 1 V and has a T2 of 100 ms.</summary>
 internal sealed class Bench : BoardClock, IDisposable
 {
+    private readonly Spectrometer _spectrometer;
+
     public Bench(Magnet? magnet = null)
     {
         Rig = new SimulatedInstrument(
@@ -19,7 +23,10 @@ internal sealed class Bench : BoardClock, IDisposable
             magnet ?? new Magnet { NoiseVolts = 0 },
             specimens: null
         );
-        Board = new ReferenceBoard(Rig.Connect() with { Clock = this }, 2.5);
+        var wires = Rig.Connect() with { Clock = this };
+        Board = new ReferenceBoard(wires, 2.5);
+        var idle = new FieldLoop(wires with { CoilDac = null, HallAdc = null, Thermometer = null }, new FieldSettings());
+        _spectrometer = new Spectrometer(Board, new LoopClock(this, idle, new LatenessHistogram()));
         Rig.Probe.Hold([new SpinPool(Amount: 0.5, T1: 0.1, T2: 0.1)]);
     }
 
@@ -37,11 +44,14 @@ internal sealed class Bench : BoardClock, IDisposable
     public override void WaitUntil(long deadline, CancellationToken cancellation) =>
         Rig.Clock.WaitUntil(deadline + Lateness(), cancellation);
 
-    public EchoTrain Measure(CpmgSequence sequence, ProbeSettings? probe = null) =>
+    public EchoTrain Measure(PulseSequence sequence, ProbeSettings? probe = null) =>
         MeasureUntil(sequence, probe, TestContext.Current.CancellationToken);
 
-    public EchoTrain MeasureUntil(CpmgSequence sequence, ProbeSettings? probe, CancellationToken cancellation) =>
-        new Spectrometer(Board).Measure(SequenceCompiler.Compile(sequence, probe ?? new ProbeSettings()), cancellation);
+    public EchoTrain MeasureUntil(PulseSequence sequence, ProbeSettings? probe, CancellationToken cancellation)
+    {
+        var program = SequenceCompiler.Compile(sequence, probe ?? new ProbeSettings());
+        return Assert.IsType<EchoTrain>(program.ToSignal(_spectrometer.Run(program, cancellation)));
+    }
 
     public void Dispose() => Board.Dispose();
 }

@@ -8,7 +8,7 @@ public class PhysicsThroughTheWiresTests
     private static readonly Magnet EvenRf = new() { NoiseVolts = 0, RfSpread = 0 };
 
     /// <summary>Long enough for the isochromats to dephase fully, so that only the refocused part is left.</summary>
-    private static readonly CpmgSequence Hahn = new() { EchoTime = 0.004, Echoes = 1 };
+    private static readonly PulseSequence Hahn = StandardSequences.Cpmg(0.004, 1);
 
     [Theory]
     [InlineData(2)]
@@ -16,14 +16,7 @@ public class PhysicsThroughTheWiresTests
     public void The_echoes_decay_with_T2_at_the_receivers_phase_and_the_cycle_cancels_its_offset(int scans)
     {
         using var bench = new Bench(EvenRf with { OffsetVolts = 0.3, ReceiverPhaseDegrees = 120 });
-        var train = bench.Measure(
-            new CpmgSequence
-            {
-                EchoTime = 0.0012,
-                Echoes = 500,
-                Scans = scans,
-            }
-        );
+        var train = bench.Measure(StandardSequences.Cpmg(0.0012, 500) with { Scans = scans });
 
         Assert.All(Enumerable.Range(1, 500), k => Assert.Equal(Math.Exp(-k * 0.012), Bench.Echo(train, k).Magnitude, 1e-3));
 
@@ -68,15 +61,10 @@ public class PhysicsThroughTheWiresTests
     public void A_short_recovery_delay_saturates_the_signal()
     {
         using var bench = new Bench(EvenRf);
-        var train = bench.Measure(
-            new CpmgSequence
-            {
-                EchoTime = 0.0012,
-                Echoes = 500,
-                RecoveryDelay = 0.1,
-            }
-        );
-        Assert.Equal(1 - Math.Exp(-1), Bench.Echo(train, 1).Magnitude, 0.03);
+        var train = bench.Measure(StandardSequences.Cpmg(0.0012, 500) with { RecoveryDelay = 0.1 });
+
+        // The spins also recover through the 12 ms in which the field is checked after a shot.
+        Assert.Equal(1 - Math.Exp(-1.12), Bench.Echo(train, 1).Magnitude, 0.03);
     }
 
     [Fact]
@@ -84,14 +72,7 @@ public class PhysicsThroughTheWiresTests
     {
         using var bench = new Bench(new Magnet { NoiseVolts = 0.004 });
         bench.Rig.Probe.Hold([]);
-        var train = bench.Measure(
-            new CpmgSequence
-            {
-                EchoTime = 0.0012,
-                Echoes = 1000,
-                Scans = 16,
-            }
-        );
+        var train = bench.Measure(StandardSequences.Cpmg(0.0012, 1000) with { Scans = 16 });
         Expect.Near(0.001, Math.Sqrt(train.Real.ToArray().Average(volts => volts * volts)), 0.07);
     }
 }

@@ -15,10 +15,8 @@ public class SequenceTests
         bench.Rig.Programmer.OutputsChanged += word => edges.Add((bench.Now, word ^ edges.LastOrDefault().Word, word));
 
         var train = bench.Measure(
-            new CpmgSequence
+            StandardSequences.Cpmg(echoTime / 1e9, echoes) with
             {
-                EchoTime = echoTime / 1e9,
-                Echoes = echoes,
                 RecoveryDelay = recovery,
             },
             new ProbeSettings { Pulse90 = pulse90 / 1e9 }
@@ -63,10 +61,8 @@ public class SequenceTests
             Assert
                 .Throws<SequenceException>(() =>
                     SequenceCompiler.Compile(
-                        new CpmgSequence
+                        StandardSequences.Cpmg(echoTime, echoes) with
                         {
-                            EchoTime = echoTime,
-                            Echoes = echoes,
                             Scans = scans,
                         },
                         new ProbeSettings { Pulse90 = pulse90, DeadTime = deadTime }

@@ -1,3 +1,4 @@
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Sim.Physics;
@@ -6,12 +7,7 @@ namespace Nmr.Edge.Acquisition.Tests;
 
 public class SpectrometerTests
 {
-    private static readonly CpmgSequence Cpmg = new()
-    {
-        EchoTime = 0.0012,
-        Echoes = 300,
-        RecoveryDelay = 1,
-    };
+    private static readonly PulseSequence Cpmg = StandardSequences.Cpmg(0.0012, 300) with { RecoveryDelay = 1 };
 
     /// <summary>A stall of 64 echoes brings both the counter and the ready level back to what was expected.</summary>
     [Theory]
@@ -36,17 +32,16 @@ public class SpectrometerTests
     [Fact]
     public void A_dead_ADC_gives_no_signal_and_an_invalidating_flag()
     {
-        using var bench = new Bench();
+        using var bench = new CoreBench();
         bench.Rig.Adc.Connected = false;
-        var train = bench.Measure(Cpmg);
-        Assert.True(train is { Real.IsEmpty: true, Flags: [{ Name: "samples-lost", Invalidates: true }] });
+        Assert.True(Assert.Throws<InterlockException>(() => bench.Measure(Cpmg)).Cause is { Name: "adc-fault", Invalidates: true });
     }
 
     [Fact]
-    public void A_clipped_receiver_invalidates_the_signal()
+    public void A_receiver_that_clips_on_its_widest_range_invalidates_the_signal()
     {
-        using var bench = new Bench(new Magnet { VoltsPerGramOfOil = 8 });
-        Assert.True(bench.Measure(Cpmg).Flags is [{ Name: "adc-clip", Invalidates: true }]);
+        using var bench = new Bench(new Magnet { VoltsPerGramOfOil = 40 });
+        Assert.True(bench.Measure(Cpmg).Flags is [{ Name: "gain-lowered" }, { Name: "adc-clip", Invalidates: true }]);
     }
 
     [Fact]

@@ -1,5 +1,4 @@
 using Nmr.Edge.Acquisition;
-using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Station.Results;
 
@@ -58,7 +57,7 @@ public sealed class OilseedLineTests : IDisposable
         );
         Assert.Equal([false, false, true, true, true, true], line.Rejected.Values.Take(6));
         Assert.Equal(["oil is below its limit of 30 %."], results[2].Notes);
-        Assert.Equal(["no-signal", "outside-calibration", "near-limit"], results.Skip(4).SelectMany(result => result.Flags));
+        Assert.Equal(["no-sample", "outside-calibration", "near-limit"], results.Skip(4).SelectMany(result => result.Flags));
     }
 
     [Theory]
@@ -99,13 +98,13 @@ public sealed class OilseedLineTests : IDisposable
     }
 
     [Fact]
-    public void A_chip_that_dies_leaves_an_invalid_result_and_stops_the_line()
+    public void A_chip_that_dies_leaves_an_invalid_result_and_the_transmitter_off()
     {
         using var line = new SimulatedLine(_data);
         line.Rig.Clock.After(2 * BoardClock.Second, () => line.Rig.Synthesiser.Connected = false);
-        Assert.Throws<BoardException>(line.Next);
+        line.Next();
         Assert.True(
-            Result.FromJson(Assert.Single(Storage.Journal.Read(_data.Root))) is { Verdict: Verdict.Invalid, Flags: ["board-fault"] }
+            Result.FromJson(Assert.Single(Storage.Journal.Read(_data.Root))) is { Verdict: Verdict.Invalid, Flags: ["synthesiser-fault"] }
         );
         Assert.False(line.Rig.FrontEnd.Transmitting);
     }

@@ -1,11 +1,9 @@
-using Microsoft.Extensions.Logging.Abstractions;
 using Nmr.Edge.Acquisition;
-using Nmr.Edge.Acquisition.Line;
-using Nmr.Edge.Acquisition.Readout;
-using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Sim;
 using Nmr.Edge.Sim.Line;
 using Nmr.Edge.Sim.Physics;
+using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
@@ -13,10 +11,10 @@ using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Tests;
 
-/// <summary>The whole station on the simulator, with a view of what truly happens to each sample.</summary>
+/// <summary>The whole station on the simulator, untuned so that the probe stays as given, with a view of what truly happens to each sample.</summary>
 internal sealed class SimulatedLine : IDisposable
 {
-    private readonly ReferenceBoard _board;
+    private readonly InstrumentCore _core;
     private readonly MeasuringCycle _cycle;
 
     public SimulatedLine(
@@ -31,13 +29,15 @@ internal sealed class SimulatedLine : IDisposable
         Rig.Feeder.EnteredMagnet += specimen => Truth[specimen.Code] = specimen;
         Rig.Feeder.Sorted += (specimen, rejected) => Rejected[specimen.Code] = rejected;
         var recipe = Method.Load(method, data.Root);
-        _board = new ReferenceBoard(Rig.Connect(), 2.5);
-        var source = new LineSource(
+        probe ??= new ProbeSettings();
+        _core = new InstrumentCore(Rig.Connect, new CoreSettings());
+        var source = new InstrumentSource(
             recipe,
-            probe ?? new ProbeSettings(),
-            new Spectrometer(_board),
-            new Feeder(_board, 0.0002),
-            NullLogger.Instance
+            _core,
+            probe,
+            new TuningFile(data.Root, probe, simulated),
+            new TuningPolicy { Automatic = false },
+            new AlarmPanel("line-3", TimeProvider.System)
         )
         {
             Simulated = simulated,
@@ -77,7 +77,7 @@ internal sealed class SimulatedLine : IDisposable
 
     public void Dispose()
     {
-        _board.Dispose();
+        _core.Dispose();
         Journal.Dispose();
     }
 }

@@ -37,8 +37,8 @@ internal sealed class OpenBoard : IDisposable
         }
 
         Loop = new LoopClock(wires.Clock, Field, lateness);
-        _spectrometer = new Spectrometer(Board) { Loop = Loop };
-        _feeder = new Feeder(Board, settings.WeighingUncertainty) { Clock = Loop };
+        _spectrometer = new Spectrometer(Board, Loop);
+        _feeder = new Feeder(Board, Loop, settings.WeighingUncertainty);
         _receiver = new ReceiverConverter(Board);
         Field.Tick();
     }
@@ -101,7 +101,7 @@ internal sealed class OpenBoard : IDisposable
         try
         {
             var averages = _spectrometer.Run(program, cancellation);
-            return averages with { Flags = _feeder.Confirm(new FedSample(null, null, averages.Flags)).Flags };
+            return averages with { Flags = _feeder.Confirm(averages.Flags) };
         }
         finally
         {

@@ -10,8 +10,9 @@ public sealed record FedSample(string? Code, Quantity? Mass, IReadOnlyList<Flag>
 
 /// <summary>Moves one sample at a time from the hopper to the balance, into the magnet, and out through the reject gate.</summary>
 /// <remarks>The gate rests at reject, so a sample that leaves for any reason but a stored pass goes to the reject bin.</remarks>
+/// <param name="clock">The core's, which runs the field loop during each wait.</param>
 /// <param name="weighingUncertainty">The balance's standard uncertainty, in grams.</param>
-public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
+internal sealed class Feeder(ReferenceBoard board, BoardClock clock, double weighingUncertainty)
 {
     private const long StepPulse = 10 * BoardClock.Millisecond;
     private const long PollInterval = 5 * BoardClock.Millisecond;
@@ -31,9 +32,6 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
     );
 
     private bool _moving;
-
-    /// <summary>The core's clock, which runs the field loop during each wait.</summary>
-    internal BoardClock Clock { get; init; } = board.Clock;
 
     /// <summary>Identifies and weighs the next sample, and moves it into the magnet.</summary>
     /// <returns>Null if none reached the balance in time, as when the hopper is empty. Calling again tries again.</returns>
@@ -64,14 +62,9 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
         return new FedSample(code, mass, [.. flags.OfType<Flag>()]);
     }
 
-    /// <summary>The sample, flagged if it has left the magnet since it was loaded.</summary>
-    public FedSample Confirm(FedSample sample) =>
-        board.InMagnet.Read() == PinValue.High || sample.Flags.Contains(NotInMagnet)
-            ? sample
-            : sample with
-            {
-                Flags = [.. sample.Flags, NotInMagnet],
-            };
+    /// <summary>A measurement's flags, with one more if its sample is no longer in the magnet.</summary>
+    public IReadOnlyList<Flag> Confirm(IReadOnlyList<Flag> flags) =>
+        board.InMagnet.Read() == PinValue.High ? flags : [.. flags, NotInMagnet];
 
     /// <summary>Sends the sample out, which also starts the next one towards the balance.</summary>
     public void Release(bool accept)
@@ -79,22 +72,22 @@ public sealed class Feeder(ReferenceBoard board, double weighingUncertainty)
         board.Reject.Write(!accept);
         Step();
         _moving = true;
-        Clock.Pause(GateTime);
+        clock.Pause(GateTime);
         board.Reject.Write(PinValue.High);
     }
 
     private void Step()
     {
         board.FeederStep.Write(PinValue.High);
-        Clock.Pause(StepPulse);
+        clock.Pause(StepPulse);
         board.FeederStep.Write(PinValue.Low);
     }
 
     private bool Await(GpioPin sensor, CancellationToken cancellation)
     {
-        for (var deadline = Clock.Now + LongestMove; sensor.Read() == PinValue.Low; Clock.WaitUntil(Clock.Now + PollInterval, cancellation))
+        for (var deadline = clock.Now + LongestMove; sensor.Read() == PinValue.Low; clock.WaitUntil(clock.Now + PollInterval, cancellation))
         {
-            if (Clock.Now > deadline)
+            if (clock.Now > deadline)
             {
                 return false;
             }

@@ -11,7 +11,7 @@ namespace Nmr.Edge.Acquisition.Readout;
 /// The programmer times every edge and sample. This thread only has to fetch each conversion before the next replaces it.
 /// Linux does not promise even that, so each frame carries its own number.
 /// </remarks>
-internal sealed class Shot(ReferenceBoard board, LoopClock? loop, int samples)
+internal sealed class Shot(ReferenceBoard board, LoopClock loop, int samples)
 {
     private const long PollInterval = 20 * BoardClock.Microsecond;
 
@@ -54,8 +54,8 @@ internal sealed class Shot(ReferenceBoard board, LoopClock? loop, int samples)
         board.Synthesiser.Prepare(program.Probe.FrequencyHz, phases.First, phases.Second);
         var start = board.Clock.Now;
         board.Programmer.Start();
-        loop?.WaitUntil(start + row.QuietTick * PulseInstruction.NanosecondsPerTick - Hush, cancellation);
-        loop?.RequireFit();
+        loop.WaitUntil(start + row.QuietTick * PulseInstruction.NanosecondsPerTick - Hush, cancellation);
+        loop.RequireFit();
         return start;
     }
 
@@ -64,7 +64,7 @@ internal sealed class Shot(ReferenceBoard board, LoopClock? loop, int samples)
     {
         board.Clock.WaitUntil(end, cancellation);
         board.StopTransmitter();
-        loop?.Review(cancellation);
+        loop.Review(cancellation);
     }
 
     private bool AwaitLevel(bool high, long due, CancellationToken cancellation)

@@ -9,7 +9,7 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Acquisition.Readout;
 
 /// <summary>Runs a program on the board, shot by shot, and averages what comes back. A spoiled shot is run again.</summary>
-public sealed class Spectrometer(ReferenceBoard board)
+internal sealed class Spectrometer(ReferenceBoard board, LoopClock loop)
 {
     private const int Attempts = 10;
 
@@ -29,30 +29,13 @@ public sealed class Spectrometer(ReferenceBoard board)
 
     private PulseInstruction[]? _loaded;
 
-    /// <summary>With it, the field loop runs between shots, and the receiver's range follows the signal.</summary>
-    internal LoopClock? Loop { get; init; }
-
     /// <summary>The mean of the shots, in volts. However this ends, it stops the transmitter first.</summary>
     /// <exception cref="BoardException">A chip stopped answering.</exception>
-    /// <exception cref="ArgumentException">The program gives a series of trains, which <see cref="CoreLink.Measure"/> can return.</exception>
-    public EchoTrain Measure(PulseProgram program, CancellationToken cancellation)
+    public Averages Run(PulseProgram program, CancellationToken cancellation)
     {
         try
         {
-            return program.ToSignal(Run(program, cancellation)) as EchoTrain
-                ?? throw new ArgumentException("It gives a series.", nameof(program));
-        }
-        catch (BoardException error) when (error.Chip == "adc")
-        {
-            return new EchoTrain(default, default) { Flags = [SamplesLost with { Message = error.Message }] };
-        }
-    }
-
-    internal Averages Run(PulseProgram program, CancellationToken cancellation)
-    {
-        try
-        {
-            if (Loop is not null && board.ReceiverRangeVolts != program.Probe.RangeVolts)
+            if (board.ReceiverRangeVolts != program.Probe.RangeVolts)
             {
                 board.SetReceiverRange(program.Probe.RangeVolts);
             }
@@ -72,7 +55,7 @@ public sealed class Spectrometer(ReferenceBoard board)
 
     private Averages Average(PulseProgram program, CancellationToken cancellation)
     {
-        var shot = new Shot(board, Loop, program.Rows[0].ReadyTicks.Length);
+        var shot = new Shot(board, loop, program.Rows[0].ReadyTicks.Length);
         double[] real = new double[program.Rows.Length * shot.Conversions.Length],
             imaginary = new double[real.Length];
         HashSet<Flag> flags = [];
@@ -125,7 +108,7 @@ public sealed class Spectrometer(ReferenceBoard board)
             {
                 return true;
             }
-            else if (Loop is not null && Ad7606C.Ranges.FirstOrDefault(volts => volts > board.ReceiverRangeVolts) is > 0 and var wider)
+            else if (Ad7606C.Ranges.FirstOrDefault(volts => volts > board.ReceiverRangeVolts) is > 0 and var wider)
             {
                 board.SetReceiverRange(wider);
                 flags.Add(GainLowered);

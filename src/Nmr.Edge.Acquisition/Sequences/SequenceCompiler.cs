@@ -17,9 +17,6 @@ public static class SequenceCompiler
         MostDelays = 256;
 
     /// <exception cref="SequenceException">The board cannot run it.</exception>
-    public static PulseProgram Compile(CpmgSequence sequence, ProbeSettings probe) => Compile(sequence.InSteps(), probe);
-
-    /// <exception cref="SequenceException">The board cannot run it.</exception>
     public static PulseProgram Compile(PulseSequence sequence, ProbeSettings probe)
     {
         // Pulses are placed by their middles, so their lengths must halve to whole ticks.

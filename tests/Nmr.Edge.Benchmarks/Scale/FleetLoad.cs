@@ -2,11 +2,10 @@ using System.Diagnostics;
 using System.Text;
 using Microsoft.Extensions.Logging.Abstractions;
 using Nmr.Edge.Acquisition;
-using Nmr.Edge.Acquisition.Line;
-using Nmr.Edge.Acquisition.Readout;
-using Nmr.Edge.Hardware.Boards;
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Sim;
+using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Remote;
@@ -93,7 +92,7 @@ internal static class FleetLoad
 
     private sealed class Instrument : IAsyncDisposable
     {
-        private readonly ReferenceBoard _board;
+        private readonly InstrumentCore _core;
         private readonly Journal _journal;
         private readonly MeasuringCycle _cycle;
         private readonly CommandDesk _desk;
@@ -104,16 +103,18 @@ internal static class FleetLoad
         {
             var (time, method) = (TimeProvider.System, Method.Load("oilseed", folder));
             (Name, _stopping, _journal) = (name, stopping, new Journal(folder));
-            _board = new ReferenceBoard(
-                new SimulatedInstrument(new SimulatorOptions { Speed = double.PositiveInfinity, Seed = seed }).Connect(),
-                2.5
+            var (rig, probe) = (
+                new SimulatedInstrument(new SimulatorOptions { Speed = double.PositiveInfinity, Seed = seed }),
+                new ProbeSettings()
             );
-            var source = new LineSource(
+            _core = new InstrumentCore(rig.Connect, new CoreSettings());
+            var source = new InstrumentSource(
                 method,
-                new ProbeSettings(),
-                new Spectrometer(_board),
-                new Feeder(_board, 0.0002),
-                NullLogger.Instance
+                _core,
+                probe,
+                new TuningFile(folder, probe, simulated: true),
+                new TuningPolicy { Automatic = false },
+                new AlarmPanel(name, time)
             )
             {
                 Simulated = true,
@@ -169,7 +170,7 @@ internal static class FleetLoad
             await _publishing;
             Monitor.Dispose();
             _journal.Dispose();
-            _board.Dispose();
+            _core.Dispose();
         }
     }
 }
