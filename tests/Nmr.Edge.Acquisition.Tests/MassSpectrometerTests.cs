@@ -388,6 +388,13 @@ public sealed class MassSpectrometerTests
         Assert.InRange(GC.CollectionCount(GC.MaxGeneration) - before, samples, int.MaxValue);
     }
 
+    [Fact]
+    public void An_NMR_core_refuses_a_mass_spectrometers_request()
+    {
+        using var bench = new CoreBench();
+        Assert.Throws<InterlockException>(() => bench.Core.Ask(new SetRequest(new MassState(true, 70, 1500, null)), Token));
+    }
+
     private static MassBench Busy()
     {
         var bench = new MassBench(Analyser.Sector, chromatograph: true);

@@ -74,6 +74,8 @@ internal sealed class OpenBoard : IDisposable
                 return new CoreReply { Points = [new RampPoint(0, 0, Reader(read.Input)())] };
             case RampRequest ramp:
                 return new CoreReply { Points = Run(ramp.Ramp, Reader(ramp.Input), cancellation) };
+            default:
+                throw InterlockException.Misuse("This instrument is an NMR.");
         }
 
         return new CoreReply();
@@ -124,7 +126,7 @@ internal sealed class OpenBoard : IDisposable
         {
             Loop.RequireFit();
             var coil = Field.Coil ?? throw InterlockException.Misuse("This board has no coil. Set coil_spi in [board].");
-            coil.MoveTo(volts, _wires.Clock, cancellation);
+            coil.MoveTo(volts, _wires.Clock, check: null, cancellation);
             Field.Release();
             return coil.Volts;
         }

@@ -29,11 +29,13 @@ internal sealed class Coil
     }
 
     /// <summary>Goes all the way, at the slew limit.</summary>
-    public void MoveTo(double volts, BoardClock clock, CancellationToken cancellation)
+    /// <param name="check">Called after each step, and may throw to stop there.</param>
+    public void MoveTo(double volts, BoardClock clock, Action? check, CancellationToken cancellation)
     {
         var target = Math.Clamp(volts, -_settings.CoilLimitVolts, _settings.CoilLimitVolts);
         for (Towards(target, 1e-3); Volts != target; Towards(target, 1e-3))
         {
+            check?.Invoke();
             clock.WaitUntil(clock.Now + BoardClock.Millisecond, cancellation);
         }
     }

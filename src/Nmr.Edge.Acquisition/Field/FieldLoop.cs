@@ -122,7 +122,7 @@ internal sealed class FieldLoop
     public void Park() => new Watched(_clock, Unlocked).Try(this, static self =>
         {
             self.CheckCoil();
-            self.Coil?.MoveTo(0, self._clock, CancellationToken.None);
+            self.Coil?.MoveTo(0, self._clock, check: null, CancellationToken.None);
         });
 
     private void CheckCoil()

@@ -150,12 +150,7 @@ public sealed class MassCore(Func<MassWires> connect, SpectrometerSettings setti
 
         double Move(double volts)
         {
-            for (supervisor.Scan.Towards(volts, 1e-3); supervisor.Scan.Volts != volts; supervisor.Scan.Towards(volts, 1e-3))
-            {
-                supervisor.RequireFit();
-                supervisor.WaitUntil(supervisor.Now + BoardClock.Millisecond, cancellation);
-            }
-
+            supervisor.Scan.MoveTo(volts, supervisor, supervisor.RequireFit, cancellation);
             supervisor.RequireFit();
             return volts;
         }

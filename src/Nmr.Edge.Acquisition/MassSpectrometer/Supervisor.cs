@@ -198,7 +198,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     {
         Attempt(Board.SwitchOff);
         Attempt(() => _multiplier?.Write(0));
-        Attempt(() => _scan?.MoveTo(0, _wires.Clock, CancellationToken.None));
+        Attempt(() => _scan?.MoveTo(0, _wires.Clock, check: null, CancellationToken.None));
         _wires.Dispose();
 
         static void Attempt(Action step)
