@@ -94,6 +94,17 @@ public sealed class ResultArchive : IDisposable
 
     public void Dispose() => _database.Dispose();
 
+    /// <summary>Lets this many of the newest through. Retention and repairs leave gaps, so they are counted in rows.</summary>
+    internal ResultFilter Last(long count)
+    {
+        var newest = LastSeq;
+        var before =
+            newest == 0
+                ? 0
+                : _database.Number("SELECT seq FROM results WHERE seq <= $1 ORDER BY seq DESC LIMIT 1 OFFSET $2", newest, count);
+        return new ResultFilter { FromSeq = before + 1, ToSeq = newest };
+    }
+
     internal TomlSection? MethodOf(Result result) =>
         MethodTextOf(result) is { } text
             ? TomlSection.Parse(new InputFile("the journal's copy of the method", Encoding.UTF8.GetBytes(text)), int.MaxValue)

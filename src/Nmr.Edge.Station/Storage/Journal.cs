@@ -1,5 +1,6 @@
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Inbox;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
@@ -9,8 +10,6 @@ namespace Nmr.Edge.Station.Storage;
 /// <summary>A data folder's record of every result with its raw signal. One service at a time may write to it.</summary>
 public sealed class Journal : IDisposable
 {
-    private const int Page = 1000;
-
     private readonly FileStream _ownership;
     private readonly Database _database;
     private readonly SeqMark _mark;
@@ -69,43 +68,12 @@ public sealed class Journal : IDisposable
     /// <param name="last">Gives only this many of the newest.</param>
     public static IEnumerable<string> Read(string folder, long? last = null)
     {
-        using var database = OpenToRead(folder);
-        if (database.IsBlank)
+        using var archive = new ResultArchive(folder);
+        foreach (var (_, json) in archive.All(last is { } count ? archive.Last(count) : new ResultFilter()))
         {
-            yield break;
-        }
-
-        // Retention and repairs leave gaps, so pages are counted in rows.
-        var newest = LastSeqOf(database);
-        var after = last is { } count
-            ? database.Number("SELECT seq FROM results WHERE seq <= $1 ORDER BY seq DESC LIMIT 1 OFFSET $2", newest, count)
-            : 0;
-        while (
-            database.Query(
-                row => (Seq: row.GetInt64(0), Json: row.GetString(1)),
-                "SELECT seq, json FROM results WHERE seq > $1 AND seq <= $2 ORDER BY seq LIMIT $3",
-                after,
-                newest,
-                Page
-            )
-                is [_, ..] page
-        )
-        {
-            foreach (var row in page)
-            {
-                yield return row.Json;
-            }
-
-            after = page[^1].Seq;
+            yield return json;
         }
     }
-
-    /// <summary>The raw signal of a result, or null if it had none or one that is no echo train.</summary>
-    public EchoTrain? ReadSignal(long seq) => ReadAnySignal(seq) as EchoTrain;
-
-    /// <summary>The raw signal of a result, of whatever kind, or null if it had none.</summary>
-    /// <exception cref="JournalException">A newer nmr-edge stored it, or it is damaged.</exception>
-    public Signal? ReadAnySignal(long seq) => SignalOf(_database, seq);
 
     internal static Signal? SignalOf(Database database, long seq) =>
         database
