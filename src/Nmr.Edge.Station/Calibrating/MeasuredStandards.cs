@@ -3,6 +3,7 @@ using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
@@ -70,17 +71,7 @@ internal sealed class MeasuredStandards
     /// <summary>Whether nothing is wrong with a result but what a new calibration or model would mend.</summary>
     /// <remarks>Invalidating flags come first, and these are raised only for a sample that was valid until then.</remarks>
     public static bool IsSoundlyMeasured(Result result) =>
-        result.Verdict != Verdict.Invalid
-        || result.Flags
-            is [
-                CalibrateStep.NotCalibrated
-                or CalibrateStep.Mismatch
-                or CalibrateStep.Outside
-                or ModelStep.Mismatch
-                or "outlier"
-                or "ambiguous-class",
-                ..,
-            ];
+        result.Verdict != Verdict.Invalid || (result.Flags is [var first, ..] && Judgement.CalibrationFlags.Contains(first));
 
     /// <summary>The file, less its format and version.</summary>
     public string ToToml(string property, string unit)

@@ -75,27 +75,16 @@ public sealed class MeasuringCycle
         }
     }
 
-    internal static Provenance ProvenanceOf(Method method) =>
-        new()
-        {
-            Software = Software,
-            MethodSha256 = method.Document.Sha256,
-            Calibrations = method
-                .Calibrations.DistinctBy(document => document.Name)
-                .ToDictionary(document => document.Name, document => document.Sha256),
-        };
-
-    private Result Complete(Sample sample)
+    internal static Result ResultOf(Sample sample, Method method, string instrument, long seq, DateTimeOffset time)
     {
-        var judgement = Judgement.Of(sample, Method);
-        var (seq, now) = (_journal.LastSeq + 1, _time.GetUtcNow());
-        var result = new Result
+        var judgement = Judgement.Of(sample, method);
+        return new Result
         {
-            Id = Guid.CreateVersion7(now),
-            Instrument = _instrument,
+            Id = Guid.CreateVersion7(time),
+            Instrument = instrument,
             Seq = seq,
-            Time = now,
-            Method = Method.Name,
+            Time = time,
+            Method = method.Name,
             Sample = sample.Name ?? $"unread-{seq}",
             Simulated = sample.Simulated,
             Verdict = judgement.Verdict,
@@ -103,13 +92,23 @@ public sealed class MeasuringCycle
             Flags = judgement.Flags,
             Values = judgement.Values,
             Notes = judgement.Notes,
-            Provenance = ProvenanceOf(Method) with
+            Provenance = new Provenance
             {
+                Software = Software,
+                MethodSha256 = method.Document.Sha256,
+                Calibrations = method
+                    .Calibrations.DistinctBy(document => document.Name)
+                    .ToDictionary(document => document.Name, document => document.Sha256),
                 Acquisition = sample.Acquisition,
                 Conditions = sample.File is null ? (sample.Signal as MassRun)?.Conditions : null,
                 FileSha256 = sample.File?.Sha256,
             },
         };
+    }
+
+    private Result Complete(Sample sample)
+    {
+        var result = ResultOf(sample, Method, _instrument, _journal.LastSeq + 1, _time.GetUtcNow());
         _journal.Append(result, sample);
         Stored?.Invoke(result);
         Source.Finish(result.Verdict);

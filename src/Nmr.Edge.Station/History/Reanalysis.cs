@@ -11,17 +11,7 @@ namespace Nmr.Edge.Station.History;
 public sealed class Reanalysis(ResultArchive archive)
 {
     /// <summary>What calibrations, models and limits say of a result, which another method says afresh.</summary>
-    private static readonly string[] JudgementFlags =
-    [
-        CalibrateStep.NotCalibrated,
-        CalibrateStep.Mismatch,
-        CalibrateStep.Outside,
-        ModelStep.Mismatch,
-        "outlier",
-        "ambiguous-class",
-        "missing-value",
-        "near-limit",
-    ];
+    private static readonly string[] JudgementFlags = [.. Judgement.CalibrationFlags, Judgement.MissingValue, Judgement.NearLimit];
 
     private readonly Dictionary<string, List<AnalysisStep>> _steps = [];
 
@@ -36,24 +26,13 @@ public sealed class Reanalysis(ResultArchive archive)
     public Result Reprocess(Result original, Signal signal, Method method)
     {
         var flags = Inherited(original, signal);
-        var judgement = Judgement.Of(SampleOf(original, signal with { Flags = flags }) with { Flags = flags }, method);
-        return new Result
+        var sample = SampleOf(original, signal with { Flags = flags }) with { Flags = flags };
+        var result = MeasuringCycle.ResultOf(sample, method, original.Instrument, original.Seq, original.Time);
+        return result with
         {
             Id = Guid.CreateVersion7(),
-            Instrument = original.Instrument,
-            Seq = original.Seq,
-            Time = original.Time,
-            Method = method.Name,
-            Sample = original.Sample,
-            Simulated = original.Simulated,
-            Verdict = judgement.Verdict,
-            Class = judgement.Class,
-            Flags = judgement.Flags,
-            Values = judgement.Values,
-            Notes = judgement.Notes,
-            Provenance = MeasuringCycle.ProvenanceOf(method) with
+            Provenance = result.Provenance! with
             {
-                Acquisition = original.Provenance?.Acquisition,
                 Conditions = original.Provenance?.Conditions,
                 FileSha256 = original.Provenance?.FileSha256,
                 ReprocessedFrom = original.Id,

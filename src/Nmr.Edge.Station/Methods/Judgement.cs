@@ -15,6 +15,13 @@ internal sealed record Judgement(
     IReadOnlyList<string> Notes
 )
 {
+    public const string MissingValue = "missing-value",
+        NearLimit = "near-limit";
+
+    /// <summary>What calibrations and models say of a sample that was valid until then, and that new ones would say afresh.</summary>
+    public static IReadOnlyList<string> CalibrationFlags { get; } =
+    [CalibrateStep.NotCalibrated, CalibrateStep.Mismatch, CalibrateStep.Outside, ModelStep.Mismatch, "outlier", "ambiguous-class"];
+
     public static Judgement Of(Sample sample, Method method)
     {
         var findings = new Findings();
@@ -50,7 +57,7 @@ internal sealed record Judgement(
         bool Holds(Limit limit) => findings.Values.TryGetValue(limit.Name, out var value) && limit.Holds(value);
     }
 
-    public static Flag Missing(string name) => Flag.Invalid("missing-value", $"The method needs {name}, which this sample does not have.");
+    public static Flag Missing(string name) => Flag.Invalid(MissingValue, $"The method needs {name}, which this sample does not have.");
 
     private static List<string> Breaches(Method method, Findings findings)
     {
@@ -70,7 +77,7 @@ internal sealed record Judgement(
 
             if (limit.IsNear(value))
             {
-                findings.Flags.Add(Flag.Warning("near-limit", $"A limit of {limit.Name} lies within its 95 % interval."));
+                findings.Flags.Add(Flag.Warning(NearLimit, $"A limit of {limit.Name} lies within its 95 % interval."));
             }
         }
 
