@@ -17,11 +17,6 @@ internal sealed class Supervisor : BoardClock, IDisposable
     private const long Period = 50 * Millisecond;
     private const double PeriodSeconds = 0.05;
 
-    /// <summary>How long the filament may take to emit and the carrier to flow, and the rest that a failed filament gets.</summary>
-    private const long EmissionTime = 2 * Second,
-        CarrierTime = 10 * Second,
-        FilamentRest = 10 * Second;
-
     private const double LeastEmissionVolts = 0.1,
         LeastGaugeVolts = 0.5;
 
@@ -35,20 +30,18 @@ internal sealed class Supervisor : BoardClock, IDisposable
         _injector = new(),
         _separator = new();
     private readonly MagnetTemperature _temperature;
+    private readonly TripRules _rules;
     private MassState _state;
     private (RunSchedule Schedule, long Start, int Next)? _run;
-    private Flag? _lastTrip;
     private long _due,
-        _thermometerDue,
-        _emittedAt,
-        _flowedAt,
-        _restUntil;
+        _thermometerDue;
     private bool _beat;
 
     /// <param name="wires">It closes them when it is disposed, or if it cannot start.</param>
     public Supervisor(MassWires wires, SpectrometerSettings settings)
     {
         (_wires, _settings, _temperature) = (wires, settings, new(settings.Field.MostCelsius));
+        _rules = new TripRules(settings, _temperature);
         try
         {
             // The lines come first and then the multiplier, because a process that died may have left them on.
@@ -93,20 +86,24 @@ internal sealed class Supervisor : BoardClock, IDisposable
     public double? Celsius => _temperature.Celsius;
 
     /// <summary>Why everything is off, if so.</summary>
-    public Flag? Fault { get; private set; }
+    public Flag? Fault => _rules.Fault;
 
     /// <summary>While this is set, the magnet is not let down to zero for want of a filament.</summary>
     public bool Ramping { get; set; }
 
     public double RunTime => _run is { } run ? (double)(Now - run.Start) / Second : 0;
 
-    public Gauges Gauges => new(Millibar, Board[MassChannel.Emission] > LeastEmissionVolts, _flow is null ? null : Zones, _state.Zones);
+    public Gauges Gauges => new(Millibar, Emitting, ZonesRead, _state.Zones);
 
     public override long Now => _wires.Clock.Now;
 
     public override bool RunsByItself => _wires.Clock.RunsByItself;
 
     private double Millibar => _settings.GaugeMillibar * Math.Pow(10, Board[MassChannel.Vacuum] / _settings.GaugeVoltsPerDecade);
+
+    private bool Emitting => Board[MassChannel.Emission] > LeastEmissionVolts;
+
+    private Zones? ZonesRead => _flow is null ? null : Zones;
 
     private Zones Zones =>
         new(
@@ -157,7 +154,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     {
         if (time is { } seconds)
         {
-            var run = _run ?? throw new InterlockException(Fault ?? _lastTrip ?? MassFaults.SourceOff);
+            var run = _run ?? throw new InterlockException(_rules.LastTrip ?? MassFaults.SourceOff);
             WaitUntil(run.Start + (long)(seconds * Second), cancellation);
         }
     }
@@ -174,7 +171,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
     {
         if (!_state.Filament)
         {
-            throw new InterlockException(Fault ?? _lastTrip ?? MassFaults.SourceOff);
+            throw new InterlockException(_rules.LastTrip ?? MassFaults.SourceOff);
         }
     }
 
@@ -243,8 +240,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
         }
 
         FollowSchedule();
-        Fault = Trouble();
-        _lastTrip = Fault ?? _lastTrip;
+        _rules.Review(Now, _state, Board[MassChannel.Vacuum] < LeastGaugeVolts ? null : Millibar, Emitting, ZonesRead);
         Apply();
         if (_state.Zones is { } set && Fault is null)
         {
@@ -305,28 +301,6 @@ internal sealed class Supervisor : BoardClock, IDisposable
         _run = (schedule, start, next);
         _state = _state with { Zones = zones with { Oven = schedule.OvenAt(RunTime) } };
     }
-
-    private Flag? Trouble()
-    {
-        var zones = Zones;
-        _emittedAt = !_state.Filament || Board[MassChannel.Emission] > LeastEmissionVolts ? Now : _emittedAt;
-        _restUntil = Now - _emittedAt > EmissionTime ? Now + FilamentRest : _restUntil;
-        _flowedAt = _state.Zones is not { } set || zones.Flow > set.Flow / 2 ? Now : _flowedAt;
-        var (coldest, hottest) = (
-            Math.Min(zones.Oven, Math.Min(zones.Injector, zones.Separator)),
-            Math.Max(zones.Oven, Math.Max(zones.Injector, zones.Separator))
-        );
-        return Board[MassChannel.Vacuum] < LeastGaugeVolts ? MassFaults.Gauge
-            : Millibar > _settings.MostMillibar / (Stands(MassFaults.VacuumLost) ? 2 : 1) ? MassFaults.VacuumLost
-            : _temperature.IsTooHot ? MassFaults.TooHot
-            : _flow is not null && (coldest < -10 || hottest > 440) ? MassFaults.ZoneSensor
-            : _flow is not null && hottest > _settings.MostZoneCelsius - (Stands(MassFaults.ZoneTooHot) ? 10 : 0) ? MassFaults.ZoneTooHot
-            : Now - _flowedAt > CarrierTime ? MassFaults.NoCarrier
-            : Now < _restUntil ? MassFaults.Filament
-            : null;
-    }
-
-    private bool Stands(Flag fault) => ReferenceEquals(Fault, fault);
 
     private void Apply()
     {

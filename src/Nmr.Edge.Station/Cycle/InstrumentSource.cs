@@ -14,54 +14,40 @@ namespace Nmr.Edge.Station.Cycle;
 /// <summary>The NMR line with nobody beside it: it feeds samples, keeps them on resonance, measures them, and rides out what it can.</summary>
 public sealed class InstrumentSource : SampleSource
 {
-    /// <summary>An empty probe must not set off a search for every sample. In the board's seconds.</summary>
-    private const double SearchPause = 60;
-
-    private const string Restarted = "core-restarted";
-
     private readonly CoreLink _core;
-    private readonly TuningFile _file;
-    private readonly TuningPolicy _policy;
     private readonly Interlocks _interlocks;
-    private readonly AlarmPanel _alarms;
+    private readonly ProbeTuner _tuner;
     private readonly ResonanceLock _lock;
     private Method _method;
-    private double? _tunedAt;
-    private double? _searchedAt;
-    private volatile bool _tuneRequested;
 
     /// <exception cref="InputException">The method's sequence is missing, or cannot run on this probe.</exception>
     /// <exception cref="SequenceException">The probe's settings are out of range.</exception>
     public InstrumentSource(Method method, CoreLink core, ProbeSettings probe, TuningFile file, TuningPolicy policy, AlarmPanel alarms)
     {
-        (_method, _core, _file, _policy, _alarms) = (method, core, file, policy, alarms);
+        (_method, _core) = (method, core);
         _interlocks = new Interlocks(core, alarms);
         method.Compile(probe);
-        TuneResult? stored = null;
-        try
-        {
-            stored = file.Read();
-        }
-        catch (InputException error)
-        {
-            ReportTuning($"Tuning starts afresh. {error.Message}");
-        }
-
-        _lock = new ResonanceLock(core, TunerFor(method), stored ?? new TuneResult(probe, null)) { IsTuned = stored is not null };
+        _tuner = new ProbeTuner(method, core, probe, file, policy, alarms);
+        _lock = _tuner.Lock;
     }
 
     /// <summary>Raised after each tuning, on the cycle's thread.</summary>
-    public event Action<TuneResult>? Tuned;
+    public event Action<TuneResult>? Tuned
+    {
+        add => _tuner.Tuned += value;
+        remove => _tuner.Tuned -= value;
+    }
 
     /// <summary>Marks every result as simulated.</summary>
     public required bool Simulated { get; init; }
 
     public override Health Health => _core.Health;
 
-    private bool TuneIsDue =>
-        _tuneRequested || (_policy.Automatic && !Within(_tunedAt, _policy.Every) && (!_lock.IsTuned || !Within(_searchedAt, SearchPause)));
-
-    public override bool RequestTune() => _tuneRequested = true;
+    public override bool RequestTune()
+    {
+        _tuner.Request();
+        return true;
+    }
 
     /// <summary>Tunes on the next sample, stores the outcome, and sends that sample to the reject bin.</summary>
     /// <param name="fresh">Starts from these settings, and lets the frequency go wherever the field is.</param>
@@ -78,7 +64,7 @@ public sealed class InstrumentSource : SampleSource
 
         _ = _core.Load(cancellation)
             ?? throw new InterlockException(Flag.Invalid("no-feed", "No sample reaches the balance. Put one in the hopper."));
-        Tune(cancellation);
+        _tuner.Tune(cancellation);
         _core.Release(accept: false);
         return _lock.Tuning;
     }
@@ -86,7 +72,8 @@ public sealed class InstrumentSource : SampleSource
     internal override void Use(Method method)
     {
         method.Compile(_lock.Tuning.Probe);
-        (_method, _lock.Tuner) = (method, TunerFor(method));
+        _tuner.Use(method);
+        _method = method;
     }
 
     internal override void Rest(TimeSpan longest, CancellationToken cancellation)
@@ -165,7 +152,7 @@ public sealed class InstrumentSource : SampleSource
             try
             {
                 _lock.HoldField(cancellation);
-                TuneIfDue(search, cancellation);
+                _tuner.TuneIfDue(search, cancellation);
                 flags.AddRange(_lock.Correct(cancellation));
                 var signal = _core.Measure(_method.Compile(_lock.Tuning.Probe), cancellation);
                 _lock.Confirm(cancellation);
@@ -173,7 +160,7 @@ public sealed class InstrumentSource : SampleSource
             }
             catch (InterlockException error)
             {
-                search = error.Cause.Name is "no-sample" or "off-resonance" && _policy.Automatic && !Within(_searchedAt, SearchPause);
+                search = error.Cause.Name is "no-sample" or "off-resonance" && _tuner.MaySearch;
                 if (attempt > 0 || !(search || error.Cause.Name == "field-unlocked"))
                 {
                     flags.Add(error.Cause);
@@ -190,55 +177,6 @@ public sealed class InstrumentSource : SampleSource
             }
         }
     }
-
-    /// <summary>A routine tuning that fails on a poor sample leaves the last one in force, since each echo still checks the resonance.</summary>
-    private void TuneIfDue(bool search, CancellationToken cancellation)
-    {
-        try
-        {
-            if (search || TuneIsDue)
-            {
-                Tune(cancellation);
-            }
-        }
-        catch (InterlockException error) when (_lock.IsTuned && !search && error.Cause.Name != Restarted)
-        {
-            ReportTuning($"The last tuning stays in force. {error.Message}");
-        }
-    }
-
-    private void Tune(CancellationToken cancellation)
-    {
-        _tuneRequested = false;
-        try
-        {
-            _lock.Tune(cancellation);
-        }
-        finally
-        {
-            _searchedAt = _core.Health.Time;
-        }
-
-        _tunedAt = _core.Health.Time;
-        try
-        {
-            _file.Write(_lock.Tuning);
-            ReportTuning(null);
-        }
-        catch (InputException error)
-        {
-            ReportTuning($"The tuning is in force but not stored. {error.Message}");
-        }
-
-        Tuned?.Invoke(_lock.Tuning);
-    }
-
-    /// <summary>A new core's clock may start again, which counts as a long time.</summary>
-    private bool Within(double? instant, double seconds) => _core.Health.Time - instant is >= 0 and var since && since < seconds;
-
-    private void ReportTuning(string? trouble) => _alarms.Report("tuning", trouble is null ? [] : [Flag.Warning("tuning-failed", trouble)]);
-
-    private Tuner TunerFor(Method method) => new(_core, method.Sequence.RecoveryDelay) { SearchHz = _policy.SearchHz };
 
     private AcquisitionSettings Settings() =>
         AcquisitionSettings.Of(_method.Sequence, _lock.Tuning.Probe) with

@@ -12,9 +12,8 @@ namespace Nmr.Edge.Station.Cycle;
 /// <summary>A mass spectrometer with nobody beside it: it calibrates, waits until it is ready, measures, and rides out what it can.</summary>
 public sealed class MassSource : SampleSource
 {
-    /// <summary>In the board's seconds: the longest wait for a chromatograph, and the rest after a sample that could not be measured.</summary>
-    private const double LongestWait = 1800,
-        FailureRest = 5;
+    /// <summary>In the board's seconds, after a sample that could not be measured.</summary>
+    private const double FailureRest = 5;
 
     private const int MostTries = 4;
 
@@ -28,9 +27,8 @@ public sealed class MassSource : SampleSource
     private readonly MassStore _store;
     private readonly MassTuner _tuner;
     private readonly Interlocks _interlocks;
+    private readonly Readiness _readiness = new();
     private string _method;
-    private double? _waitingSince,
-        _readySince;
     private bool _spoolRead;
     private volatile Progress? _progress;
 
@@ -85,14 +83,18 @@ public sealed class MassSource : SampleSource
     internal override void Use(Method method)
     {
         var program = method.Compile(_settings);
-        _readySince = program.Run?.Zones == Instrument.Program.Run?.Zones ? _readySince : null;
+        if (program.Run?.Zones != Instrument.Program.Run?.Zones)
+        {
+            _readiness.Reset();
+        }
+
         (_method, Instrument.Program) = (method.Name, program);
     }
 
     /// <summary>The filament is spared, and a chromatograph is kept warm.</summary>
     internal override void Rest(TimeSpan longest, CancellationToken cancellation)
     {
-        (_waitingSince, _readySince) = (null, null);
+        _readiness.Reset();
         StandBy();
         _interlocks.Wait(longest.TotalSeconds, cancellation);
     }
@@ -106,7 +108,7 @@ public sealed class MassSource : SampleSource
 
         if (!_interlocks.Permit(cancellation))
         {
-            (_waitingSince, _readySince) = (null, null);
+            _readiness.Reset();
             return null;
         }
 
@@ -165,7 +167,7 @@ public sealed class MassSource : SampleSource
             _progress = null;
         }
 
-        (_waitingSince, _readySince) = (null, null);
+        _readiness.Reset();
         _interlocks.Review(flags.Where(flag => flag.Name != CutShort.Name));
         return new Sample(code ?? Unnamed(run), run) { Simulated = _store.Simulated, Flags = flags };
     }
@@ -190,24 +192,12 @@ public sealed class MassSource : SampleSource
     {
         var left = _spoolRead || Journal is null ? null : _store.Spool.Read();
         _spoolRead = true;
-        return left is var (label, scans) && label.Seq > Journal!.LastSeq
-            ? new Sample(
-                label.Sample,
-                new MassRun(scans)
-                {
-                    Name = label.Sample,
-                    Unit = "V",
-                    Conditions = label.Conditions,
-                }
-            )
-            {
-                Simulated = label.Simulated,
-                Flags = [CutShort],
-            }
+        return left is var (label, run) && label.Seq > Journal!.LastSeq
+            ? new Sample(label.Sample, run) { Simulated = label.Simulated, Flags = [CutShort] }
             : null;
     }
 
-    /// <summary>Whether every zone and the flow have been at their set points for long enough. If not, a second has passed.</summary>
+    /// <summary>Whether a chromatograph is ready to inject. If not, a second has passed.</summary>
     private bool IsReady(CancellationToken cancellation)
     {
         if (Instrument.Program.Run is not { } run)
@@ -216,21 +206,9 @@ public sealed class MassSource : SampleSource
         }
 
         Instrument.StandBy(filament: false);
-        var now = _core.Health.Time;
-        var departure = _core.Health.Gauges?.Zones is { } zones ? run.Departure(zones, run.Zones, slack: 1) : "the zones cannot be read";
-        _waitingSince = _waitingSince <= now ? _waitingSince : now;
-        _readySince =
-            departure is not null ? null
-            : _readySince <= now ? _readySince
-            : now;
-        if (now - _readySince >= run.Equilibration)
+        if (_readiness.IsReached(run, _core.Health))
         {
             return true;
-        }
-
-        if (departure is not null && now - _waitingSince > LongestWait + run.Equilibration)
-        {
-            throw new InterlockException(Flag.Invalid("not-ready", $"After half an hour {departure}. Check its heater or gas."));
         }
 
         _interlocks.Wait(1, cancellation);

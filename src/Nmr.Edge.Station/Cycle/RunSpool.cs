@@ -61,7 +61,7 @@ internal sealed class RunSpool(string dataFolder)
     }
 
     /// <summary>What a service that died left behind, up to its last whole row.</summary>
-    public (SpoolLabel Label, List<MassSpectrum> Scans)? Read()
+    public (SpoolLabel Label, MassRun Run)? Read()
     {
         try
         {
@@ -83,7 +83,16 @@ internal sealed class RunSpool(string dataFolder)
                     )
                 )
                 .Where(cells => cells.Length == 4 && cells.All(double.IsFinite));
-            return (label, [.. rows.GroupBy(cells => cells[0]).Select(scan => Spectrum([.. scan], label.Profile))]);
+            var scans = rows.GroupBy(cells => cells[0]).Select(scan => Spectrum([.. scan], label.Profile));
+            return (
+                label,
+                new MassRun([.. scans])
+                {
+                    Name = label.Sample,
+                    Unit = "V",
+                    Conditions = label.Conditions,
+                }
+            );
         }
         catch (Exception error) when (error is IOException or JsonException or UnauthorizedAccessException)
         {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
@@ -22,8 +21,6 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
         Burst = 50,
         MostRunning = 16,
         RecordedLength = 2000;
-
-    private static readonly string[] Envelope = ["schema", "id", "command", "expires", "by"];
 
     private readonly Lock _gate = new();
     private readonly OrderedDictionary<string, RemoteCommand> _table = [];
@@ -54,11 +51,17 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
         long number;
         try
         {
-            fields = Parse(json);
+            fields =
+                json.Length <= MostBytes
+                    ? Envelope.Parse(json)
+                    : throw new Refusal(ReplyStatus.TooLarge, $"A command may have up to {MostBytes / 1024} kB.");
             var call = new CommandCall(fields);
-            record = record with { Id = Short(call, "id") };
-            record = record with { Command = Short(call, "command") };
-            record = record with { By = !caller.IsKnown && Short(call, "by") is { } claim ? $"{claim} (unverified)" : caller.Name };
+            record = record with { Id = Envelope.Short(call, "id") };
+            record = record with { Command = Envelope.Short(call, "command") };
+            record = record with
+            {
+                By = !caller.IsKnown && Envelope.Short(call, "by") is { } claim ? $"{claim} (unverified)" : caller.Name,
+            };
             (command, number) = Admit(record, fields, caller, retained);
         }
         catch (Exception error) when (error is Refusal or CommandException)
@@ -75,46 +78,6 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
         Journal(record, reply, () => Log.Finish(number, reply));
         return reply;
     }
-
-    private static JsonElement Parse(ReadOnlyMemory<byte> json)
-    {
-        if (json.Length > MostBytes)
-        {
-            throw new Refusal(ReplyStatus.TooLarge, $"A command may have up to {MostBytes / 1024} kB.");
-        }
-
-        try
-        {
-            var text = json.Span.StartsWith(Encoding.UTF8.Preamble) ? json[Encoding.UTF8.Preamble.Length..] : json;
-
-            // Bytes that are not UTF-8, and halves of surrogate pairs, show only when a string is read.
-            for (var reader = new Utf8JsonReader(text.Span); reader.Read();)
-            {
-                _ = reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName ? reader.GetString() : null;
-            }
-
-            var fields = JsonElement.Parse(text.Span, new JsonDocumentOptions { AllowDuplicateProperties = false });
-            return fields.ValueKind == JsonValueKind.Object ? fields : throw new JsonException();
-        }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
-        {
-            throw new CommandException("""A command is one JSON object in UTF-8, such as {"id": "a-new-id", "command": "pause"}.""");
-        }
-    }
-
-    private static string? Short(CommandCall call, string name) =>
-        call.Text(name) is var text && text is null or { Length: > 0 and <= 128 }
-            ? text
-            : throw new CommandException($"The field \"{name}\" must have 1 to 128 characters.");
-
-    /// <summary>A time without a zone could be hours out, and so is refused.</summary>
-    private static DateTimeOffset? Expiry(CommandCall call) =>
-        call.Text("expires") is not { } text ? null
-        : Zoned().IsMatch(text) && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, out var expiry) ? expiry
-        : throw new CommandException("The field \"expires\" must be a time with its zone, such as 2026-12-21T10:00:00Z.");
-
-    [GeneratedRegex(@"\A\d{4}-\d\d-\d\d[T ][\d:.,]+(Z|[+-]\d\d:?\d\d)\z", RegexOptions.IgnoreCase)]
-    private static partial Regex Zoned();
 
     /// <summary>A URL's login and query, which viewers of the record must not see.</summary>
     [GeneratedRegex("""(?<=:\\?/\\?/)[^\s"]*(?=@)|(?<=:\\?/\\?/[^\s"?]*\?)[^\s"]+""")]
@@ -144,7 +107,7 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
         }
 
         var id = record.Id ?? throw new CommandException("The field \"id\" is missing. Give each command a new one, such as a UUID.");
-        string[] known = [.. command.Arguments, .. Envelope];
+        string[] known = [.. command.Arguments, .. Envelope.Fields];
         if (fields.EnumerateObject().Select(field => field.Name).Except(known).FirstOrDefault() is { } stray)
         {
             throw new CommandException($"{name} has no field {InputException.Quote(stray)}. {Spelling.Suggest(stray, known)}");
@@ -167,7 +130,7 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
                 );
             }
 
-            if (Expiry(call) <= now)
+            if (Envelope.Expiry(call) <= now)
             {
                 throw new Refusal(ReplyStatus.Expired, $"It has expired: the instrument's time is {TimestampConverter.Format(now)}.");
             }
