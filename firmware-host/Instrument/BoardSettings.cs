@@ -86,6 +86,17 @@ internal sealed class BoardSettings
         : value > 0 ? value
         : throw section.Error(key, $"{key} must be above zero.");
 
+    /// <summary>Refuses two keys for one GPIO line or one SPI device. A null is a part that the board lacks.</summary>
+    public static void RefuseShared<T>(TomlSection? section, IEnumerable<(string Key, T Place)> uses, Func<T, string> describe)
+    {
+        var users = uses.Where(use => use.Place is not null).GroupBy(use => use.Place, use => use.Key);
+        if (section is not null && users.FirstOrDefault(keys => keys.Count() > 1) is { } shared)
+        {
+            // The others may be defaults, which have no line to point at.
+            throw section.Error(shared.Last(section.Keys.Contains), $"{string.Join(" and ", shared)} cannot share {describe(shared.Key)}.");
+        }
+    }
+
     private static TuningPolicy ReadTuning(TomlSection section)
     {
         section.Allow("automatic", "every", "search_khz");

@@ -38,7 +38,7 @@ internal static class NmrBoard
                 .ToDictionary(chip => chip.Name, chip => Required(chip.Key)),
             DiscreteAdc = section.Switch("discrete_adc") ?? false,
         };
-        return devices with
+        devices = devices with
         {
             BalanceBaud = section.Count("balance_baud", 1, BoardSettings.MostBaud) ?? devices.BalanceBaud,
             CodeReaderBaud = section.Count("code_reader_baud", 1, BoardSettings.MostBaud) ?? devices.CodeReaderBaud,
@@ -48,6 +48,19 @@ internal static class NmrBoard
             GpioChip = section.Count("gpio_chip", 0, BoardSettings.HighestPin),
             Pins = section.Section("pins") is { } pins ? ReadPins(pins, devices.DiscreteAdc) : devices.Pins,
         };
+        BoardSettings.RefuseShared(
+            section,
+            [
+                ("adc_spi", devices.AdcSpi),
+                ("synthesiser_spi", devices.SynthesiserSpi),
+                .. section
+                    .Keys.Where(key => key.EndsWith("_spi", StringComparison.Ordinal))
+                    .Except(["adc_spi", "synthesiser_spi"])
+                    .Select(key => (key, Required(key))),
+            ],
+            path => path
+        );
+        return devices;
 
         string Required(string key) => section.Text(key) ?? throw section.Missing(key);
     }
@@ -74,9 +87,8 @@ internal static class NmrBoard
         };
         section.Allow(taken.Keys);
         var used = taken.Where(entry => hasDiscrete || !entry.Key.StartsWith("discrete", StringComparison.Ordinal));
-        return used.GroupBy(entry => entry.Value, entry => entry.Key).FirstOrDefault(keys => keys.Count() > 1) is { } shared
-            ? throw section.Error(shared.Last(), $"{string.Join(" and ", shared)} cannot share line {shared.Key}.")
-            : pins;
+        BoardSettings.RefuseShared(section, used.Select(entry => (entry.Key, entry.Value)), line => $"line {line}");
+        return pins;
 
         int Pin(string key, int fallback) => taken[key] = section.Count(key, 0, BoardSettings.HighestPin) ?? fallback;
     }

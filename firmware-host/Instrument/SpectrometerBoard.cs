@@ -119,21 +119,17 @@ internal sealed class SpectrometerBoard
             CodeReaderTrigger = section.Text("code_reader_trigger") ?? usual.CodeReaderTrigger,
             GpioChip = section.Count("gpio_chip", 0, HighestPin),
         };
-        string?[] buses =
+        (string, string?)[] buses =
         [
-            devices.AdcSpi,
-            devices.ScanSpi,
-            devices.EnergySpi,
-            devices.MultiplierSpi,
-            devices.FlowSpi,
-            devices.ThermometerSpi,
+            ("adc_spi", devices.AdcSpi),
+            ("scan_spi", devices.ScanSpi),
+            ("energy_spi", devices.EnergySpi),
+            ("multiplier_spi", devices.MultiplierSpi),
+            ("flow_spi", devices.FlowSpi),
+            ("thermometer_spi", devices.ThermometerSpi),
         ];
-        return buses.OfType<string>().CountBy(bus => bus).FirstOrDefault(bus => bus.Value > 1).Key is { } shared
-            ? throw section.Error("analyser", $"two chips cannot share {shared}.")
-            : devices with
-            {
-                Pins = ReadPins(section.Section("pins"), devices.FlowSpi is not null),
-            };
+        RefuseShared(section, buses, path => $"{path}");
+        return devices with { Pins = ReadPins(section.Section("pins"), devices.FlowSpi is not null) };
     }
 
     private static int?[] ReadPins(TomlSection? section, bool hasChromatograph)
@@ -150,12 +146,7 @@ internal sealed class SpectrometerBoard
                         : null
             ),
         ];
-        return
-            keys.Zip(pins)
-                .GroupBy(entry => entry.Second, entry => entry.First)
-                .FirstOrDefault(names => names.Key is not null && names.Count() > 1)
-                is { } shared
-            ? throw section!.Error(shared.Last(), $"{string.Join(" and ", shared)} cannot share line {shared.Key}.")
-            : pins;
+        RefuseShared(section, keys.Zip(pins), line => $"line {line}");
+        return pins;
     }
 }

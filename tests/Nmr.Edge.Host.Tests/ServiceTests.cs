@@ -204,6 +204,25 @@ public sealed class ServiceTests : IDisposable
         Assert.Equal((new ProbeSettings(), new CoreSettings(), new TuningPolicy()), (board.Probe, board.Core, board.Tuning));
     }
 
+    [Theory]
+    [InlineData(
+        "monitor_spi = \"/dev/spidev0.1\"",
+        "monitor_spi = \"/dev/spidev0.0\"",
+        "adc_spi and monitor_spi cannot share /dev/spidev0.0."
+    )]
+    [InlineData("reject = 25", "reject = 24", "in_magnet and reject cannot share line 24.")]
+    public void Two_parts_cannot_share_an_SPI_device_or_a_line(string right, string wrong, string problem)
+    {
+        var config = _scratch.Write(
+            "shared.toml",
+            File.ReadAllText(Path.Join(Repository.Root, "deploy", "nmr-edge.toml")).Replace(right, wrong)
+        );
+        Assert.Contains(
+            problem,
+            Assert.Throws<Formats.InputException>(() => new ServiceSettings(RunCommand.Create().Parse(["--config", config]))).Message
+        );
+    }
+
     [Fact]
     public async Task Results_of_a_folder_without_a_journal_says_so_and_makes_nothing()
     {
