@@ -47,16 +47,14 @@ internal static class InputSettings
     public static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
 
-    public static string UnitOf(AnalogueInput input) => input.Converter == "temperature" ? "°C" : "V";
-
-    public static string Describe(Reading reading, AnalogueInput input) =>
+    public static string Describe(Reading reading) =>
         FormattableString.Invariant(
-            $"{reading.Value,12:F6} ± {1.96 * reading.U:F6} {UnitOf(input)}  gain {reading.Gain,-5:G3}{(reading.Clipped ? " CLIPPED" : "")}"
+            $"{reading.Value,12:F6} ± {1.96 * reading.U:F6} {reading.Unit}  gain {reading.Gain,-5:G3}{(reading.Clipped ? " CLIPPED" : "")}"
         );
 
-    public static void Write(Utf8JsonWriter json, Reading reading, AnalogueInput input)
+    public static void Write(Utf8JsonWriter json, Reading reading)
     {
-        json.WriteQuantity("reading", reading.Value, reading.U, UnitOf(input));
+        json.WriteQuantity("reading", reading.Value, reading.U, reading.Unit);
         json.WriteNumber("gain", reading.Gain);
         json.WriteBoolean("clipped", reading.Clipped);
     }

@@ -78,7 +78,7 @@ internal static class MonitorCommand
                     InstrumentCommands.PrintJson(json =>
                     {
                         json.WriteNumber("time", time);
-                        InputSettings.Write(json, reading, input);
+                        InputSettings.Write(json, reading);
                     });
                     continue;
                 }
@@ -87,7 +87,7 @@ internal static class MonitorCommand
                 var place = most > least ? (int)Math.Round((reading.Value - least) / (most - least) * (Width - 1)) : Width / 2;
                 Console.WriteLine(
                     FormattableString
-                        .Invariant($"{time,9:F2} s  |{"*".PadLeft(place + 1),-Width}|{InputSettings.Describe(reading, input)}")
+                        .Invariant($"{time,9:F2} s  |{"*".PadLeft(place + 1),-Width}|{InputSettings.Describe(reading)}")
                         .TrimEnd()
                 );
             }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Ramps;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
@@ -56,12 +55,12 @@ internal static class RampCommand
             var points = core.RunRamp(ramp, input, cancellation);
             foreach (var point in points)
             {
-                Print(point, input, flags.GetValue(Commands.Json));
+                Print(point, flags.GetValue(Commands.Json));
             }
 
             if (own.Text(Out) is { } path)
             {
-                var unit = InputSettings.UnitOf(input);
+                var unit = points[0].Reading.Unit;
                 CsvWriter.Save(
                     path,
                     [
@@ -78,7 +77,7 @@ internal static class RampCommand
         });
     }
 
-    private static void Print(RampPoint point, AnalogueInput input, bool asJson)
+    private static void Print(RampPoint point, bool asJson)
     {
         if (asJson)
         {
@@ -86,15 +85,13 @@ internal static class RampCommand
             {
                 json.WriteNumber("time", point.Time);
                 json.WriteNumber("volts", point.Volts);
-                InputSettings.Write(json, point.Reading, input);
+                InputSettings.Write(json, point.Reading);
             });
         }
         else
         {
             Console.WriteLine(
-                FormattableString
-                    .Invariant($"{point.Time,9:F3} s {point.Volts,9:F4} V {InputSettings.Describe(point.Reading, input)}")
-                    .TrimEnd()
+                FormattableString.Invariant($"{point.Time,9:F3} s {point.Volts,9:F4} V {InputSettings.Describe(point.Reading)}").TrimEnd()
             );
         }
     }

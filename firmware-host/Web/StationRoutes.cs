@@ -87,7 +87,7 @@ internal sealed class StationRoutes(OpenStation station)
                 each.IsActive,
                 each.Measured,
                 each.Line.Standards.Count,
-                each.Line.R2 is double r2 && double.IsFinite(r2) ? r2 : null
+                JsonNumber.Finite(each.Line.R2)
             ));
         return exchange.SendAsync(
             new MethodsAnswer(Method.Names(station.Journal.Folder), [.. calibrations]),

@@ -15,21 +15,9 @@ internal static class FaultList
             ["adc-clip"] = (rig, on) => rig.FrontEnd.FaultVolts = on ? 3 : 0,
             ["adc-rail"] = (rig, on) => rig.FrontEnd.FaultVolts = on ? 14 : 0,
             ["dead-hall"] = (rig, on) => rig.Hall.Excited = !on,
-            ["dead-i2c"] = (rig, on) =>
-            {
-                rig.HallAdc.Connected = !on;
-                rig.HallAdc.PowerCycle();
-            },
-            ["dead-adc"] = (rig, on) =>
-            {
-                rig.Adc.Connected = !on;
-                rig.Adc.PowerCycle();
-            },
-            ["dead-dac"] = (rig, on) =>
-            {
-                rig.CoilDac.Connected = !on;
-                rig.CoilDac.BrownOut();
-            },
+            ["dead-i2c"] = (rig, on) => rig.HallAdc.CutPower(on),
+            ["dead-adc"] = (rig, on) => rig.Adc.CutPower(on),
+            ["dead-dac"] = (rig, on) => rig.CoilDac.CutPower(on),
             ["dead-thermometer"] = (rig, on) => rig.Thermometer.Connected = !on,
             ["dead-programmer"] = (rig, on) => rig.Programmer.Connected = !on,
             ["no-sample"] = (rig, on) => rig.Feeder.DropsSamples = on,

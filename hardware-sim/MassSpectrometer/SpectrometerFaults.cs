@@ -1,3 +1,5 @@
+using Nmr.Edge.Sim.Faults;
+
 namespace Nmr.Edge.Sim.MassSpectrometer;
 
 /// <summary>What each fault does to a mass spectrometer as it starts and as it ends.</summary>
@@ -15,21 +17,9 @@ internal static class SpectrometerFaults
             ["adc-clip"] = (rig, on) => rig.Multiplier.Excess = on ? 5 : 1,
             ["adc-rail"] = (rig, on) => rig.FaultVolts = on ? 14 : 0,
             ["dead-hall"] = (rig, on) => rig.Hall.Excited = !on,
-            ["dead-i2c"] = (rig, on) =>
-            {
-                rig.HallAdc.Connected = !on;
-                rig.HallAdc.PowerCycle();
-            },
-            ["dead-adc"] = (rig, on) =>
-            {
-                rig.Adc.Connected = !on;
-                rig.Adc.PowerCycle();
-            },
-            ["dead-dac"] = (rig, on) =>
-            {
-                rig.ScanDac.Connected = !on;
-                rig.ScanDac.BrownOut();
-            },
+            ["dead-i2c"] = (rig, on) => rig.HallAdc.CutPower(on),
+            ["dead-adc"] = (rig, on) => rig.Adc.CutPower(on),
+            ["dead-dac"] = (rig, on) => rig.ScanDac.CutPower(on),
             ["dead-thermometer"] = (rig, on) => rig.Thermometer.Connected = !on,
             ["no-sample"] = (rig, on) => rig.InletBlocked = on,
             ["over-temperature"] = (rig, on) => rig.Overheating.Towards(on ? 15 : 0, HeatingKelvinsPerSecond),

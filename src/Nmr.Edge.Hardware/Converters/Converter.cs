@@ -3,7 +3,7 @@ namespace Nmr.Edge.Hardware.Converters;
 /// <summary>The mean of some conversions, referred to the channel's input.</summary>
 /// <param name="U">The standard uncertainty of that mean, from the scatter and the size of a step.</param>
 /// <param name="Clipped">A conversion was at either end of the range, so the value is only a bound.</param>
-public readonly record struct Reading(double Value, double U, double Gain, bool Clipped);
+public readonly record struct Reading(double Value, double U, string Unit, double Gain, bool Clipped);
 
 /// <summary>Any analogue input. Oversampling, automatic gain and clip detection are the same for all of them, and allocate nothing.</summary>
 public abstract class Converter
@@ -54,7 +54,7 @@ public abstract class Converter
                 // Averaging gets under one step only where noise spreads the codes.
                 var codes = Math.Sqrt(variance > 0.1 ? variance / oversampling : 1.0 / 12);
                 var value = ValueOf(mean, index);
-                return new Reading(value, Math.Abs(ValueOf(mean + codes, index) - value), _gains[index], clipped);
+                return new Reading(value, Math.Abs(ValueOf(mean + codes, index) - value), Unit, _gains[index], clipped);
             }
         }
     }

@@ -5,6 +5,7 @@ using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
+using static Nmr.Edge.Station.Results.JsonNumber;
 
 namespace Nmr.Edge.Station.History;
 
@@ -109,8 +110,6 @@ public sealed class ResultArchive : IDisposable
         MethodTextOf(result) is { } text
             ? TomlSection.Parse(new InputFile("the journal's copy of the method", Encoding.UTF8.GetBytes(text)), int.MaxValue)
             : null;
-
-    private static double? Finite(double bound) => double.IsFinite(bound) ? bound : null;
 
     private List<(long Seq, string Json)> Rows(ResultFilter filter, string order, int count)
     {

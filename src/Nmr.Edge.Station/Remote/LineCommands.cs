@@ -5,6 +5,7 @@ using Nmr.Edge.Station.Calibrating;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Storage;
+using static Nmr.Edge.Station.Results.JsonNumber;
 
 namespace Nmr.Edge.Station.Remote;
 
@@ -53,8 +54,6 @@ public sealed class LineCommands
             ["r2"] = Finite(made.Line.R2),
             ["flags"] = new JsonArray([.. made.Flags.Select(flag => (JsonNode)flag.Name)]),
         };
-
-    private static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
     private string? TakeUpPause()
     {

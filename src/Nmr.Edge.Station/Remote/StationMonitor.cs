@@ -3,6 +3,7 @@ using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
+using static Nmr.Edge.Station.Results.JsonNumber;
 
 namespace Nmr.Edge.Station.Remote;
 
@@ -90,8 +91,6 @@ public sealed class StationMonitor : IDisposable
     public long CountOf(Verdict verdict) => Interlocked.Read(ref _counts[(int)verdict]);
 
     public void Dispose() => Archive.Dispose();
-
-    private static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
     /// <summary>Telemetry matters most when something is broken, so a part that cannot be read is only left out.</summary>
     private static T? Try<T>(Func<T?> read)
