@@ -37,8 +37,8 @@ internal sealed class OpenBoard : IDisposable
         }
 
         Loop = new LoopClock(wires.Clock, Field, lateness);
-        _spectrometer = new Spectrometer(Board) { Loop = Loop };
-        _feeder = new Feeder(Board, settings.WeighingUncertainty) { Clock = Loop };
+        _spectrometer = new Spectrometer(Board, Loop);
+        _feeder = new Feeder(Board, Loop, settings.WeighingUncertainty);
         _receiver = new ReceiverConverter(Board);
         Field.Tick();
     }
@@ -74,6 +74,8 @@ internal sealed class OpenBoard : IDisposable
                 return new CoreReply { Points = [new RampPoint(0, 0, Reader(read.Input)())] };
             case RampRequest ramp:
                 return new CoreReply { Points = Run(ramp.Ramp, Reader(ramp.Input), cancellation) };
+            default:
+                throw InterlockException.Misuse("This instrument is an NMR.");
         }
 
         return new CoreReply();
@@ -101,7 +103,7 @@ internal sealed class OpenBoard : IDisposable
         try
         {
             var averages = _spectrometer.Run(program, cancellation);
-            return averages with { Flags = _feeder.Confirm(new FedSample(null, null, averages.Flags)).Flags };
+            return averages with { Flags = _feeder.Confirm(averages.Flags) };
         }
         finally
         {
@@ -124,7 +126,7 @@ internal sealed class OpenBoard : IDisposable
         {
             Loop.RequireFit();
             var coil = Field.Coil ?? throw InterlockException.Misuse("This board has no coil. Set coil_spi in [board].");
-            coil.MoveTo(volts, _wires.Clock, cancellation);
+            coil.MoveTo(volts, _wires.Clock, check: null, cancellation);
             Field.Release();
             return coil.Volts;
         }

@@ -3,6 +3,7 @@ using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
@@ -70,17 +71,7 @@ internal sealed class MeasuredStandards
     /// <summary>Whether nothing is wrong with a result but what a new calibration or model would mend.</summary>
     /// <remarks>Invalidating flags come first, and these are raised only for a sample that was valid until then.</remarks>
     public static bool IsSoundlyMeasured(Result result) =>
-        result.Verdict != Verdict.Invalid
-        || result.Flags
-            is [
-                CalibrateStep.NotCalibrated
-                or CalibrateStep.Mismatch
-                or CalibrateStep.Outside
-                or ModelStep.Mismatch
-                or "outlier"
-                or "ambiguous-class",
-                ..,
-            ];
+        result.Verdict != Verdict.Invalid || (result.Flags is [var first, ..] && Judgement.CalibrationFlags.Contains(first));
 
     /// <summary>The file, less its format and version.</summary>
     public string ToToml(string property, string unit)
@@ -108,9 +99,18 @@ internal sealed class MeasuredStandards
                 $"recovery_delay = {Number(_standards.Max(standard => standard.Result.Provenance?.Acquisition?.RecoveryDelay ?? 0))}"
             );
         }
-        else if (CalibrationConditions.ElectronVolts(newest.Provenance?.Conditions) is { } energy)
+        else if (newest.Provenance?.Conditions is { } conditions)
         {
-            lines.AddRange("", "[conditions]", $"electron_energy = {Number(energy)}");
+            lines.AddRange("", "[conditions]");
+            if (MassConditions.ElectronVolts(conditions) is { } energy)
+            {
+                lines.Add($"electron_energy = {Number(energy)}");
+            }
+
+            if (CalibrationConditions.FollowsGain(_signal) && MassConditions.MultiplierVolts(conditions) is { } volts)
+            {
+                lines.Add($"multiplier = {Number(volts)}");
+            }
         }
 
         return string.Join('\n', lines) + "\n";
@@ -136,7 +136,8 @@ internal sealed class MeasuredStandards
     {
         foreach (var (result, _) in _standards)
         {
-            var sample = new Sample(result.Sample, null) { Simulated = result.Simulated, Acquisition = result.Provenance?.Acquisition };
+            var run = result.Provenance?.Conditions is { } conditions ? new MassRun([]) { Conditions = conditions } : null;
+            var sample = new Sample(result.Sample, run) { Simulated = result.Simulated, Acquisition = result.Provenance?.Acquisition };
             if (made.Conditions.Mismatch(sample) is { } mismatch)
             {
                 throw new InputException(

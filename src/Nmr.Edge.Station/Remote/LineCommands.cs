@@ -5,6 +5,7 @@ using Nmr.Edge.Station.Calibrating;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Storage;
+using static Nmr.Edge.Station.Results.JsonNumber;
 
 namespace Nmr.Edge.Station.Remote;
 
@@ -54,8 +55,6 @@ public sealed class LineCommands
             ["flags"] = new JsonArray([.. made.Flags.Select(flag => (JsonNode)flag.Name)]),
         };
 
-    private static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
-
     private string? TakeUpPause()
     {
         if (_log.Choice(LineControl.Paused) is not { } by)
@@ -97,9 +96,12 @@ public sealed class LineCommands
                     );
                 }
 
-                _cycle.Control.MeasureOnce();
-                var seq = _journal.LastSeq + 1;
-                return new Outcome($"The next sample is measured, as result {seq}.", new JsonObject { ["seq"] = seq });
+                var place = Math.Max(1, _cycle.Control.MeasureOnce());
+                var seq = _journal.LastSeq + place;
+                return new Outcome(
+                    $"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.",
+                    new JsonObject { ["seq"] = seq }
+                );
             })
             .WaitAsync(call.Stopping);
 
