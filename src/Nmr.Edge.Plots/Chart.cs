@@ -84,12 +84,7 @@ internal sealed class Chart(string title, string subtitle)
                 StrokeThickness = width,
                 LineStyle = dashed ? LineStyle.Dash : LineStyle.Solid,
             };
-            series.Points.AddRange(
-                all.Count <= MostPoints
-                    ? all
-                    : all.Chunk(2 * all.Count / MostPoints + 1)
-                        .SelectMany(part => new[] { part.MinBy(point => point.Y), part.MaxBy(point => point.Y) })
-            );
+            series.Points.AddRange(PlotStyle.Thinned([.. all.Select(point => point.Y)], MostPoints).Select(i => all[i]));
             Show(series, name);
         }
 

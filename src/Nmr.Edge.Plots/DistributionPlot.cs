@@ -54,8 +54,7 @@ public static class DistributionPlot
 
     private static string Describe(RelaxationDistribution result) =>
         (result.LogMean is { } mean ? $"{TimeName(result)} log mean {mean}" : "no distribution")
-        + (result.IsValid ? "" : "  INVALID")
-        + (result.Flags.Count > 0 ? $"  ({string.Join(", ", result.Flags.Select(flag => flag.Name))})" : "");
+        + PlotStyle.Doubts(result.IsValid, result.Flags);
 
     private static string TimeName(RelaxationDistribution result) => result.Map is null ? result.Model.TimeName() : "T2";
 

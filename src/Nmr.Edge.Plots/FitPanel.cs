@@ -57,18 +57,13 @@ internal sealed class FitPanel
     {
         var times = _curves[index].Times.Span;
         var (budget, colour) = (Math.Max(20, PointBudget / _curves.Count), PlotStyle.Colour(index));
-        var stretch = times.Length <= budget ? 1 : 2 * times.Length / budget + 1;
         List<DataPoint> points = [];
-        for (var start = 0; start < times.Length; start += stretch)
+        foreach (var i in PlotStyle.Thinned(values, budget))
         {
-            var part = values.Slice(start, Math.Min(stretch, times.Length - start));
-            foreach (var i in new[] { TensorPrimitives.IndexOfMin(part), TensorPrimitives.IndexOfMax(part) }.Distinct().Order())
-            {
-                points.Add(new DataPoint(times[start + i] * _perSecond, part[i]));
-            }
+            points.Add(new DataPoint(times[i] * _perSecond, values[i]));
         }
 
-        if (stretch > 1)
+        if (times.Length > budget)
         {
             return PlotStyle.Line(points, colour, 1.5, axis);
         }

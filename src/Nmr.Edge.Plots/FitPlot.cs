@@ -34,9 +34,7 @@ public static class FitPlot
             fit.Components.Count > 0
                 ? $"{fit.Model.TimeName()} = {string.Join(", ", fit.Components.Select(component => component.Time))}"
                 : "no fit";
-        return times
-            + (fit.IsValid ? "" : "  INVALID")
-            + (fit.Flags.Count > 0 ? $"  ({string.Join(", ", fit.Flags.Select(flag => flag.Name))})" : "");
+        return times + PlotStyle.Doubts(fit.IsValid, fit.Flags);
     }
 
     /// <summary>Its steps crowd towards the start, where an exponential bends.</summary>

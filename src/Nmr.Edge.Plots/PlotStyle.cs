@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Numerics.Tensors;
 using System.Xml;
+using Nmr.Edge.Signals;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
@@ -78,6 +80,26 @@ internal static class PlotStyle
         };
         line.Points.AddRange(points);
         return line;
+    }
+
+    /// <summary>The end of a result's caption.</summary>
+    public static string Doubts(bool isValid, IReadOnlyList<Flag> flags) =>
+        (isValid ? "" : "  INVALID") + (flags.Count > 0 ? $"  ({string.Join(", ", flags.Select(flag => flag.Name).Distinct())})" : "");
+
+    /// <summary>The points to draw, in order: all if they are within the budget, else each stretch's extremes, which hides no peak.</summary>
+    public static List<int> Thinned(ReadOnlySpan<double> values, int budget)
+    {
+        var stretch = values.Length <= budget ? 1 : 2 * values.Length / budget + 1;
+        List<int> kept = [];
+        for (var start = 0; start < values.Length; start += stretch)
+        {
+            var part = values.Slice(start, Math.Min(stretch, values.Length - start));
+            kept.AddRange(
+                new[] { start + TensorPrimitives.IndexOfMin(part), start + TensorPrimitives.IndexOfMax(part) }.Distinct().Order()
+            );
+        }
+
+        return kept;
     }
 
     /// <summary>A user's text, without what XML cannot hold or OxyPlot would set as a subscript or superscript.</summary>

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Signals;
 using OxyPlot;
@@ -91,9 +90,7 @@ public static class SpectrumPlot
     }
 
     private static string Describe(SpectrumResult result) =>
-        (result.SignalToNoise is { } ratio ? $"Signal to noise {ratio:F0}" : "")
-        + (result.IsValid ? "" : "  INVALID")
-        + (result.Flags.Count > 0 ? $"  ({string.Join(", ", result.Flags.Select(flag => flag.Name).Distinct())})" : "");
+        (result.SignalToNoise is { } ratio ? $"Signal to noise {ratio:F0}" : "") + PlotStyle.Doubts(result.IsValid, result.Flags);
 
     private static ShiftRange View(IReadOnlyList<SpectrumResult> results)
     {
@@ -129,16 +126,8 @@ public static class SpectrumPlot
             Title = name is null ? null : PlotStyle.Plain(name),
         };
         var (first, count) = view.PointsOf(spectrum.Ppm.Span).GetOffsetAndLength(spectrum.Ppm.Length);
-        var stretch = count <= PointBudget ? 1 : 2 * count / PointBudget + 1;
-        for (var start = first; start < first + count; start += stretch)
-        {
-            var part = spectrum.Real.Span.Slice(start, Math.Min(stretch, first + count - start));
-            foreach (var i in new[] { TensorPrimitives.IndexOfMin(part), TensorPrimitives.IndexOfMax(part) }.Distinct().Order())
-            {
-                series.Points.Add(new DataPoint(spectrum.Ppm.Span[start + i], part[i]));
-            }
-        }
-
+        var shown = PlotStyle.Thinned(spectrum.Real.Span.Slice(first, count), PointBudget);
+        series.Points.AddRange(shown.Select(i => new DataPoint(spectrum.Ppm.Span[first + i], spectrum.Real.Span[first + i])));
         return series;
     }
 
