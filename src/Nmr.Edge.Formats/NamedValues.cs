@@ -22,11 +22,16 @@ internal sealed class NamedValues
 
     public string? Text(string name) => _entries.GetValueOrDefault(name).Text;
 
-    /// <summary>With either decimal mark, since headers follow the PC's locale. Prospa ends a double with a d.</summary>
+    /// <summary>Null if it is absent or no number. Either decimal mark does, since headers follow the PC's locale. Prospa ends a double with a d.</summary>
+    public double? NumberIfAny(string name) =>
+        Text(name) is { } text && NumberText.TryParse(text.TrimEnd('d'), text.Contains(','), out var number) ? number : null;
+
+    /// <summary>Null only if it is absent.</summary>
     public double? Number(string name) =>
-        !_entries.TryGetValue(name, out var entry) ? null
-        : NumberText.TryParse(entry.Text.TrimEnd('d'), entry.Text.Contains(','), out var number) ? number
-        : throw new InputException(_source, entry.Line, $"{name} is {InputException.Quote(entry.Text)}, which is not a number.");
+        _entries.TryGetValue(name, out var entry)
+            ? NumberIfAny(name)
+                ?? throw new InputException(_source, entry.Line, $"{name} is {InputException.Quote(entry.Text)}, which is not a number.")
+            : null;
 
     public double Required(string name) => Number(name) ?? throw new InputException(_source, $"{name} is missing. Export the data again.");
 }

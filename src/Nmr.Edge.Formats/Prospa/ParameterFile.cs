@@ -1,23 +1,12 @@
-using Nmr.Edge.Formats.Tables;
-
 namespace Nmr.Edge.Formats.Prospa;
 
 /// <summary>The <c>name = value</c> file that Prospa saves beside its data, which hold no axes or units themselves.</summary>
 internal sealed class ParameterFile
 {
     private static readonly double[] Units = [1, 1e3, 1e6];
-    private readonly Dictionary<string, string> _values = new(StringComparer.OrdinalIgnoreCase);
+    private readonly NamedValues _values;
 
-    private ParameterFile(IEnumerable<string> paths)
-    {
-        foreach (var line in paths.SelectMany(path => InputFile.Load(path).Text.Split('\n')))
-        {
-            if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var value])
-            {
-                _values.TryAdd(name, value.Trim('"'));
-            }
-        }
-    }
+    private ParameterFile(NamedValues values) => _values = values;
 
     public string Experiment => Text("experiment") ?? Text("macroName") ?? Text("protocol") ?? "";
 
@@ -54,7 +43,8 @@ internal sealed class ParameterFile
         ];
 
         // A pipe has no size, and opening one would block.
-        return new ParameterFile(places.Where(path => File.Exists(path) && new FileInfo(path).Length > 0));
+        var texts = places.Where(path => File.Exists(path) && new FileInfo(path).Length > 0).Select(path => InputFile.Load(path).Text);
+        return new ParameterFile(new NamedValues(dataPath, string.Join('\n', texts), '='));
     }
 
     /// <summary>The first delays in seconds, evenly or geometrically spaced from the shortest to the longest.</summary>
@@ -104,11 +94,9 @@ internal sealed class ParameterFile
         return ratios.SelectMany(ratio => Units.Where(unit => ratio / unit is > 0.98 and < 1.02)).Cast<double?>().FirstOrDefault();
     }
 
-    private string? Text(string name) => _values.GetValueOrDefault(name);
+    private string? Text(string name) => _values.Text(name);
 
-    /// <summary>A final d marks a double.</summary>
-    private double? Number(string name) =>
-        Text(name)?.TrimEnd('d') is { } text && NumberText.TryParse(text, decimalComma: text.Contains(','), out var value) ? value : null;
+    private double? Number(string name) => _values.NumberIfAny(name);
 
     private double? Positive(string name) => Number(name) is > 0 and < 1e15 and var value ? value : null;
 
