@@ -52,6 +52,17 @@ public class DelimitedTextTests
     [InlineData("t,x,y\n0.5,3,4\n1,6,8\n1.5,0,1\n")]
     public void A_third_column_is_the_imaginary_part(string text) => Holds(One(text), [0.5, 1, 1.5], [3, 6, 0], [4, 8, 1]);
 
+    [Theory]
+    [InlineData("t,S")]
+    [InlineData("time,s")]
+    [InlineData("time,Ms")]
+    [InlineData("t,S(t)")]
+    [InlineData("t (s),M(t)")]
+    [InlineData("x,S (a.u.)")]
+    [InlineData("t,rate (counts/s)")]
+    public void A_signal_named_like_a_unit_of_time_is_still_the_signal(string header) =>
+        Holds(One($"{header}\n0.5,9\n1,4\n1.5,-1\n"), [0.5, 1, 1.5], [9, 4, -1]);
+
     [Fact]
     public void The_unit_comes_from_the_flag_then_the_header_then_a_parameter_file_and_is_otherwise_flagged()
     {

@@ -23,6 +23,17 @@ public class MassFormatTests
     public static TheoryData<MassFormat> Formats => [.. Enum.GetValues<MassFormat>()];
 
     [Theory]
+    [InlineData("x,Intensity (counts/s)\n50,10\n51,30\n")]
+    [InlineData("x,counts/s\n50,10\n51,30\n")]
+    [InlineData("x,MS signal\n50,10\n51,30\n")]
+    [InlineData("mz,Ions (1/s),Rel\n50,10,33\n51,30,100\n")]
+    public void A_rate_is_no_time(string text)
+    {
+        var scan = Assert.Single(MassSpectrumFiles.Read(new InputFile("a.csv", Encoding.UTF8.GetBytes(text))).Scans);
+        Assert.Equal([50, 51, 10, 30], [.. scan.Masses.Span, .. scan.Intensities.Span]);
+    }
+
+    [Theory]
     [InlineData("Name: a\nNum Peaks: 3\n51 5\n53\t19\n77 999\n")]
     [InlineData("NAME: a\r\nSynon: b: c\r\nSynon:\r\nNUM PEAKS: 3\r\n51 5; 53 19;\r\n77 999;")]
     [InlineData("Name: a\n51 5; 53 19; 77 999")]

@@ -22,6 +22,13 @@ internal sealed class ColumnPlan
         [
             .. Enumerable.Range(0, table.Columns).Where(i => table.HoldsNumbers(i) || Role(i) is ColumnRole.Real or ColumnRole.Imaginary),
         ];
+
+        // Where a word names the time and none names the signal, "Ms" or "s" is the signal's symbol.
+        if (!HasNamedSignal && With(ColumnRole.Time).Any(column => !_names[column].IsBareUnit))
+        {
+            _names = Array.ConvertAll(_names, name => name.IsBareUnit ? new ColumnName(ColumnRole.Unknown, null) : name);
+        }
+
         Time = FindTime(options.Curves);
         _others.Remove(Time ?? -1);
 
@@ -42,6 +49,15 @@ internal sealed class ColumnPlan
 
     /// <summary>Every column that can be a curve of its own.</summary>
     public IReadOnlyList<int> Curves => _others.Count > 0 ? _others : throw NoSignal();
+
+    private bool HasNamedSignal => With(ColumnRole.Signal).Length + With(ColumnRole.Real).Length > 0;
+
+    /// <summary>Whether a third column only repeats a complex signal as its magnitude.</summary>
+    public static bool IsMagnitudeOf(double[] real, double[] imaginary, double[] size)
+    {
+        var tolerance = 0.01 * size.Max();
+        return Enumerable.Range(0, size.Length).All(i => Math.Abs(double.Hypot(real[i], imaginary[i]) - size[i]) <= tolerance);
+    }
 
     public string NameOf(int column) => _table.Header?[column] is { Length: > 0 } name ? name : $"column {column + 1}";
 
@@ -85,7 +101,8 @@ internal sealed class ColumnPlan
         {
             ([var only], _) => (only, null),
             ([var real, var imaginary], true) => (real, imaginary),
-            ([var real, var imaginary, var last], true) when IsMagnitudeOf(real, imaginary, last) => (real, imaginary),
+            ([var real, var imaginary, var last], true)
+                when IsMagnitudeOf(_table.Numbers(real), _table.Numbers(imaginary), _table.Numbers(last)) => (real, imaginary),
             _ => throw Ambiguous(),
         };
     }
@@ -118,9 +135,8 @@ internal sealed class ColumnPlan
         }
 
         // Failing a name, the time comes first, or is the one column left beside a named signal.
-        var hasSignal = With(ColumnRole.Signal).Length + With(ColumnRole.Real).Length > 0;
         return _others is [var first, _, ..] && Role(first) == ColumnRole.Unknown ? first
-            : hasSignal && With(ColumnRole.Unknown) is [var left] ? left
+            : HasNamedSignal && With(ColumnRole.Unknown) is [var left] ? left
             : null;
     }
 
@@ -137,15 +153,6 @@ internal sealed class ColumnPlan
                 _table.Source,
                 $"--column {InputException.Quote(asked)} is none of the signal columns: {Listing()}."
             );
-    }
-
-    private bool IsMagnitudeOf(int real, int imaginary, int magnitude)
-    {
-        double[] x = _table.Numbers(real),
-            y = _table.Numbers(imaginary),
-            size = _table.Numbers(magnitude);
-        var tolerance = 0.01 * size.Max();
-        return Enumerable.Range(0, size.Length).All(i => Math.Abs(double.Hypot(x[i], y[i]) - size[i]) <= tolerance);
     }
 
     private string Listing() =>

@@ -67,14 +67,30 @@ internal sealed partial record ColumnName(ColumnRole Role, double? UnitsPerSecon
         (ColumnRole.Counter, ["index", "idx", "indice", "índice", "echo", "eco", "n", "no", "nr", "number", "row", "point", "id"]),
     ];
 
+    /// <summary>Only its unit makes it a time, as with "usec".</summary>
+    public bool IsBareUnit { get; private init; }
+
     public static ColumnName Parse(string header)
     {
-        var words = Words().Matches(header).Select(word => word.Value.ToLowerInvariant()).ToList();
-        var unit = words.Select(Duration.UnitsPerSecond).LastOrDefault(found => found is not null);
+        var words = Words().Matches(Symbol().Replace(header, "")).Select(word => word.Value.ToLowerInvariant()).ToList();
         var role = Vocabulary.FirstOrDefault(entry => words.Any(entry.Words.Contains)).Role;
-        var onlyUnit = unit is not null && (role is ColumnRole.Unknown or ColumnRole.Counter) && !header.Any(char.IsDigit);
-        return new ColumnName(onlyUnit ? ColumnRole.Time : role, unit);
+        var mayBeTime = role is ColumnRole.Unknown or ColumnRole.Counter && !CompoundUnit().IsMatch(header);
+        var unit =
+            role == ColumnRole.Time || mayBeTime ? words.Select(Duration.UnitsPerSecond).LastOrDefault(found => found is not null) : null;
+        var isBareUnit = mayBeTime && unit is not null && !header.Any(char.IsDigit);
+        return new ColumnName(isBareUnit ? ColumnRole.Time : role, unit) { IsBareUnit = isBareUnit };
     }
+
+    /// <summary>A leading S or H is a quantity, not seconds or hours, and M(t) is a function of time, not a time.</summary>
+    [GeneratedRegex(@"^[SH]\b|(?<=[\p{L}0-9])\(t\)")]
+    private static partial Regex Symbol();
+
+    /// <summary>Such as "counts/s" or "(mV*s)". Outside brackets a slash may only part a name from its unit, as in "RT/min".</summary>
+    [GeneratedRegex(
+        @"[(\[][^)\]]*[/*·]|(?<!\p{L})(?:counts?|cts|ions|per)[\s/_]+(?:s|sec|second|ms|min)\b|s\^?(?:-1|⁻¹)",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex CompoundUnit();
 
     /// <summary>Runs of letters, also split where a capital starts a word, as in "TimeMs" but not "mS". "T2" is not "T".</summary>
     [GeneratedRegex(@"\p{L}(?:(?!(?<=\p{Ll})\p{Lu}\p{Ll})\p{L})*[0-9]*")]
