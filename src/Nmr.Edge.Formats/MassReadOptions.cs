@@ -7,6 +7,9 @@ public sealed record MassReadOptions
 
     public bool? DecimalComma { get; init; }
 
+    /// <summary>A workbook's sheet, by name or by number from 1. Null takes the first that holds numbers.</summary>
+    public string? Sheet { get; init; }
+
     /// <summary>The one column of intensities to read, by name or by number from 1.</summary>
     public string? Column { get; init; }
 

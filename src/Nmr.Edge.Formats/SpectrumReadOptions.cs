@@ -26,6 +26,9 @@ public sealed record SpectrumReadOptions
     /// <summary>Whether a table's decimal mark is the comma. Null finds out from the numbers.</summary>
     public bool? DecimalComma { get; init; }
 
+    /// <summary>A workbook's sheet, by name or by number from 1. Null takes the first that holds numbers.</summary>
+    public string? Sheet { get; init; }
+
     /// <summary>Makes <c>13C</c> of <c>C13</c>, <c>^13C</c> and their like. Null if the text names no nucleus.</summary>
     public static string? NucleusNamed(string text) => SpectrumParts.Nucleus(text);
 

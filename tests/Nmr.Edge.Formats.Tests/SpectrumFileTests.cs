@@ -61,6 +61,46 @@ public sealed class SpectrumFileTests : IDisposable
     public void A_row_of_units_and_a_column_of_notes_do_no_harm() =>
         Assert.Equal([5, 6, 7], Assert.IsType<Spectrum>(Read("ppm,signal,note\n-,-,-\n3,5,ok\n2,6,ok\n1,7,ok\n")).Real.ToArray());
 
+    [Theory]
+    [InlineData("time_s,magnitude,real,imag\n0,5,3,4\n1,10,6,8\n")]
+    [InlineData("index,imag,time_s,real\n1,4,0,3\n2,8,1,6\n")]
+    [InlineData("time_s,abs,x,y\n0,5,3,4\n1,10,6,8\n")]
+    [InlineData("time_s,b,real\n0,4,3\n1,8,6\n")]
+    [InlineData("time_s,a,b,c\n0,3,4,5\n1,6,8,10\n")]
+    [InlineData("time_s,real,std real,imag,std imag\n0,3,1,4,1\n1,6,1,8,1\n")]
+    public void The_header_says_which_columns_are_an_fids_parts(string text)
+    {
+        var fid = Assert.IsType<Fid>(Assert.Single(ReadAt60Megahertz(text)));
+        Assert.Equal([3, 6, 4, 8, 1], [.. fid.Real.Span, .. fid.Imaginary.Span, fid.DwellTime]);
+    }
+
+    [Fact]
+    public void A_table_of_several_fids_gives_each_by_its_name() =>
+        Assert.Equal(
+            [("std", 1, 4), ("oil", 2, 3)],
+            ReadAt60Megahertz("time_s,std real,oil real,oil imaginary,std imaginary\n0,1,2,3,4\n1,5,6,7,8\n")
+                .Cast<Fid>()
+                .Select(fid => (fid.Name, fid.Real.Span[0], fid.Imaginary.Span[0]))
+        );
+
+    [Theory]
+    [InlineData("time_s,magnitude,phase\n0,5,1\n1,4,2\n", "which columns")]
+    [InlineData("time_s,a,b,c,d\n0,1,2,3,4\n1,5,6,7,8\n", "which columns")]
+    [InlineData("Frequency (MHz),y\n60.001,1\n60.002,2\n", "ppm, Hz or kHz")]
+    public void Columns_that_could_mean_several_things_are_refused(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => ReadAt60Megahertz(text)).Message);
+
+    [Theory]
+    [InlineData("Frequency (kHz),y\n0.12,1\n0.06,2\n")]
+    [InlineData("Offset (Hz) at 60 MHz,y\n120,1\n60,2\n")]
+    [InlineData("hertz,y\n120,1\n60,2\n")]
+    [InlineData(",ppm,y\n0,2,1\n1,1,2\n")]
+    public void Sixty_hertz_at_sixty_megahertz_is_one_ppm(string text) =>
+        Assert.Equal(
+            [2, 1],
+            Assert.IsType<Spectrum>(Assert.Single(ReadAt60Megahertz(text))).Ppm.ToArray().Select(ppm => Math.Round(ppm, 9))
+        );
+
     [Fact]
     public void A_spectrum_is_not_taken_for_a_decay() =>
         Assert.Contains(
@@ -96,6 +136,9 @@ public sealed class SpectrumFileTests : IDisposable
 
     private static string Jcamp(string table) =>
         $"##TITLE= t\n##DATA TYPE= NMR SPECTRUM\n##XUNITS= PPM\n##FIRSTX= 6\n##LASTX= 1\n##NPOINTS= 6\n##XYDATA= (X++(Y..Y))\n{table}\n##END=";
+
+    private static IReadOnlyList<Signal> ReadAt60Megahertz(string text) =>
+        SpectrumFiles.Read(new InputFile("file", Encoding.UTF8.GetBytes(text)), new() { Megahertz = 60 });
 
     private static Signal Read(string text) => Assert.Single(SpectrumFiles.Read(new InputFile("file", Encoding.UTF8.GetBytes(text))));
 }

@@ -1,4 +1,5 @@
 using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Signals;
 using static Nmr.Edge.Formats.Tests.Reading;
 
 namespace Nmr.Edge.Formats.Tests;
@@ -56,6 +57,46 @@ public class WorkbookTests
         var table = DataTable.Read(new InputFile("book.xlsx", Book), new() { Sheet = sheet });
         Assert.Equal(18.5, table.Number(0, table.Column("area")));
         Assert.Contains("line 4: \"oops\"", Assert.Throws<InputException>(() => table.Numbers(1)).Message);
+    }
+
+    [Theory]
+    [InlineData(true, "2,500")]
+    [InlineData(false, "2.500")]
+    [InlineData(null, "2,5")]
+    [InlineData(null, "2.5")]
+    public void A_numeric_cell_keeps_its_value_whatever_the_decimal_mark_of_the_text(bool? comma, string typed)
+    {
+        var book = WorkbookFile.Build(
+            (
+                "S",
+                [
+                    ["x", "y"],
+                    [1, 1.012],
+                    [2, typed],
+                    [3, typed],
+                ]
+            )
+        );
+        Assert.Equal([1.012, 2.5, 2.5], DataTable.Read(new InputFile("a.xlsx", book), new() { DecimalComma = comma }).Numbers(1));
+    }
+
+    [Fact]
+    public void Spectra_and_mass_spectra_come_from_the_sheet_that_is_asked_for()
+    {
+        var file = new InputFile("a.xlsx", WorkbookFile.Build(Sheet("old", 1), Sheet("new", 7)));
+        var spectrum = Assert.IsType<Spectrum>(Assert.Single(SpectrumFiles.Read(file, new() { Sheet = "new" })));
+        Assert.Equal((7, 21), (spectrum.Real.Span[0], MassSpectrumFiles.Read(file, new() { Sheet = "new" }).Scans[0].Total));
+
+        static (string, object?[][]) Sheet(string name, int height) =>
+            (
+                name,
+                [
+                    ["x", "y"],
+                    [50, height],
+                    [51, height],
+                    [52, height],
+                ]
+            );
     }
 
     [Fact]

@@ -1,18 +1,19 @@
+using System.Text.RegularExpressions;
 using Nmr.Edge.Formats.Magritek;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Formats.Delimited;
 
-/// <summary>Tables of spectra (shifts down the first column, or along the header) and of one FID (time, real, imaginary).</summary>
-internal static class SpectrumTableReader
+/// <summary>Tables of spectra (shifts down the first column, or along the header) and of FIDs (time, real, imaginary).</summary>
+internal static partial class SpectrumTableReader
 {
     /// <summary>With fewer numbered columns, the numbers are likelier to name samples than shifts.</summary>
     private const int FewestShiftsInHeader = 32;
 
     public static IReadOnlyList<Signal> Read(InputFile file, SpectrumReadOptions options)
     {
-        var table = DataTable.Read(file, new TableOptions { DecimalComma = options.DecimalComma });
+        var table = DataTable.Read(file, new TableOptions { DecimalComma = options.DecimalComma, Sheet = options.Sheet });
         if (table.Columns < 2)
         {
             throw new InputException(file.Path, "the table has one column. A spectrum needs its shifts in ppm, then its values.");
@@ -29,18 +30,27 @@ internal static class SpectrumTableReader
             return Rows(table, shifts);
         }
 
-        return axis is null && IsFid(table, options) ? [ToFid(file, table, options)] : Columns(table, axis ?? 0, options);
+        return axis is null && TimeColumn(table, options) is { } time
+            ? Fids(file, table, time, options)
+            : Columns(table, axis ?? 0, options);
     }
 
-    private static bool IsFid(DataTable table, SpectrumReadOptions options) =>
-        options.TimeUnitsPerSecond is not null
-        || (
-            table.Header is null
-                ? table.Columns == 3 && table.Number(0, 0) == 0 && table.Number(table.Rows - 1, 0) > 0
-                : Role(table, 0) == ColumnRole.Time
-        );
+    /// <summary>False for a column that is headed as a time or a frequency.</summary>
+    public static bool MayHoldShifts(DataTable table, int column) =>
+        Says(table, column, "ppm") || (Role(table, column) != ColumnRole.Time && !SaysHertz(table, column));
 
-    private static Fid ToFid(InputFile file, DataTable table, SpectrumReadOptions options)
+    /// <summary>Null for a table of spectra.</summary>
+    private static int? TimeColumn(DataTable table, SpectrumReadOptions options)
+    {
+        List<ColumnRole> roles = [.. Enumerable.Range(0, table.Columns).Select(column => Role(table, column))];
+        var named = roles.IndexOf(ColumnRole.Time);
+        var looksLikeFid = table is { Header: null, Columns: 3 } && table.Number(0, 0) == 0 && table.Number(table.Rows - 1, 0) > 0;
+        return named == 0 || (named > 0 && roles.Contains(ColumnRole.Imaginary) && !SaysHertz(table, 0)) ? named
+            : looksLikeFid || options.TimeUnitsPerSecond is not null ? 0
+            : null;
+    }
+
+    private static List<Signal> Fids(InputFile file, DataTable table, int time, SpectrumReadOptions options)
     {
         if (table.Columns < 3 || table.Rows < 2)
         {
@@ -50,8 +60,7 @@ internal static class SpectrumTableReader
             );
         }
 
-        var swapped = Role(table, 1) == ColumnRole.Imaginary;
-        var (times, real, imaginary) = (table.Numbers(0), table.Numbers(swapped ? 2 : 1), table.Numbers(swapped ? 1 : 2));
+        var (parts, times) = (FidColumns.Of(table, time), table.Numbers(time));
         var step = (times[^1] - times[0]) / (times.Length - 1);
         for (var row = 1; row < times.Length; row++)
         {
@@ -62,12 +71,25 @@ internal static class SpectrumTableReader
             }
         }
 
-        var perSecond = options.TimeUnitsPerSecond ?? table.UnitsPerSecond(0);
-        if (perSecond is null && MagritekReader.ParametersBeside(file) is { } parameters)
-        {
-            return MagritekReader.ToFid(file.Path, parameters, real, imaginary, options);
-        }
+        var perSecond = options.TimeUnitsPerSecond ?? table.UnitsPerSecond(time);
+        var parameters = perSecond is null ? MagritekReader.ParametersBeside(file) : null;
+        return [.. parts.Select(part => ToFid(table.Numbers(part.Real), table.Numbers(part.Imaginary)) with { Name = part.Name })];
 
+        Fid ToFid(double[] real, double[] imaginary) =>
+            parameters is null
+                ? Unreferenced(file, real, imaginary, step, perSecond, options)
+                : MagritekReader.ToFid(file.Path, parameters, real, imaginary, options);
+    }
+
+    private static Fid Unreferenced(
+        InputFile file,
+        double[] real,
+        double[] imaginary,
+        double step,
+        double? perSecond,
+        SpectrumReadOptions options
+    )
+    {
         var megahertz = options.Megahertz
             ?? throw new InputException(
                 file.Path,
@@ -85,14 +107,7 @@ internal static class SpectrumTableReader
 
     private static List<Signal> Columns(DataTable table, int axis, SpectrumReadOptions options)
     {
-        var perPpm =
-            !Says(table, axis, "ppm") && Says(table, axis, "hz")
-                ? options.Megahertz
-                    ?? throw new InputException(
-                        table.Source,
-                        "the first column is in hertz. Give the spectrometer's frequency with --frequency."
-                    )
-                : 1;
+        var perPpm = UnitsPerPpm(table, axis, options);
         double[] ppm = [.. table.Numbers(axis).Select(x => x / perPpm)];
         if (SpectrumParts.FirstOutOfOrder(ppm) is { } row)
         {
@@ -127,8 +142,29 @@ internal static class SpectrumTableReader
             ];
 
         bool IsOtherAxis(int column) =>
-            (column < axis && Role(table, column) == ColumnRole.Counter)
-            || (Says(table, column, "hz") && SpectrumParts.FirstOutOfOrder(table.Numbers(column)) is null);
+            (column < axis && (Role(table, column) == ColumnRole.Counter || table.Header?[column] == ""))
+            || (SaysHertz(table, column) && SpectrumParts.FirstOutOfOrder(table.Numbers(column)) is null);
+    }
+
+    private static double UnitsPerPpm(DataTable table, int axis, SpectrumReadOptions options)
+    {
+        if (Says(table, axis, "ppm") || !SaysHertz(table, axis))
+        {
+            return 1;
+        }
+
+        // Such a column may hold offsets or whole frequencies, and "mhz" may be milli or mega.
+        if (OtherMultiple().IsMatch(table.NameOf(axis)))
+        {
+            throw new InputException(
+                table.Source,
+                $"I cannot turn {InputException.Quote(table.NameOf(axis))} into shifts. Give them in ppm, Hz or kHz."
+            );
+        }
+
+        var hertz = options.Megahertz
+            ?? throw new InputException(table.Source, "the first column is in hertz. Give the spectrometer's frequency with --frequency.");
+        return Says(table, axis, "khz") || Says(table, axis, "kilohertz") ? hertz / 1000 : hertz;
     }
 
     private static List<Signal> Rows(DataTable table, List<int> shifts)
@@ -149,6 +185,12 @@ internal static class SpectrumTableReader
 
     private static ColumnRole Role(DataTable table, int column) => ColumnName.Parse(table.Header?[column] ?? "").Role;
 
+    private static bool SaysHertz(DataTable table, int column) => Says(table, column, "hz") || Says(table, column, "hertz");
+
     private static bool Says(DataTable table, int column, string word) =>
         table.Header?[column].Contains(word, StringComparison.OrdinalIgnoreCase) == true;
+
+    /// <summary>After a number, as in "Hz at 60 MHz", it names the spectrometer.</summary>
+    [GeneratedRegex(@"(?<![0-9][\s_]*)(?:[mg]hz|(?:mega|milli)hertz)", RegexOptions.IgnoreCase)]
+    private static partial Regex OtherMultiple();
 }

@@ -50,7 +50,7 @@ internal static partial class MassTableReader
 
     public static MassRun Read(InputFile file, MassReadOptions options)
     {
-        var table = DataTable.Read(file, new TableOptions { DecimalComma = options.DecimalComma });
+        var table = DataTable.Read(file, new TableOptions { DecimalComma = options.DecimalComma, Sheet = options.Sheet });
         List<int> numeric = [.. Enumerable.Range(0, table.Columns).Where(table.HoldsNumbers)];
         var mass = table.Find(MassNames);
         var time = table.Find(TimeNames)

@@ -18,9 +18,6 @@ public sealed partial class DataTable
     /// <summary>One name for each column, as written, or null where the table has no header.</summary>
     public IReadOnlyList<string>? Header => _table.Header;
 
-    /// <summary>The lines above the first row that are not blank: titles, comments and the header.</summary>
-    public IReadOnlyList<string> Preamble => _table.Preamble;
-
     public int Columns => _table.Columns;
 
     /// <summary>At least one. The header, comments and blank rows are not counted.</summary>

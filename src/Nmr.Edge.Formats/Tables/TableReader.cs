@@ -9,7 +9,7 @@ internal static partial class TableReader
     /// <summary>Reads a table that is mostly numbers, such as a signal. Any count of settings may stand above it.</summary>
     public static Table Read(InputFile file, TableOptions options)
     {
-        var text = new TableText(file, options.Sheet);
+        var text = new TableText(file, options);
         var layout = TableLayout.Detect(text, options.DecimalComma)
             ?? throw CellUnits.Find(text)
                 ?? new InputException(
@@ -34,7 +34,7 @@ internal static partial class TableReader
     /// <summary>Reads a table whose rows may be mostly text or empty cells.</summary>
     public static Table ReadRecords(InputFile file, TableOptions options)
     {
-        var text = new TableText(file, options.Sheet);
+        var text = new TableText(file, options);
         var records = RecordLayout.Detect(text, options.DecimalComma)
             ?? throw CellUnits.Find(text) ?? new InputException(file.Path, "the file has no rows of numbers.");
         var layout = new TableLayout(records.Delimiter, records.Width, 0);

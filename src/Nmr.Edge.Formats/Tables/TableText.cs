@@ -8,11 +8,11 @@ internal sealed class TableText
     private const int LongestQuotedCell = 400;
     private readonly List<(Range Span, int Number)> _lines = [];
 
-    public TableText(InputFile file, string? sheet)
+    public TableText(InputFile file, TableOptions options)
     {
         Source = file.Path;
         IsSheet = Workbook.Recognises(file);
-        Text = IsSheet ? Workbook.SheetAsText(file, sheet) : file.Text;
+        Text = IsSheet ? Workbook.SheetAsText(file, options) : file.Text;
         if (string.IsNullOrWhiteSpace(Text) || Text.Contains('\0'))
         {
             throw new InputException(

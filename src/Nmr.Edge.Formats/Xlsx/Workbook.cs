@@ -2,16 +2,20 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
+using Nmr.Edge.Formats.Tables;
 
 namespace Nmr.Edge.Formats.Xlsx;
 
 /// <summary>Excel workbooks. A sheet is written out as tab-separated text, a line a row, for the one table reader.</summary>
 internal static class Workbook
 {
+    /// <summary>Holds the place of a numeric cell's decimal mark. No other cell's text has a control character.</summary>
+    private const char Mark = '\u0001';
+
     public static bool Recognises(InputFile file) => IsZip(file) || file.Content.Span is [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    /// <param name="asked">A sheet's name or number from 1. Null takes the first visible sheet with more than a few numbers.</param>
-    public static string SheetAsText(InputFile file, string? asked)
+    /// <remarks>With no sheet named, it is the first visible one with more than a few numbers.</remarks>
+    public static string SheetAsText(InputFile file, TableOptions options)
     {
         // The library asks for Windows-1252 even where it reads none.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
@@ -24,7 +28,7 @@ internal static class Workbook
             }
 
             using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes));
-            return Choose(file.Path, reader, asked);
+            return Choose(file.Path, reader, options);
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
@@ -44,9 +48,10 @@ internal static class Workbook
         InputLimits.Require(source, archive.Entries.Sum(entry => entry.Length), InputLimits.FileBytes, "bytes when unpacked");
     }
 
-    private static string Choose(string source, IExcelDataReader reader, string? asked)
+    private static string Choose(string source, IExcelDataReader reader, TableOptions options)
     {
         const int fewNumbers = 5;
+        var asked = options.Sheet;
         List<string> names = [];
         (string Text, int Numbers) fullest = ("", 0);
         do
@@ -54,12 +59,12 @@ internal static class Workbook
             names.Add(reader.Name);
             if (asked is null && reader.VisibleState is null or "visible")
             {
-                var sheet = Write(source, reader);
+                var sheet = Write(source, reader, options.DecimalComma);
                 fullest = sheet.Numbers > fullest.Numbers ? sheet : fullest;
             }
             else if (string.Equals(asked, reader.Name, StringComparison.OrdinalIgnoreCase) || asked == $"{names.Count}")
             {
-                return Write(source, reader).Text;
+                return Write(source, reader, options.DecimalComma).Text;
             }
         } while (fullest.Numbers <= fewNumbers && reader.NextResult());
 
@@ -72,17 +77,20 @@ internal static class Workbook
             );
     }
 
-    private static (string Text, int Numbers) Write(string source, IExcelDataReader reader)
+    private static (string Text, int Numbers) Write(string source, IExcelDataReader reader, bool? decimalComma)
     {
         InputLimits.Require(source, (long)reader.RowCount * reader.FieldCount, InputLimits.FileBytes / 8, "cells in a sheet");
         var text = new StringBuilder();
-        var (numbers, margin) = (0, int.MaxValue);
+        var (numbers, margin, commasOverPoints) = (0, int.MaxValue, 0);
         while (reader.Read())
         {
             for (var column = 0; column < reader.FieldCount; column++)
             {
                 var cell = CellText(reader, column);
-                numbers += Tables.NumberText.IsNumber(cell.AsSpan().Trim('"')) ? 1 : 0;
+                var asPoint = NumberText.TryParse(cell.AsSpan().Trim('"'), decimalComma: false, out _);
+                var asComma = NumberText.TryParse(cell.AsSpan().Trim('"'), decimalComma: true, out _);
+                numbers += asPoint || asComma || cell.Contains(Mark) ? 1 : 0;
+                commasOverPoints += asComma.CompareTo(asPoint);
                 margin = cell.Length > 0 ? Math.Min(margin, column) : margin;
                 text.Append(cell).Append(column + 1 < reader.FieldCount ? '\t' : '\n');
             }
@@ -90,8 +98,10 @@ internal static class Workbook
             InputLimits.Require(source, text.Length, InputLimits.FileBytes, "characters or more in a sheet");
         }
 
+        // A numeric cell has no mark of its own. It takes that of the numbers typed as text, or 1.012 would read as 1012 among them.
+        var lines = text.Replace(Mark, decimalComma ?? commasOverPoints > 0 ? ',' : '.').ToString();
+
         // A table need not start in column A.
-        var lines = text.ToString();
         return (margin is 0 or int.MaxValue ? lines : ("\n" + lines).Replace("\n" + new string('\t', margin), "\n")[1..], numbers);
     }
 
@@ -102,6 +112,7 @@ internal static class Workbook
             string words => string.Concat(words.Select(c => char.IsControl(c) ? ' ' : c)) is var plain && plain.Contains('"')
                 ? $"\"{plain.Replace("\"", "\"\"")}\""
                 : plain,
+            double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', Mark),
             DateTime time => time.ToString("s", CultureInfo.InvariantCulture),
             var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };
