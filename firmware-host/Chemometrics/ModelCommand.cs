@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
 
 namespace Nmr.Edge.Host.Chemometrics;
 
@@ -17,13 +16,6 @@ internal static class ModelCommand
             TrainCommand.Create(),
             PredictCommand.Create(),
         };
-
-    public static Command Part(string name, string summary, string example, Setting[] settings, params Option[] switches)
-    {
-        var command = Commands.Create(name, summary, example, settings, switches);
-        command.Description = command.Description?.Replace("Example: nmr-edge", "Example: nmr-edge model");
-        return command;
-    }
 
     public static ChemometricModel Load(string path)
     {

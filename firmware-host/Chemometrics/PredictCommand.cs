@@ -18,8 +18,8 @@ internal static class PredictCommand
 
     public static Command Create() =>
         Study.Runs(
-            ModelCommand.Part(
-                "predict",
+            Commands.Create(
+                "model predict",
                 "Predict each sample's value or class, and say whether it is unlike the training set.",
                 "density.json new-fuels.csv",
                 [Study.Plot, .. SampleInputs.Settings],

@@ -22,13 +22,6 @@ internal static class PreparationFlags
 
     public static Option[] Switches => [Align, Keep, Exclude, Bin, Autoscale];
 
-    public static Normalisation? Normalisation(Study study) =>
-        study.Values.Value<Normalisation>(
-            Normalise,
-            text => text.All(char.IsLetter) && Enum.TryParse<Normalisation>(text, ignoreCase: true, out var known) ? known : null,
-            "none, area, length, max or snv"
-        );
-
     public static BlockSettings[] Blocks(Study study, int count)
     {
         return [.. Enumerable.Range(1, count).Select(Block)];
@@ -68,7 +61,7 @@ internal static class PreparationFlags
             : throw new UsageException($"{option.Name} must be a range such as 3.5:3.8, not \"{text}\".");
 
     private static double? Position(string text) =>
-        Study.ParseNumber(text) ?? (Signals.Duration.TryParse(text, out var seconds) ? seconds : null);
+        SettingValues.ParseNumber(text) ?? (Signals.Duration.TryParse(text, out var seconds) ? seconds : null);
 
     private static Option<string[]> Repeatable(string name, string placeholder, string help) =>
         new(name) { Description = help, HelpName = placeholder };

@@ -60,34 +60,24 @@ internal sealed class SampleInputs(Study study) : IDisposable
             throw new UsageException("Give the samples either as a TABLE or files, or with --data for a journal's.");
         }
 
-        var samples = folder is null ? Block(0) : FromJournal(folder);
-        return Enumerable.Range(1, Blocks.Count - 1).Aggregate(samples, (joined, block) => Joined(joined, Block(block), Blocks[block][0]));
-
-        IReadOnlyList<MeasuredSample> Block(int block)
+        var (samples, isOneFile) = folder is null ? Block(0) : (FromJournal(folder), false);
+        for (var block = 1; block < Blocks.Count; block++)
         {
-            var (paths, axis) = (Blocks[block].SelectMany(Expand).ToList(), axes?[block]);
-            return [.. paths.SelectMany(path => FromPath(path, axis, alone: paths.Count == 1, file => readTable(block, file)))];
+            var further = Block(block);
+            samples = Joined(samples, further.Samples, Blocks[block][0], inChosenOrder: isOneFile && further.IsOneFile);
+        }
+
+        return samples;
+
+        (IReadOnlyList<MeasuredSample> Samples, bool IsOneFile) Block(int block)
+        {
+            var paths = Blocks[block].SelectMany(SpectrumPaths.Expand).Select(Path.TrimEndingDirectorySeparator).ToList();
+            var alone = paths.Count == 1;
+            return ([.. paths.SelectMany(path => FromPath(path, axes?[block], alone, file => readTable(block, file)))], alone);
         }
     }
 
     public void Dispose() => _journal?.Dispose();
-
-    /// <summary>An experiment's folder is one sample. Any other folder holds samples.</summary>
-    private static IEnumerable<string> Expand(string path)
-    {
-        if (!Directory.Exists(path))
-        {
-            return InputPaths.Expand(path);
-        }
-
-        if (SpectrumFiles.DataFileOf(path) is not null)
-        {
-            return [Path.TrimEndingDirectorySeparator(path)];
-        }
-
-        var experiments = Directory.GetDirectories(path).Where(inner => SpectrumFiles.DataFileOf(inner) is not null).Order().ToList();
-        return experiments.Count > 0 ? experiments : InputPaths.Expand(path);
-    }
 
     /// <summary>Bruker numbers a sample's experiments, and names the folder above them.</summary>
     private static string NameOf(string path) =>
@@ -96,19 +86,26 @@ internal sealed class SampleInputs(Study study) : IDisposable
             : name;
 
     /// <summary>By name where both blocks have names, else row by row.</summary>
+    /// <param name="inChosenOrder">Only a table has an order that its author chose. That of files or results is no ground for a join.</param>
     private static IReadOnlyList<MeasuredSample> Joined(
         IReadOnlyList<MeasuredSample> first,
         IReadOnlyList<MeasuredSample> second,
-        string source
+        string source,
+        bool inChosenOrder
     )
     {
         var named = first.Concat(second).All(sample => sample.Name is not null);
-        var inStep = first.Count == second.Count && (!named || first.Zip(second).All(pair => pair.First.Name == pair.Second.Name));
+        var inStep =
+            first.Count == second.Count
+            && first
+                .Zip(second)
+                .All(pair => pair.First.Name is null || pair.Second.Name is null ? inChosenOrder : pair.First.Name == pair.Second.Name);
         if (!named && !inStep)
         {
             throw new InputException(
                 source,
-                $"it has {second.Count} samples, to be joined row by row to {first.Count}. Name the samples in both."
+                $"its {second.Count} samples cannot be joined row by row to the other {first.Count}, "
+                    + "which takes two tables with the same rows. Name every sample in both, in a column \"sample\"."
             );
         }
 
@@ -127,6 +124,7 @@ internal sealed class SampleInputs(Study study) : IDisposable
     private static Trace[] TraceOf(string place, Signal? signal)
     {
         signal = signal is Fid ? SpectrumAnalysis.ToSpectrum(signal) : signal;
+        Study.Warn(signal?.Flags.Where(flag => !flag.Invalidates) ?? [], place);
         try
         {
             return signal?.Flags.FirstOrDefault(flag => flag.Invalidates) is { } flag

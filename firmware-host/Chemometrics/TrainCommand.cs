@@ -34,8 +34,8 @@ internal static class TrainCommand
 
     public static Command Create() =>
         Study.Runs(
-            ModelCommand.Part(
-                "train",
+            Commands.Create(
+                "model train",
                 "Train a model, and report its error on samples that took no part in choosing it.",
                 "fuels.csv --target density --method spa-mlr --out density.json --plot density.svg",
                 [
@@ -75,7 +75,7 @@ internal static class TrainCommand
         {
             Components = values.Count(Components, least: 1),
             Blocks = PreparationFlags.Blocks(study, inputs.Blocks.Count),
-            Normalisation = PreparationFlags.Normalisation(study),
+            Normalisation = values.Choice<Normalisation>(PreparationFlags.Normalise),
             Autoscale = study.Flags.GetValue(PreparationFlags.Autoscale),
         };
         var (samples, laboratory) = Gather(study, inputs, method);
@@ -164,9 +164,7 @@ internal static class TrainCommand
             model = model.Replacing(earlier);
             if (model != earlier)
             {
-                var history = Directory.CreateDirectory(Path.Join(Path.GetDirectoryName(path), "model-history")).FullName;
-                var kept = $"{Path.GetFileNameWithoutExtension(path)}.{earlier.Version}{Path.GetExtension(path)}";
-                OutputFile.WriteText(Path.Join(history, kept), earlier.ToJson());
+                Keep(earlier, path);
             }
         }
         else if (Path.GetDirectoryName(path) is { } folder && Path.GetFileName(folder) == "models")
@@ -176,6 +174,15 @@ internal static class TrainCommand
 
         OutputFile.WriteText(path, model.ToJson());
         return model;
+    }
+
+    /// <summary>Versions count from 1 again once a model's file is removed, so another model may already be kept under this number.</summary>
+    private static void Keep(ChemometricModel earlier, string path)
+    {
+        var history = Directory.CreateDirectory(Path.Join(Path.GetDirectoryName(path), "model-history")).FullName;
+        var (stem, text) = (Path.Join(history, $"{Path.GetFileNameWithoutExtension(path)}.{earlier.Version}"), earlier.ToJson());
+        var places = Enumerable.Range(1, int.MaxValue).Select(copy => stem + (copy > 1 ? $"-{copy}" : "") + Path.GetExtension(path));
+        OutputFile.WriteText(places.First(place => !File.Exists(place) || File.ReadAllText(place) == text), text);
     }
 
     private static ChemometricModel? Earlier(string path)

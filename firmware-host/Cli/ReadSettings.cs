@@ -21,6 +21,9 @@ internal static class ReadSettings
 
     public static Setting[] All => [TimeUnit, EchoTime, EchoPoints, Column, Decimal, Sheet, DelayTable];
 
+    /// <summary>Those that every table has.</summary>
+    public static Setting[] Table => [Decimal, Sheet];
+
     public static TableOptions TableFrom(SettingValues values) =>
         new()
         {

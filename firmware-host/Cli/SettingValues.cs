@@ -14,6 +14,10 @@ internal sealed class SettingValues(ParseResult flags)
     /// <summary>The configuration, with the folder in which its relative paths start.</summary>
     public (TomlSection Root, string Folder)? Configuration { get; init; }
 
+    /// <summary>A number with a decimal point, small enough that its square is finite.</summary>
+    public static double? ParseNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && Math.Abs(number) < 1e100 ? number : null;
+
     public string? Text(Setting setting) => Given(setting) is { Length: 0 } ? throw Wrong(setting, "cannot be empty.") : Given(setting);
 
     public IReadOnlyList<string> List(Setting setting) =>
@@ -34,6 +38,19 @@ internal sealed class SettingValues(ParseResult flags)
         Text(setting) is { } text
             ? parse(text.Trim().ToLowerInvariant()) ?? throw Wrong(setting, $"must be {expected}, not \"{text}\".")
             : null;
+
+    /// <param name="expected">Completes "must be".</param>
+    public double? Number(Setting setting, double least, double most, string expected) =>
+        Value<double>(setting, text => ParseNumber(text) is { } number && number >= least && number <= most ? number : null, expected);
+
+    /// <summary>One of an enumeration's members, by its name in lower case.</summary>
+    public T? Choice<T>(Setting setting)
+        where T : struct, Enum =>
+        Value<T>(
+            setting,
+            text => text.All(char.IsAsciiLetter) && Enum.TryParse<T>(text, ignoreCase: true, out var choice) ? choice : null,
+            "one of " + string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()
+        );
 
     public int? Count(Setting setting, int least) =>
         Value<int>(

@@ -1,4 +1,4 @@
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Fitting;
@@ -9,7 +9,7 @@ internal sealed class AlignedTable(params string[] header)
     private readonly List<string[]> _lines = [header];
     private readonly Dictionary<string, Flag> _flags = [];
 
-    public void Add(string[] cells) => _lines.Add(Array.ConvertAll(cells, Terminal.Plain));
+    public void Add(string[] cells) => _lines.Add(cells);
 
     /// <returns>The cell that lists the flags.</returns>
     public string Note(IReadOnlyList<Flag> flags)
@@ -29,12 +29,7 @@ internal sealed class AlignedTable(params string[] header)
             return;
         }
 
-        var widths = Enumerable.Range(0, _lines[0].Length).Select(column => _lines.Max(line => line[column].Length)).ToArray();
-        foreach (var line in _lines)
-        {
-            output.WriteLine(string.Join("  ", line.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
-        }
-
+        SectionText.Columns(output, _lines, flushLeft: true);
         foreach (var (index, flag) in _flags.Values.Index())
         {
             output.WriteLine($"{(index == 0 ? "\n" : "")}{flag.Name}: {flag.Message}");

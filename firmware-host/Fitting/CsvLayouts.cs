@@ -68,6 +68,10 @@ internal static class CsvLayouts
         }
     }
 
+    /// <summary>The heading of one distribution, <c>time_s,amplitude</c>, is left out because a decay may have it too.</summary>
+    public static bool HeadsOnlyBins(string heading) =>
+        heading is "t1_s,t2_s,amplitude" or "file,curve,t1_s,t2_s,amplitude" or "file,curve,time_s,amplitude";
+
     private static IEnumerable<(double? T1, double? Time, double Amplitude)> Bins(RelaxationDistribution found, bool mapped)
     {
         var onlyT1 = mapped && found.Map is null && found.Model != RelaxationModel.Cpmg;

@@ -36,7 +36,12 @@ internal static class FitCommand
                 signal => signal is EchoSeries series ? Relaxation.Fit(series, options) : Relaxation.Fit((EchoTrain)signal, options),
             Failure = fit => fit.Components.Count == 0 ? fit.Flags[^1].Message : null,
             WorthKeeping = fit => !fit.Curve.Times.IsEmpty,
-            Outputs = [(flags.PlotPath, (file, rows) => file.Write(FitPlot.ToSvg([.. rows.Select(row => (row.ShortName, row.Result))])))],
+            Outputs =
+            [
+                (BatchOutput.Plot(flags.PlotPath), (file, rows) =>
+                    file.Write(FitPlot.ToSvg([.. rows.Select(row => (row.ShortName, row.Result))]))
+                ),
+            ],
         }.Run();
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using Nmr.Edge.Analysis.Relaxometry;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
@@ -38,7 +37,7 @@ internal static class InversionCommand
     private static int Run(RelaxationFlags flags, TextWriter output, ProgressBar progress)
     {
         var options = ReadOptions(flags.Values, flags.Options);
-        var binsPath = flags.OutputPath(Out, ".csv");
+        var binsPath = flags.Values.OutputPath(Out, ".csv");
         RowPrinter<RelaxationDistribution> printer =
             flags.WantsJson ? new JsonDistributionPrinter(output, flags.Timed)
             : flags.WantsCsv ? new CsvPrinter<RelaxationDistribution>(output, flags.Timed, CsvLayouts.Summaries(options.Cutoffs.Count))
@@ -50,8 +49,10 @@ internal static class InversionCommand
             WorthKeeping = found => !found.Curve.Times.IsEmpty,
             Outputs =
             [
-                (flags.PlotPath, (file, rows) => file.Write(DistributionPlot.ToSvg([.. rows.Select(row => (row.ShortName, row.Result))]))),
-                (binsPath, CsvLayouts.WriteBins),
+                (BatchOutput.Plot(flags.PlotPath), (file, rows) =>
+                    file.Write(DistributionPlot.ToSvg([.. rows.Select(row => (row.ShortName, row.Result))]))
+                ),
+                (binsPath is null ? null : new(binsPath, (heading, _) => CsvLayouts.HeadsOnlyBins(heading)), CsvLayouts.WriteBins),
             ],
         }.Run();
     }
@@ -76,7 +77,7 @@ internal static class InversionCommand
             Model = shared.Model,
             Alpha = values.Text(Alpha)?.ToLowerInvariant() is "auto"
                 ? null
-                : values.Value(Alpha, ParseAlpha, "auto, or a number from 0 to 1e30"),
+                : values.Number(Alpha, 0, LaplaceInverter.LargestAlpha, "auto, or a number from 0 to 1e30"),
             Range = range,
             T1Range = values.Value(T1Range, ParseRange, aRange) ?? range,
             Bins = bins > InputLimits.Bins ? throw values.Wrong(Bins, $"{bins} is over the limit of {InputLimits.Bins}.") : bins,
@@ -91,12 +92,6 @@ internal static class InversionCommand
             Magnitude = shared.Magnitude,
         };
     }
-
-    private static double? ParseAlpha(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var alpha)
-        && alpha is >= 0 and <= LaplaceInverter.LargestAlpha
-            ? alpha
-            : null;
 
     private static (double, double)? ParseRange(string text) =>
         text.AsSpan().Count(':') == 1 && ParseTimes(text, ':') is [var min, var max] ? (min, max) : null;

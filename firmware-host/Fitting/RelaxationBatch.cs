@@ -21,8 +21,8 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
     /// <summary>Whether a result has anything for the files.</summary>
     public required Func<T, bool> WorthKeeping { get; init; }
 
-    /// <summary>What to write at the end. One with no path was not asked for.</summary>
-    public required IReadOnlyList<(string? Path, Action<TextWriter, IReadOnlyList<Row<T>>> Write)> Outputs { get; init; }
+    /// <summary>What to write at the end. One with no file was not asked for.</summary>
+    public required IReadOnlyList<(BatchOutput? File, Action<TextWriter, IReadOnlyList<Row<T>>> Write)> Outputs { get; init; }
 
     /// <returns>The exit status.</returns>
     public int Run()
@@ -38,6 +38,11 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
             Attempt(() => files.AddRange(Measurements(input)));
         }
 
+        foreach (var (output, _) in Outputs)
+        {
+            output?.LeaveOutOf(files, flags.Inputs);
+        }
+
         // A timed analysis has the processors to itself.
         var contents = flags.Timed
             ? files.Select(file => (file, (Func<IReadOnlyList<Signal>>)(() => Read(file))))
@@ -49,28 +54,21 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
 
         progress.Erase();
         printer.Finish();
-        foreach (var (path, write) in Outputs)
+        foreach (var (output, write) in Outputs)
         {
-            if (path is not null && _kept.Count > 0)
+            if (output is not null && _kept.Count > 0)
             {
-                Attempt(() => OutputFile.WriteText(path, output => write(output, _kept)));
+                Attempt(() => output.Write(text => write(text, _kept)));
             }
         }
 
         return _allWell ? ExitStatus.Done : ExitStatus.Failed;
     }
 
-    /// <summary>A folder may also hold an experiment's other files, and what an earlier run wrote.</summary>
-    private List<string> Measurements(string input)
+    /// <summary>A folder may also hold an experiment's other files.</summary>
+    private static List<string> Measurements(string input)
     {
-        var found = InputPaths.Expand(input);
-        var written = Outputs.Select(output => output.Path).OfType<string>().Select(Path.GetFullPath).ToList();
-        var files = found.Where(file => file.Length == 0 || !written.Contains(Path.GetFullPath(file))).ToList();
-        if (files.Count < found.Count && File.Exists(input) && !input.EndsWith(".svg", StringComparison.OrdinalIgnoreCase))
-        {
-            throw new UsageException($"{input} is both an input and an output. Give the output another name.");
-        }
-
+        List<string> files = [.. InputPaths.Expand(input)];
         return Directory.Exists(input) && files.RemoveAll(RelaxationFiles.IsCompanion) > 0 && files.Count == 0
             ? throw new InputException(input, "the folder holds no data files.")
             : files;
@@ -100,7 +98,7 @@ internal sealed class RelaxationBatch<T>(RelaxationFlags flags, RowPrinter<T> pr
             }
 
             printer.Add(row);
-            if (Outputs.Any(output => output.Path is not null) && WorthKeeping(row.Result))
+            if (Outputs.Any(output => output.File is not null) && WorthKeeping(row.Result))
             {
                 _kept.Add(row);
             }

@@ -47,14 +47,7 @@ internal sealed class RelaxationFlags
     {
         Values = new SettingValues(flags) { UseEnvironment = false };
         Inputs = flags.GetRequiredValue(Files);
-        if (Inputs.FirstOrDefault(input => input.StartsWith('-') && !Path.Exists(input)) is { } unknown)
-        {
-            var command = flags.CommandResult.Command;
-            throw new UsageException(
-                $"{command.Name} has no flag {unknown}. {Spelling.Suggest(unknown, command.Options.Select(option => option.Name))}"
-            );
-        }
-
+        Commands.RefuseStrayFlags(flags, Inputs);
         var magnitude = flags.GetValue(Magnitude);
         Options = new FitOptions
         {
@@ -72,7 +65,7 @@ internal sealed class RelaxationFlags
 
         Reading = ReadSettings.From(Values) with { Curves = flags.GetValue(Curves) };
         (PlotPath, Timed, WantsJson, WantsCsv) = (
-            OutputPath(Plot, ".svg"),
+            Values.OutputPath(Plot, ".svg"),
             flags.GetValue(Timing),
             flags.GetValue(Commands.Json),
             flags.GetValue(Csv)
@@ -123,12 +116,6 @@ internal sealed class RelaxationFlags
         });
         return command;
     }
-
-    /// <summary>Insisting on the extension also keeps <c>--plot a.csv b.csv</c> from overwriting an input.</summary>
-    public string? OutputPath(Setting setting, string extension) =>
-        Values.Path(setting) is var path && path?.EndsWith(extension, StringComparison.OrdinalIgnoreCase) != false
-            ? path
-            : throw Values.Wrong(setting, $"must name {(extension == ".svg" ? "an" : "a")} {extension} file, not \"{path}\".");
 
     private static RelaxationModel? ParseModel(string name) => RelaxationModels.ByName.TryGetValue(name, out var model) ? model : null;
 }

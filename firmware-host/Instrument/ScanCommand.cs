@@ -115,7 +115,7 @@ internal static class ScanCommand
         );
         var energies = study.List(
             Energies,
-            text => Study.ParseNumber(text) is >= 1 and <= 250 and var energy ? energy : (double?)null,
+            text => SettingValues.ParseNumber(text) is >= 1 and <= 250 and var energy ? energy : (double?)null,
             "from 1 to 250 eV"
         );
         var ranged = range is not null || profile;

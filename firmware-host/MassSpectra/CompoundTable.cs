@@ -7,7 +7,20 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Host.MassSpectra;
 
 /// <summary>A compound to quantify, with the line that its standards gave.</summary>
-internal sealed record CalibratedCompound(TargetCompound Target, IReadOnlyList<CalibrationPoint> Standards, CalibrationLine Line);
+/// <param name="Flags">What is doubtful in the standards or the line, and so in every amount read from it.</param>
+internal sealed record CalibratedCompound(
+    TargetCompound Target,
+    IReadOnlyList<CalibrationPoint> Standards,
+    CalibrationLine Line,
+    IReadOnlyList<Flag> Flags
+)
+{
+    public CompoundResponse Amount(CompoundResponse response, string unit)
+    {
+        var amount = Quantitation.Amount(response, Line, unit);
+        return amount with { Flags = [.. amount.Flags, .. Flags] };
+    }
+}
 
 /// <summary>A TOML file of the compounds to quantify and of the runs of their standards.</summary>
 internal sealed record CompoundTable(
@@ -19,9 +32,9 @@ internal sealed record CompoundTable(
 {
     private const int Format = 1;
 
-    /// <param name="read">Reads a standard's run.</param>
+    /// <param name="read">Reads a standard's run from its path.</param>
     /// <exception cref="InputException">The file is wrong, or its standards give no line.</exception>
-    public static CompoundTable Load(string path, PeakOptions options, Func<InputFile, MassRun> read)
+    public static CompoundTable Load(string path, PeakOptions options, Func<string, MassRun> read)
     {
         var root = TomlSection.Parse(InputFile.Load(path), Format);
         root.Allow("format", "unit", "internal_standard", "compound", "standard");
@@ -39,6 +52,7 @@ internal sealed record CompoundTable(
             options
         );
         var points = targets.ToDictionary(target => target, _ => new List<CalibrationPoint>());
+        var doubts = targets.ToDictionary(target => target, _ => new List<Flag>());
         foreach (var section in root.Sections("standard"))
         {
             section.Allow("file", "amount", "amounts");
@@ -49,12 +63,7 @@ internal sealed record CompoundTable(
             );
             amounts?.Allow([.. targets.Select(target => target.Name)]);
             var run = read(
-                InputFile.Load(
-                    Path.Combine(
-                        Path.GetDirectoryName(path) ?? "",
-                        common is null && amounts is null ? throw section.Missing("amount") : file
-                    )
-                )
+                Path.Combine(Path.GetDirectoryName(path) ?? "", common is null && amounts is null ? throw section.Missing("amount") : file)
             );
             foreach (var target in targets)
             {
@@ -70,19 +79,24 @@ internal sealed record CompoundTable(
                                     $"{file} gives no response for {target.Name}: {string.Join(", ", flags.Select(flag => flag.Name))}. Check the ions, times and windows."
                                 )
                         );
+
+                    // A blank is meant to have no peak.
+                    doubts[target]
+                        .AddRange(flags.Where(flag => peak is not null || flag.Name != "not-detected").Select(flag => Doubt(file, flag)));
                 }
             }
         }
 
         return table with
         {
-            Compounds =
-            [
-                .. targets.Zip(sections, (target, section) =>
-                    new CalibratedCompound(target, points[target], Line(points[target], section))
-                ),
-            ],
+            Compounds = [.. targets.Zip(sections, Calibrated)],
         };
+
+        CalibratedCompound Calibrated(TargetCompound target, TomlSection section)
+        {
+            var line = Line(points[target], section);
+            return new(target, points[target], line, [.. doubts[target], .. line.Fit.Flags]);
+        }
     }
 
     /// <summary>The compound's area, over the internal standard's if there is one.</summary>
@@ -98,6 +112,10 @@ internal sealed record CompoundTable(
             throw blame(error.Message);
         }
     }
+
+    /// <summary>Under its own name the flag would seem to be about the sample's peak.</summary>
+    private static Flag Doubt(string file, Flag flag) =>
+        Flag.Warning("doubtful-standard", $"The standard {file} has the flag {flag.Name}. {flag.Message}");
 
     private static TargetCompound Target(TomlSection section)
     {

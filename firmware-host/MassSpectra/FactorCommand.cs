@@ -49,7 +49,7 @@ internal static class FactorCommand
     private static bool Run(Study study)
     {
         var (batch, values) = (new MassBatch(study), study.Values);
-        var (output, stretch, library) = (batch.Output(Out, ".msp", ".csv"), values.Times(Time), UserLibrary.Load(values, batch.Options));
+        var (output, stretch, library) = (batch.Output(Out, ".msp", ".csv"), values.Times(Time), UserLibrary.Load(values, batch));
         var options = new FactorOptions
         {
             Components = values.Text(Components)?.ToLowerInvariant() == "auto" ? null : values.Count(Components, least: 1),

@@ -4,7 +4,6 @@ using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Metrology;
-using Nmr.Edge.Host.Spectra;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 
@@ -16,10 +15,14 @@ internal sealed class MassBatch(Study study)
     private readonly MassAxis? _axis = study.Values.Path(MassSettings.Axis) is { } path ? MassAxisFile.Read(InputFile.Load(path)) : null;
     private readonly (double From, double To)? _masses = study.Values.Masses(MassSettings.MassRange);
     private readonly List<string> _paths = [];
+    private readonly BatchOutput? _plot = BatchOutput.Plot(study.OutputPath(Study.Plot, ".svg"));
     private int _shown;
     private bool _failed;
 
     public MassReadOptions Options { get; init; } = MassSettings.ReadOptions(study.Values);
+
+    /// <summary>A file for the results of all the inputs.</summary>
+    public BatchOutput? Summary { get; init; }
 
     /// <summary>The one spectrum that <c>--time</c> and <c>--background</c> pick. With no time it is the mean of all.</summary>
     public static MassSpectrum Pick(MassRun run, SettingValues values, bool lessBackground = true)
@@ -31,20 +34,23 @@ internal sealed class MassBatch(Study study)
             : spectrum;
     }
 
-    /// <summary>The file that a flag names for writing, which must have one of the extensions. Call it before <see cref="ForEach"/>.</summary>
+    /// <summary>The file that a flag names for writing, which holds the result of one input. Call it before anything is loaded.</summary>
     public string? Output(Setting setting, params string[] extensions)
     {
-        var path = study.Values.Path(setting);
-        if (path is not null)
+        var path = study.Values.OutputPath(setting, extensions);
+        _paths.AddRange(path is null ? [] : [path]);
+        return path;
+    }
+
+    /// <summary>Loads a file that the command needs besides its inputs, unless it would then be overwritten.</summary>
+    public InputFile Load(string path)
+    {
+        foreach (var output in _paths.Append(Summary?.Path))
         {
-            _paths.Add(
-                extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)
-                    ? path
-                    : throw study.Values.Wrong(setting, $"must end in {string.Join(" or ", extensions)}, and \"{path}\" does not.")
-            );
+            OutputPaths.RefuseOverwriting([path], output);
         }
 
-        return path;
+        return InputFile.Load(path);
     }
 
     /// <returns>False if some input failed.</returns>
@@ -56,6 +62,8 @@ internal sealed class MassBatch(Study study)
             Try(() => inputs.AddRange(InputPaths.Expand(argument)));
         }
 
+        _plot?.LeaveOutOf(inputs, study.Flags.GetRequiredValue(files));
+        Summary?.LeaveOutOf(inputs, study.Flags.GetRequiredValue(files));
         foreach (var output in _paths)
         {
             OutputPaths.RefuseOverwriting(
@@ -97,18 +105,21 @@ internal sealed class MassBatch(Study study)
         }
 
         Study.Warn(flags.Distinct(), path);
-        if (++_shown <= 2 && study.OutputPath(Study.Plot, ".svg") is { } plot && sections()[0].Plot is { } draw)
+        if (++_shown <= 2 && _plot is not null && sections()[0].Plot is { } draw)
         {
             if (_shown == 1)
             {
-                OutputFile.WriteText(plot, draw());
+                _plot.Write(text => text.Write(draw()));
             }
             else
             {
-                Terminal.Warning($"{plot} shows the first result only.");
+                Terminal.Warning($"{_plot.Path} shows the first result only.");
             }
         }
     }
+
+    /// <summary>Draws all the results, for a command whose sections have no plot.</summary>
+    public void Draw(Func<string> draw) => _plot?.Write(text => text.Write(draw()));
 
     /// <summary>Does one input, or one spectrum of it, and reports its failure.</summary>
     public void Try(Action action)

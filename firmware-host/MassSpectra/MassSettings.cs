@@ -27,7 +27,8 @@ internal static class MassSettings
         "Part fused peaks by fitted shapes, or by a drop at the valley. Default: fit."
     );
 
-    public static Setting[] Tables => [.. ReadSettings.All.Where(setting => setting.Key is "time_unit" or "decimal" or "column")];
+    public static Setting[] Tables =>
+        [.. ReadSettings.All.Where(setting => setting.Key is "time_unit" or "decimal" or "sheet" or "column")];
 
     public static Setting[] Reading => [MassRange, Axis, .. Tables];
 
@@ -49,12 +50,7 @@ internal static class MassSettings
         Option[] switches,
         Argument argument,
         Func<Study, bool> run
-    )
-    {
-        var command = Commands.Create(name, summary, example, [Study.Plot, .. settings], [Study.Timing, .. switches]);
-        command.Description = $"{summary}\nExample: nmr-edge ms {name} {example}";
-        return Study.Runs(command, run, argument);
-    }
+    ) => Study.Runs(Commands.Create($"ms {name}", summary, example, [Study.Plot, .. settings], [Study.Timing, .. switches]), run, argument);
 
     public static MassReadOptions ReadOptions(SettingValues values) => For(ReadSettings.From(values));
 
@@ -69,10 +65,10 @@ internal static class MassSettings
         };
 
     public static double? Positive(this SettingValues values, Setting setting) =>
-        values.Value(setting, text => Study.ParseNumber(text) is > 0 and var number ? number : (double?)null, "a number above zero");
+        values.Number(setting, double.Epsilon, double.MaxValue, "a number above zero");
 
     public static double? NotNegative(this SettingValues values, Setting setting) =>
-        values.Value(setting, text => Study.ParseNumber(text) is >= 0 and var number ? number : (double?)null, "a number, zero or more");
+        values.Number(setting, 0, double.MaxValue, "a number, zero or more");
 
     public static (double From, double To)? Times(this SettingValues values, Setting setting) =>
         values.Value(setting, ParseTimes, "a time or a range of times, such as 385.9 or 6.3min:6.6min");
@@ -84,7 +80,7 @@ internal static class MassSettings
         ParseRange(text, part => Duration.TryParse(part, out var seconds) ? seconds : null);
 
     public static double? ParseMass(string text) =>
-        Study.ParseNumber(text) is >= 0 and < MassSpectrum.HighestMass and var mass ? mass : null;
+        SettingValues.ParseNumber(text) is >= 0 and < MassSpectrum.HighestMass and var mass ? mass : null;
 
     /// <summary>The entries of a repeatable flag, each of which may be a list with commas.</summary>
     public static List<T> List<T>(this Study study, Option<string[]> option, Func<string, T?> parse, string expected)
@@ -120,6 +116,7 @@ internal static class MassSettings
         {
             TimeUnitsPerSecond = table.TimeUnitsPerSecond,
             DecimalComma = table.DecimalComma,
+            Sheet = table.Sheet,
             Column = table.Column,
         };
 

@@ -35,7 +35,7 @@ internal static class MatchCommand
     {
         var batch = new MassBatch(study);
         var (count, range) = (study.Values.Count(Top, least: 1) ?? 10, study.Values.Masses(MassRange));
-        var library = UserLibrary.Load(study.Values, batch.Options)
+        var library = UserLibrary.Load(study.Values, batch)
             ?? throw new UsageException("ms match needs --library, with a file or a folder of your reference spectra.");
         return batch.ForEach(Inputs, (path, run) =>
         {

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Host.Cli;
@@ -19,6 +18,7 @@ internal static class QuantifyCommand
         "The compounds' ions and times, and the runs of their standards."
     );
     private static readonly Setting Out = new("out", "FILE.csv", "Write a row for each compound in each file.");
+    private static readonly string[] Header = ["file", "compound", "amount", "u", "u95", "unit", "time_s", "response", "flags"];
 
     public static Command Create() =>
         Subcommand(
@@ -33,9 +33,13 @@ internal static class QuantifyCommand
 
     private static bool Run(Study study)
     {
-        var batch = new MassBatch(study) { Options = ReadOptions(study.Values) with { BareTableIsTrace = true } };
-        var output = study.OutputPath(Out, ".csv");
-        Spectra.OutputPaths.RefuseOverwriting(study.Flags.GetRequiredValue(Inputs), output);
+        var batch = new MassBatch(study)
+        {
+            Options = ReadOptions(study.Values) with { BareTableIsTrace = true },
+            Summary = study.OutputPath(Out, ".csv") is { } output
+                ? new(output, (heading, _) => heading.Split(',').SequenceEqual(Header))
+                : null,
+        };
         CompoundTable table;
         try
         {
@@ -43,7 +47,7 @@ internal static class QuantifyCommand
                 study.Values.Path(Compounds)
                     ?? throw new UsageException("ms quantify needs --compounds, with a TOML file of the compounds and their standards."),
                 PeakOptions(study.Values),
-                batch.Read
+                standard => batch.Read(batch.Load(standard))
             );
         }
         catch (InputException error)
@@ -59,9 +63,7 @@ internal static class QuantifyCommand
                     .Compounds.Select(compound => table.Response(run, compound.Target, problem => new InputException(path, problem)))
                     .ToList()
             );
-            var amounts = responses
-                .Zip(table.Compounds, (response, compound) => Quantitation.Amount(response, compound.Line, table.Unit))
-                .ToList();
+            var amounts = responses.Zip(table.Compounds, (response, compound) => compound.Amount(response, table.Unit)).ToList();
             var flags = amounts
                 .SelectMany(
                     (amount, i) => amount.Flags.Select(flag => flag with { Message = $"{table.Compounds[i].Target.Name}: {flag.Message}" })
@@ -90,16 +92,8 @@ internal static class QuantifyCommand
             lines.Add(line);
             batch.Show(path, line, MassJson.Default.QuantifyLine, flags, () => [Section(line)]);
         });
-        if (study.OutputPath(Study.Plot, ".svg") is { } plot)
-        {
-            OutputFile.WriteText(plot, Draw(table, lines));
-        }
-
-        if (output is not null)
-        {
-            OutputFile.WriteText(output, writer => Write(writer, lines));
-        }
-
+        batch.Draw(() => Draw(table, lines));
+        batch.Summary?.Write(writer => Write(writer, lines));
         return allDone;
     }
 
@@ -148,7 +142,7 @@ internal static class QuantifyCommand
 
     private static void Write(TextWriter output, List<QuantifyLine> lines)
     {
-        var csv = new CsvWriter(output, ["file", "compound", "amount", "u", "u95", "unit", "time_s", "response", "flags"]);
+        var csv = new CsvWriter(output, Header);
         foreach (var line in lines)
         {
             foreach (var (name, amount, response, time, flags) in line.Compounds)

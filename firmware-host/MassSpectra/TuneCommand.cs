@@ -78,6 +78,13 @@ internal static class TuneCommand
         var (values, usual) = (study.Values, new TuneLimits());
         var batch = new MassBatch(study) { Options = ReadOptions(values) with { AxisIsControl = true } };
         var (output, report) = (batch.Output(Out, ".toml"), batch.Output(Study.Report, ".html"));
+        if (output is not null && values.Path(Axis) is { } applied)
+        {
+            throw new UsageException(
+                $"--out would hold only the error that --mass-axis leaves. To renew that calibration, give it as --previous {applied}."
+            );
+        }
+
         var options = Edits(study) with
         {
             Previous = values.Path(Previous) switch
@@ -145,7 +152,10 @@ internal static class TuneCommand
         text.Split('=') switch
         {
             [var alone] when ParseMass(alone) is { } mass => (mass, null),
-            [var first, var second] when ParseMass(first) is { } mass && Study.ParseNumber(second) is { } control => (mass, control),
+            [var first, var second] when ParseMass(first) is { } mass && SettingValues.ParseNumber(second) is { } control => (
+                mass,
+                control
+            ),
             _ => null,
         };
 }

@@ -11,7 +11,7 @@ internal static class UserLibrary
     public static readonly Setting Setting = new("library", "PATH", "Your reference spectra: a file or a folder.");
 
     /// <remarks>A folder may hold notes and licences too, so a file there that cannot be read is only warned of.</remarks>
-    public static SpectralLibrary? Load(SettingValues values, MassReadOptions options)
+    public static SpectralLibrary? Load(SettingValues values, MassBatch batch)
     {
         if (values.Path(Setting) is not { } path)
         {
@@ -25,7 +25,7 @@ internal static class UserLibrary
             {
                 try
                 {
-                    entries.AddRange(Entries(file, options));
+                    entries.AddRange(Entries(file, batch));
                 }
                 catch (InputException error) when (file != path)
                 {
@@ -50,9 +50,9 @@ internal static class UserLibrary
     public static List<HitLine> Lines(IEnumerable<LibraryHit> hits) =>
         [.. hits.Select(hit => new HitLine(hit.Entry.Name ?? "", hit.Score, hit.ReverseScore, hit.Entry.Properties))];
 
-    private static IEnumerable<MassSpectrum> Entries(string file, MassReadOptions options)
+    private static IEnumerable<MassSpectrum> Entries(string file, MassBatch batch)
     {
-        var scans = MassSpectrumFiles.Read(InputFile.Load(file), options with { Column = null }).Scans;
+        var scans = MassSpectrumFiles.Read(batch.Load(file), batch.Options with { Column = null, Sheet = null }).Scans;
         var stem = Path.GetFileNameWithoutExtension(file);
         return scans.Select(
             (scan, i) => scan with { Name = scan.Name ?? (scans.Count == 1 ? stem : $"{stem} {Queries.NameOf(scan) ?? $"{i + 1}"}") }

@@ -32,7 +32,7 @@ internal static class BudgetCommand
                 "budget",
                 "Combine sources of uncertainty after the GUM, and check the interval by Monte Carlo.",
                 "budget.csv --plot budget.svg",
-                [Trials, Coverage, Study.Plot, Study.Report, Study.Decimal],
+                [Trials, Coverage, Study.Plot, Study.Report, .. ReadSettings.Table],
                 Truncate,
                 Study.Timing
             ),
@@ -51,7 +51,7 @@ internal static class BudgetCommand
 
         var percent = study.Values.Value<double>(
             Coverage,
-            text => Study.ParseNumber(text.TrimEnd('%')) is >= 50 and <= 99.999 and var number ? number : null,
+            text => SettingValues.ParseNumber(text.TrimEnd('%')) is >= 50 and <= 99.999 and var number ? number : null,
             "a percentage from 50 to 99.999"
         );
         var model = study.Analyse(path, BudgetFile.Read(study, path));

@@ -47,10 +47,12 @@ internal static partial class BudgetFile
     [GeneratedRegex(@"^[ \t]*equation[ \t]*=", RegexOptions.Multiline)]
     private static partial Regex EquationLine();
 
+    [GeneratedRegex(@"uncert|incerteza|half.?width|tolerance|^(?:u_?(?:i|95)?|sd)\s*(?:[(\[].*)?$", RegexOptions.IgnoreCase)]
+    private static partial Regex NamesUncertainty();
+
     private static Func<MeasurementModel> FromTable(DataTable table)
     {
         InputLimits.Require(table.Source, table.Rows, MostSources, "sources");
-        StudyTables.RefuseSummaryRow(table);
         string[][] names =
         [
             ["source", "name"],
@@ -71,8 +73,11 @@ internal static partial class BudgetFile
             );
         }
 
+        StudyTables.RefuseSummaryRow(table, source);
+
         // A mistyped heading would leave its default in force, and the answer would look right.
-        foreach (var column in Enumerable.Range(0, table.Columns).Where(column => !columns.Contains(column) && table.HoldsNumbers(column)))
+        List<int> unused = [.. Enumerable.Range(0, table.Columns).Where(column => !columns.Contains(column) && table.HoldsNumbers(column))];
+        foreach (var column in unused.Where(column => !NamesUncertainty().IsMatch(table.NameOf(column))))
         {
             var absent = names.Where((_, i) => i < 6 && columns[i] is null).Select(each => each[0]).ToList();
             if (absent.Count > 0)
@@ -95,6 +100,11 @@ internal static partial class BudgetFile
             sources.Add(read with { Sensitivity = Number(row, sensitivity) ?? 1 });
         }
 
+        foreach (var column in unused.Where(column => NamesUncertainty().IsMatch(table.NameOf(column))))
+        {
+            RefuseRivalUncertainty(table, sources, value, column);
+        }
+
         Correlation[] correlations =
         [
             .. Enumerable
@@ -111,6 +121,27 @@ internal static partial class BudgetFile
         string? Text(int row, int? column) => column is { } at && !table.IsEmpty(row, at) ? table.Text(row, at) : null;
 
         double? Number(int row, int? column) => column is { } at ? table.OptionalNumber(row, at) : null;
+    }
+
+    /// <summary>Beside a column of uncertainties, "value" may be the estimate. It is not where that column was worked out from it.</summary>
+    private static void RefuseRivalUncertainty(DataTable table, List<BudgetSource> sources, int value, int rival)
+    {
+        foreach (var (row, source) in sources.Index())
+        {
+            if (table.OptionalNumber(row, rival) is { } given && !Rounds(source.U, given) && !Rounds(source.U * source.Sensitivity, given))
+            {
+                var (one, other) = (InputException.Quote(table.NameOf(value)), InputException.Quote(table.NameOf(rival)));
+                throw table.Error(
+                    row,
+                    $"{one} and {other} give different uncertainties. Keep one of the two columns, headed \"uncertainty\". "
+                        + "A budget's table takes no estimates."
+                );
+            }
+        }
+
+        // Rounding to one figure moves a number by up to a third, and a small contribution may show as 0.
+        static bool Rounds(double exact, double given) =>
+            given == 0 || Math.Abs(Math.Abs(exact) - Math.Abs(given)) <= 0.34 * Math.Abs(exact);
     }
 
     private static Func<MeasurementModel> FromToml(TomlSection root, string path)

@@ -29,7 +29,7 @@ internal static class CalibrateCommand
                 "calibrate",
                 "Fit a calibration line to a table, test it, and read a sample from it.",
                 "standards.csv --predict 34.1 --predict 33.9 --plot line.svg",
-                [X, Y, Study.Plot, Study.Report, Study.Decimal],
+                [X, Y, Study.Plot, Study.Report, .. ReadSettings.Table],
                 Predict,
                 At,
                 Study.Timing

@@ -43,7 +43,7 @@ internal static class CalibrationCommand
                     "fit",
                     "Fit the line through standards in the journal, show it, and keep it as a new version.",
                     "oil standards.csv --plot oil.svg",
-                    [Signal, Property, Unit, Column, Since, Study.Plot, Study.Report, Study.Decimal],
+                    [Signal, Property, Unit, Column, Since, Study.Plot, Study.Report, .. ReadSettings.Table],
                     Now
                 ),
                 Fit,
@@ -60,12 +60,8 @@ internal static class CalibrationCommand
             Study.Runs(Part("activate", "Put a version into use, also while the line runs.", "oil 2", []), Activate, Name, Version),
         };
 
-    private static Command Part(string name, string summary, string example, Setting[] settings, params Option[] switches)
-    {
-        var command = Commands.Create(name, summary, example, [ServiceSettings.Data, ServiceSettings.Config, .. settings], switches);
-        command.Description = command.Description?.Replace("Example: nmr-edge", "Example: nmr-edge calibration");
-        return command;
-    }
+    private static Command Part(string name, string summary, string example, Setting[] settings, params Option[] switches) =>
+        Commands.Create($"calibration {name}", summary, example, [ServiceSettings.Data, ServiceSettings.Config, .. settings], switches);
 
     private static CalibrationStore Store(Study study) => new(ServiceSettings.DataFolderOf(ServiceSettings.ValuesOf(study.Flags)));
 

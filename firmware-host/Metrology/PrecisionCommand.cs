@@ -21,7 +21,7 @@ internal static class PrecisionCommand
                 "precision",
                 "Find repeatability and reproducibility by analysis of variance.",
                 "analysts.csv --plot analysts.svg",
-                [Group, Value, Study.Plot, Study.Report, Study.Decimal],
+                [Group, Value, Study.Plot, Study.Report, .. ReadSettings.Table],
                 Study.Timing
             ),
             Run,

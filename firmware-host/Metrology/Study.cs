@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Globalization;
 using System.Reflection;
 using System.Security.Cryptography;
 using System.Text.Json;
@@ -18,7 +17,6 @@ internal sealed class Study(ParseResult flags)
 {
     public static readonly Setting Plot = new("plot", "FILE.svg", "Draw it.");
     public static readonly Setting Report = new("report", "FILE.html", "Write it as one self-contained page, with its plots.");
-    public static readonly Setting Decimal = ReadSettings.All.Single(setting => setting.Key == "decimal");
     public static readonly Option<bool> Timing = new("--timing")
     {
         Description = "Add elapsed_us, the time of the analysis alone, to JSON.",
@@ -52,7 +50,8 @@ internal sealed class Study(ParseResult flags)
             try
             {
                 var study = new Study(flags);
-                study.RefuseStrayFlags(arguments);
+                var words = arguments.SelectMany(argument => flags.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
+                Commands.RefuseStrayFlags(flags, words, dashes: "--");
                 _ = (study.OutputPath(Plot, ".svg"), study.OutputPath(Report, ".html"));
                 return run(study) ? ExitStatus.Done : ExitStatus.Failed;
             }
@@ -64,9 +63,6 @@ internal sealed class Study(ParseResult flags)
         });
         return command;
     }
-
-    public static double? ParseNumber(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && Math.Abs(number) < 1e100 ? number : null;
 
     public static void Warn(IEnumerable<Flag> notes, string source)
     {
@@ -81,14 +77,11 @@ internal sealed class Study(ParseResult flags)
     /// <summary>Each of a repeatable flag's numbers.</summary>
     public double[] Numbers(Option<string[]> option) =>
         Array.ConvertAll(flags.GetValue(option) ?? [], text =>
-            ParseNumber(text) ?? throw new UsageException($"{option.Name} must be a number with a decimal point, not \"{text}\".")
+            SettingValues.ParseNumber(text)
+            ?? throw new UsageException($"{option.Name} must be a number with a decimal point, not \"{text}\".")
         );
 
-    /// <remarks>Insisting on the extension also keeps a forgotten name from overwriting an input.</remarks>
-    public string? OutputPath(Setting setting, string extension) =>
-        Values.Path(setting) is var path && (path is null || path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
-            ? path
-            : throw Values.Wrong(setting, $"must name an {extension} file, not \"{path}\".");
+    public string? OutputPath(Setting setting, string extension) => Values.OutputPath(setting, extension);
 
     public InputFile Load(string path) => Cite(InputFile.Load(path));
 
@@ -107,7 +100,7 @@ internal sealed class Study(ParseResult flags)
     {
         if (_latest is not var (read, table) || read != file || table.Header is null)
         {
-            var options = new TableOptions { DecimalComma = ReadSettings.From(Values).DecimalComma, HeaderIsCertain = headerIsCertain };
+            var options = ReadSettings.TableFrom(Values) with { HeaderIsCertain = headerIsCertain };
             _latest = (file, table = DataTable.Read(file, options));
         }
 
@@ -165,18 +158,5 @@ internal sealed class Study(ParseResult flags)
             .Select(file => (Path.GetFileName(file.Path), $"SHA-256 {Convert.ToHexStringLower(SHA256.HashData(file.Content.Span))}"))
             .Append(("software", $"nmr-edge {version}"));
         OutputFile.WriteText(path, ReportSection.ToHtml(title, about, sections));
-    }
-
-    /// <summary>The parser takes a mistyped flag for a file's name.</summary>
-    private void RefuseStrayFlags(Argument[] arguments)
-    {
-        var words = arguments.SelectMany(argument => flags.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
-        if (words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word)) is { } unknown)
-        {
-            var command = flags.CommandResult.Command;
-            throw new UsageException(
-                $"{command.Name} has no flag {unknown}. {Spelling.Suggest(unknown, command.Options.Select(option => option.Name))}"
-            );
-        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
@@ -5,7 +6,7 @@ using Nmr.Edge.Formats.Tables;
 namespace Nmr.Edge.Host.Metrology;
 
 /// <summary>Finds the columns of each kind of validation table.</summary>
-internal static class StudyTables
+internal static partial class StudyTables
 {
     /// <param name="x">The reference's column, where the user names it.</param>
     /// <param name="y">The signal's column, where the user names it.</param>
@@ -121,20 +122,40 @@ internal static class StudyTables
         return [.. Rows(table).Select(row => (Label(table, row, setting), table.Text(row, level), table.Number(row, value)))];
     }
 
-    /// <summary>A spreadsheet often ends with its sum or its mean, which would pass for one more measurement.</summary>
-    public static void RefuseSummaryRow(DataTable table)
+    /// <summary>A spreadsheet often has rows for its sum or its mean, which would pass for further measurements.</summary>
+    /// <param name="sources">A budget's column of names. There a standard deviation is a source like any other.</param>
+    public static void RefuseSummaryRow(DataTable table, int? sources = null)
     {
-        var label = table.Text(table.Rows - 1, 0);
-        var isSummary =
-            label.TrimEnd(':').ToLowerInvariant() is "total" or "totals" or "sum" or "mean" or "average" or "combined" or "soma" or "média";
-        if (isSummary && Rows(table).Count(row => table.Text(row, 0) == label) == 1)
+        string[] labels = [.. Rows(table).Select(row => table.Text(row, sources ?? 0))];
+        foreach (var (row, label) in labels.Index())
         {
-            throw table.Error(
-                table.Rows - 1,
-                $"the row {InputException.Quote(label)} sums up the others. Remove it, or rename it if it does not."
-            );
+            // SD may also be a sample's or an analyst's name, and a word that recurs names a group or a class.
+            var sumsUp = Summary().IsMatch(label) || (sources is null && row == labels.Length - 1 && Spread().IsMatch(label));
+            if (
+                sumsUp
+                && (!labels.Where(other => other == label).Skip(1).Any() || label.StartsWith("mean", StringComparison.OrdinalIgnoreCase))
+            )
+            {
+                throw table.Error(
+                    row,
+                    $"the row {InputException.Quote(label)} sums up the others. Remove it, or rename it if it does not."
+                );
+            }
         }
     }
+
+    [GeneratedRegex(
+        @"^(?:(?:sub|grand )?totals?|sum|soma|mean|average|média|coverage factor|(?:total|combined|expanded)(?: standard)?(?: uncertainty)?)"
+            + @"(?:,? (?:u_?c?|k))?\s*(?:\(.*\))?:?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Summary();
+
+    [GeneratedRegex(
+        @"^%?\s*(?:r?sd|s\.d\.|cv|std?\.? ?dev\.?|standard deviation|desvio padrão|median)\s*(?:%|\(.*\))?:?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Spread();
 
     private static IEnumerable<int> Rows(DataTable table) => Enumerable.Range(0, table.Rows);
 

@@ -26,7 +26,7 @@ internal static class ValidateCommand
                 "validate",
                 "Write a validation report as one self-contained HTML page. A part with no table is marked as not studied.",
                 "--calibration standards.csv --precision analysts.csv --budget budget.csv --out validation.html",
-                [Calibration, Trueness, Precision, Robust, Budget, Title, Out, Study.Decimal],
+                [Calibration, Trueness, Precision, Robust, Budget, Title, Out, .. ReadSettings.Table],
                 Study.Timing
             ),
             Run

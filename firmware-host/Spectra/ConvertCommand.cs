@@ -54,7 +54,7 @@ internal static class ConvertCommand
 
     private static void ConvertNmr(ParseResult flags, string input, string output)
     {
-        if (!OutputPaths.IsJcamp(output) && !OutputPaths.IsCsv(output))
+        if (!SignalOutput.Extensions.Contains(Path.GetExtension(output), StringComparer.OrdinalIgnoreCase))
         {
             throw new UsageException($"OUT must end in .csv, .jdx or .dx for NMR data, and \"{output}\" does not.");
         }
@@ -65,8 +65,8 @@ internal static class ConvertCommand
             Terminal.Warning($"{input}: {flag.Message}");
         }
 
-        OutputPaths.Save(input, output, signals);
-        if (signals is [Fid fid, ..] && OutputPaths.IsCsv(output))
+        OutputFile.WriteText(output, text => SignalOutput.Write(text, output, input, signals));
+        if (signals is [Fid fid, ..] && SignalOutput.IsCsv(output))
         {
             Terminal.Warning(
                 $"CSV keeps no settings. Read it back with --frequency {fid.Megahertz}"

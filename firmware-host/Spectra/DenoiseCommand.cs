@@ -49,7 +49,7 @@ internal static class DenoiseCommand
                 Method,
                 SpectrumSettings.Noise,
                 Out,
-                OutputPaths.Plot,
+                SpectrumCommand.Plot,
                 Wavelet,
                 Levels,
                 Threshold,
@@ -82,20 +82,20 @@ internal static class DenoiseCommand
 
         var (path, output, plot, cleanPath) = (
             flags.GetRequiredValue(Table),
-            values.Path(Out),
-            OutputPaths.PlotFile(values),
+            values.OutputPath(Out, ".csv"),
+            values.OutputPath(SpectrumCommand.Plot, ".svg"),
             values.Path(Clean)
         );
-        if (output is not null && !OutputPaths.IsCsv(output))
-        {
-            throw values.Wrong(Out, $"must name a .csv file, not \"{output}\".");
-        }
-
         OutputPaths.RefuseOverwriting([path, cleanPath ?? path], output);
         var reading = SpectrumReadSettings.From(values, mirror: false);
         try
         {
             var input = DenoiseInput.Read(path, reading);
+            foreach (var flag in input.Spectra.SelectMany(spectrum => spectrum.Flags).Distinct())
+            {
+                Terminal.Warning($"{path}: {flag.Message}");
+            }
+
             RequireNoiseRegion(path, input.Spectra[0], options.NoiseRegion);
             var clean = cleanPath is null ? null : CleanSpectra(cleanPath, reading, input);
             var done = input

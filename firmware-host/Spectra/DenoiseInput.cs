@@ -8,16 +8,16 @@ namespace Nmr.Edge.Host.Spectra;
 /// <summary>The spectra to be filtered, all on one axis, with what is needed to write them back in the table's own order.</summary>
 internal sealed record DenoiseInput(string AxisName, bool Rises, IReadOnlyList<Spectrum> Spectra)
 {
-    /// <summary>A table of ppm and spectra as it stands. An instrument's FID is processed first.</summary>
+    /// <summary>A table of ppm and spectra as it stands. An FID is processed first, and hertz become ppm.</summary>
     public static DenoiseInput Read(string path, SpectrumReadOptions options)
     {
         var file = Directory.Exists(path) ? null : InputFile.Load(path);
         var table =
             file is null || SpectrumFiles.IsInstrumentFile(file)
                 ? null
-                : DataTable.Read(file, new() { DecimalComma = options.DecimalComma });
+                : DataTable.Read(file, new() { DecimalComma = options.DecimalComma, Sheet = options.Sheet });
         var input =
-            table is not null && AxisOf(table) is var axis && table.HoldsNumbers(axis) && table.UnitsPerSecond(axis) is null
+            table is not null && AxisOf(table) is var axis && table.HoldsNumbers(axis) && SpectrumFiles.MayHoldShifts(table, axis)
                 ? FromColumns(table, axis)
                 : FromSignals(path, file is null ? SpectrumFiles.Read(path, options) : SpectrumFiles.Read(file, options));
         return input.Spectra[0].Ppm.Length is var points && points < Denoising.FewestPoints

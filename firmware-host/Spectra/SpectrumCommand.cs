@@ -16,6 +16,8 @@ internal sealed class SpectrumCommand(SpectrumReadOptions reading, SpectrumOptio
         Description = "Files, Bruker or Magritek folders, folders of those, or globs.",
         Arity = ArgumentArity.OneOrMore,
     };
+    public static readonly Setting Plot = new("plot", "FILE.svg", "Draw the spectra.");
+
     private static readonly Setting Protons = new("protons", "N", "What the first region counts as, for the relative areas. Default: 1.");
     private static readonly Setting Out = new("out", "FILE.csv", "Write the processed spectrum, as CSV or as JCAMP-DX (.jdx).");
 
@@ -28,7 +30,7 @@ internal sealed class SpectrumCommand(SpectrumReadOptions reading, SpectrumOptio
             "spectrum",
             "Turn FIDs or spectra into peaks and areas.",
             "aspirin/1 --integrate 7.60:7.47 --integrate 2.34:2.21 --plot aspirin.svg",
-            [.. SpectrumSettings.All, Protons, Out, OutputPaths.Plot, .. SpectrumReadSettings.WithTables],
+            [.. SpectrumSettings.All, Protons, Out, Plot, .. SpectrumReadSettings.WithTables],
             [.. SpectrumSettings.Regions, SpectrumReadSettings.Mirror, SpectrumPrinter.Timing]
         );
         command.Add(Paths);
@@ -40,15 +42,9 @@ internal sealed class SpectrumCommand(SpectrumReadOptions reading, SpectrumOptio
     {
         var values = new SettingValues(flags) { UseEnvironment = false };
         var inputs = flags.GetRequiredValue(Paths);
-        if (inputs.FirstOrDefault(input => input.StartsWith('-') && !Path.Exists(input)) is { } unknown)
-        {
-            throw new UsageException(
-                $"spectrum has no flag {unknown}. {Spelling.Suggest(unknown, flags.CommandResult.Command.Options.Select(option => option.Name))}"
-            );
-        }
-
-        var (output, plot) = (OutputPaths.SignalFile(values, Out), OutputPaths.PlotFile(values));
-        OutputPaths.RefuseOverwriting(inputs, output);
+        Commands.RefuseStrayFlags(flags, inputs);
+        var output = values.OutputPath(Out, SignalOutput.Extensions) is { } path ? new BatchOutput(path, NamesInputs) : null;
+        var plot = BatchOutput.Plot(values.OutputPath(Plot, ".svg"));
         var batch = new SpectrumCommand(
             SpectrumReadSettings.From(values, flags.GetValue(SpectrumReadSettings.Mirror)),
             SpectrumSettings.From(flags, values),
@@ -62,7 +58,11 @@ internal sealed class SpectrumCommand(SpectrumReadOptions reading, SpectrumOptio
         return batch.Run(inputs, output, plot) ? ExitStatus.Done : ExitStatus.Failed;
     }
 
-    private bool Run(string[] inputs, string? output, string? plot)
+    /// <summary>A table of several results has a column named for each input.</summary>
+    private static bool NamesInputs(string heading, IReadOnlyList<string> inputs) =>
+        heading.Split(',') is ["ppm", _, _, ..] columns && columns.Skip(1).All(column => inputs.Contains(column.Split(": ")[0]));
+
+    private bool Run(string[] inputs, BatchOutput? output, BatchOutput? plot)
     {
         List<string> paths = [];
         foreach (var input in inputs)
@@ -70,11 +70,8 @@ internal sealed class SpectrumCommand(SpectrumReadOptions reading, SpectrumOptio
             Attempt(() => paths.AddRange(SpectrumPaths.Expand(input)));
         }
 
-        // What an earlier run wrote may lie among the data.
-        paths.RemoveAll(path =>
-            path.Length > 0
-            && new[] { output, plot }.Any(written => written is not null && Path.GetFullPath(written) == Path.GetFullPath(path))
-        );
+        plot?.LeaveOutOf(paths, inputs);
+        output?.LeaveOutOf(paths, inputs);
         foreach (var path in paths)
         {
             Attempt(() => Process(path));
@@ -82,12 +79,12 @@ internal sealed class SpectrumCommand(SpectrumReadOptions reading, SpectrumOptio
 
         if (output is not null && _kept.Count > 0)
         {
-            Attempt(() => OutputPaths.Save(paths[0], output, OnOneAxis()));
+            Attempt(() => output.Write(text => SignalOutput.Write(text, output.Path, paths[0], OnOneAxis())));
         }
 
         if (plot is not null && _kept.Count > 0)
         {
-            Attempt(() => OutputFile.WriteText(plot, SpectrumPlot.ToSvg(_kept)));
+            Attempt(() => plot.Write(text => text.Write(SpectrumPlot.ToSvg(_kept))));
         }
 
         return _allWell;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
 
@@ -21,8 +20,9 @@ internal static class SpectrumReadSettings
 
     public static Setting[] All => [Frequency, Centre, FilterDelay, Nucleus];
 
-    /// <summary>With the time unit and the decimal mark, which tables of FIDs share with tables of decays.</summary>
-    public static Setting[] WithTables => [.. All, .. ReadSettings.All.Where(setting => setting.Key is "time_unit" or "decimal")];
+    /// <summary>With the settings that tables of FIDs share with tables of decays.</summary>
+    public static Setting[] WithTables =>
+        [.. All, .. ReadSettings.All.Where(setting => setting.Key is "time_unit" or "decimal" or "sheet")];
 
     public static SpectrumReadOptions From(SettingValues values, bool mirror)
     {
@@ -38,17 +38,7 @@ internal static class SpectrumReadSettings
             Mirror = mirror,
             TimeUnitsPerSecond = tables.TimeUnitsPerSecond,
             DecimalComma = tables.DecimalComma,
+            Sheet = tables.Sheet,
         };
     }
-
-    /// <param name="expected">Completes "must be".</param>
-    internal static double? Number(this SettingValues values, Setting setting, double least, double most, string expected) =>
-        values.Value<double>(
-            setting,
-            text =>
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
-                    ? number
-                    : null,
-            expected
-        );
 }

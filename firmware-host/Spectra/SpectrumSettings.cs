@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Host.Cli;
 
@@ -124,24 +123,13 @@ internal static class SpectrumSettings
 
     public static ShiftRange? NoiseRegion(SettingValues values) => values.Value(Noise, ShiftRange.Parse, RangeExample);
 
-    /// <summary>One of an enumeration's members, by its name in lower case.</summary>
-    internal static T? Choice<T>(this SettingValues values, Setting setting)
-        where T : struct, Enum =>
-        values.Value<T>(
-            setting,
-            text => text.All(char.IsAsciiLetter) && Enum.TryParse<T>(text, ignoreCase: true, out var choice) ? choice : null,
-            "one of " + string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()
-        );
-
     private static IEnumerable<ShiftRange> Ranges(ParseResult flags, Option<string[]> option) =>
         (flags.GetValue(option) ?? []).Select(text =>
             ShiftRange.Parse(text) ?? throw new UsageException($"{option.Name} must be {RangeExample}, not \"{text}\".")
         );
 
     private static ReferenceLine? ParseReference(string text) =>
-        text.Split('=') is var parts
-        && double.TryParse(parts[^1], NumberStyles.Float, CultureInfo.InvariantCulture, out var ppm)
-        && Math.Abs(ppm) < 1e4
+        text.Split('=') is var parts && SettingValues.ParseNumber(parts[^1]) is { } ppm && Math.Abs(ppm) < 1e4
             ? parts switch
             {
                 [_] => ReferenceLine.Near(ppm),

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Metrology;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -125,8 +127,53 @@ public sealed partial class MetrologyCommandTests : IDisposable
         Assert.Contains(cause, run.Errors);
     }
 
+    [Theory]
+    [InlineData("source,value,uncertainty,distribution,k,sensitivity,dof\nmass,100,0.1,normal,2,1,9\n", "give different uncertainties")]
+    [InlineData("source,value,u (g),distribution,k,sensitivity,dof\nmass,100,0.1,normal,2,1,9\n", "give different uncertainties")]
+    [InlineData("source,value\nheat,3\nscale,4\nCombined,5\nExpanded,10\n", "\"Combined\" sums up")]
+    [InlineData("value,source\n3,heat\n4,scale\n10,Expanded uncertainty (k=2)\n", "(k=2)\" sums up")]
+    public void A_budget_whose_estimates_or_totals_could_pass_for_uncertainties_is_refused(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Budget(text)).Message);
+
+    [Fact]
+    public void A_budget_may_show_its_working_and_have_a_standard_deviation_as_a_source() =>
+        Assert.Equal([3, 4], Budget("source,value,k,standard uncertainty\nheat,6,2,3\nSD,4,1,4\n").Select(source => source.U));
+
+    [Theory]
+    [InlineData("A,1\nA,2\nB,2\nB,3\nMean,2\nSD,0.8\n", "line 6")]
+    [InlineData("A,1\nA,2\nB,2\nB,3\nSD,0.8\n", "line 6")]
+    [InlineData("A,1\nA,2\nMean,1.5\nB,2\nB,3\nMean,2.5\n", "line 4")]
+    public void A_mean_or_a_deviation_is_not_taken_for_a_group(string rows, string line)
+    {
+        var table = new Study(Product.Parse("precision", "t")).Table(_files.Write("t.csv", "group,value\n" + rows));
+        Assert.Matches($"{line}: .* sums up", Assert.Throws<InputException>(() => StudyTables.Groups(table)).Message);
+    }
+
+    [Theory]
+    [InlineData("calibrate t")]
+    [InlineData("model train t")]
+    public void A_study_reads_the_sheet_that_is_asked_for(string command)
+    {
+        File.WriteAllBytes(_files["t.xlsx"], WorkbookFile.Build(Sheet("old", 1), Sheet("new", 7)));
+        Assert.Equal(7, new Study(Product.Parse([.. command.Split(' '), "--sheet", "new"])).Table(_files["t.xlsx"]).Number(0, 1));
+
+        static (string, object?[][]) Sheet(string name, int y) =>
+            (
+                name,
+                [
+                    ["x", "y"],
+                    [1, y],
+                    [2, y],
+                    [3, y],
+                ]
+            );
+    }
+
     [GeneratedRegex(", dof = [0-9]+")]
     private static partial Regex Degrees();
+
+    private IReadOnlyList<Analysis.Metrology.BudgetSource> Budget(string text) =>
+        BudgetFile.Read(new Study(Product.Parse("budget", "b")), _files.Write("b.csv", text))().Budget.Sources;
 
     private static string Data(string name) => Repository.Published(Path.Join("metrology", name));
 

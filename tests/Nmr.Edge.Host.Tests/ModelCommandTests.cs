@@ -1,4 +1,7 @@
 using System.Text.Json;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Chemometrics;
+using Nmr.Edge.Host.Metrology;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -129,6 +132,48 @@ public sealed class ModelCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Training_warns_of_its_signals_and_replaces_no_model_in_the_history()
+    {
+        var times = Synthetic.Echoes(40, 0.01);
+        for (var i = 1; i <= 12; i++)
+        {
+            Write(
+                $"decays/{i}.csv",
+                ["time,signal", .. times.Zip(Synthetic.Curve(times, time => Math.Exp(-time * i), 0.002, i), (x, y) => $"{x},{y}")]
+            );
+        }
+
+        var kept = _files.Write("model-history/model.1.json", "an older model");
+        using var run = await Product.Run("model", "train", _files["decays"], "--method", "pca", "--out", Model);
+        Assert.Contains("time-unit-assumed", run.Errors);
+        var first = File.ReadAllText(Model);
+        await Train(_files["decays"], "--method", "pca", "--components", "2");
+        Assert.Equal(("an older model", first), (File.ReadAllText(kept), File.ReadAllText(_files["model-history/model.1-2.json"])));
+    }
+
+    [Theory]
+    [InlineData("spectra", "a,b\n1,5\n4,2\n")]
+    [InlineData("named.csv", "sample,a,b\ny,1,5\n,4,2\n")]
+    public void Rows_are_not_joined_by_their_order_to_files_or_against_their_names(string first, string joined)
+    {
+        Array.ForEach(["x", "y"], name => _files.Write($"spectra/{name}.csv", "ppm,y\n1,5\n2,6\n3,4\n"));
+        _files.Write("named.csv", "sample,c,d\nx,1,5\ny,4,2\n");
+        Assert.Contains(
+            "cannot be joined row by row",
+            Assert.Throws<InputException>(() => Samples(_files[first], "--join", _files.Write("t.csv", joined))).Message
+        );
+    }
+
+    [Fact]
+    public void A_loose_spectrum_beside_experiments_is_a_sample_too()
+    {
+        _files.Write("in/a/acqus", "##TITLE= x\n##$TD= 8\n##END=");
+        _files.Write("in/a/fid", "");
+        _files.Write("in/b.csv", "ppm,y\n1,5\n2,6\n3,4\n");
+        Assert.Equal(["a", "b.csv"], Samples(_files["in"]).Select(sample => sample.Name));
+    }
+
+    [Fact]
     public async Task Standards_in_the_journal_give_a_calibration_and_a_model_that_the_line_then_uses()
     {
         string[] line =
@@ -192,6 +237,13 @@ public sealed class ModelCommandTests : IDisposable
             ["oil 1", "decay 1"],
             result.At("calibrations").EnumerateArray().Select(used => $"{used.Text("name")} {used.Text("version")}")
         );
+    }
+
+    private static IReadOnlyList<MeasuredSample> Samples(params string[] arguments)
+    {
+        var study = new Study(Product.Parse(["model", "train", .. arguments]));
+        using var inputs = new SampleInputs(study);
+        return inputs.Read(axes: null, (_, file) => new SampleTable(study, file, hasHeader: true).ForTraining(null, [], null));
     }
 
     private static async Task<List<JsonElement>> Json(params string[] arguments)

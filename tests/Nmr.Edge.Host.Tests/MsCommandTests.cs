@@ -126,6 +126,57 @@ public sealed class MsCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_saturated_standard_and_a_bent_line_are_flagged_on_the_amount_but_a_blank_is_not()
+    {
+        var random = new Random(1);
+        int[] amounts = [0, 1, 2, 3, 4, 8];
+        Array.ForEach(amounts, amount => Write($"standards/{amount}.csv", amount));
+        var compounds = _scratch.Write(
+            "standards/compounds.toml",
+            "compound = [{ name = 'a', time = '30s' }]\n"
+                + string.Concat(amounts.Select(amount => $"[[standard]]\nfile = '{amount}.csv'\namount = {amount}\n"))
+        );
+        Write("samples/x.csv", 2.5);
+        var earlier = _scratch.Write("samples/out.csv", "file,compound,amount,u,u95,unit,time_s,response,flags\n");
+        using var run = await Product.Run("ms", "quantify", _scratch["samples"], "--compounds", compounds, "--json", "--out", earlier);
+        Assert.Equal(
+            (0, """["doubtful-standard","suspect-standard"]"""),
+            (run.ExitCode, Product.Json(run.Lines).Single().Text("compounds.0.flags"))
+        );
+        Assert.Contains("8.csv has the flag flat-top", run.Errors);
+        Assert.DoesNotContain("0.csv", run.Errors);
+
+        // The detector saturates at 150, which only the highest standard reaches.
+        void Write(string name, double amount) =>
+            _scratch.Write(
+                name,
+                "time_s,tic\n"
+                    + string.Concat(
+                        Synthetic
+                            .Echoes(240, 0.25)
+                            .Select(time =>
+                                $"{time},{Math.Min(150, 100 * amount * MassData.Peak(time, 30, 1.5, 0) + 0.02 * random.Normal())}\n"
+                            )
+                    )
+            );
+    }
+
+    [Fact]
+    public void A_calibration_of_masses_that_are_already_corrected_is_not_saved() =>
+        Assert.Contains(
+            "--previous",
+            Product.Refusal(
+                "ms",
+                "calibrate",
+                "fc43.cdf",
+                "--mass-axis",
+                _scratch.Write("old.toml", "centre = 0\nhalf_range = 1\nc0 = 0.3\nc1 = 1"),
+                "--out",
+                _scratch["new.toml"]
+            )
+        );
+
+    [Fact]
     public async Task A_spectrum_taken_from_a_run_becomes_a_library_that_its_peak_then_matches()
     {
         MassSpectrumFiles.Save(_scratch["run.cdf"], Run(1000));

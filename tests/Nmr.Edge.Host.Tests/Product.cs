@@ -1,5 +1,7 @@
+using System.CommandLine;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using Nmr.Edge.Host.Cli;
 
 // Many of these tests only wait for a child process, so more of them run at once than there may be processors.
 [assembly: CollectionBehavior(MaxParallelThreads = 4)]
@@ -24,6 +26,19 @@ internal static class Product
         new(Command[0], [Command[1], .. arguments], environment);
 
     public static Task<ChildProcess> Run(params string[] arguments) => Start(arguments).Exited();
+
+    /// <summary>A command line parsed in this process, for a test of what happens before anything is printed.</summary>
+    public static ParseResult Parse(params string[] arguments)
+    {
+        RootCommand root = [.. CommandList.All()];
+        var parsed = root.Parse(arguments);
+        Assert.Empty(parsed.Errors);
+        return parsed;
+    }
+
+    /// <summary>The message with which a command line is refused as wrong usage.</summary>
+    public static string Refusal(params string[] arguments) =>
+        Assert.Throws<UsageException>(() => Parse(arguments).Invoke(new() { EnableDefaultExceptionHandler = false })).Message;
 
     public static List<JsonElement> Json(IEnumerable<string> lines) => [.. lines.Select(line => JsonElement.Parse(line))];
 

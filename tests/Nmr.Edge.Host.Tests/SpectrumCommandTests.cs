@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Spectra;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Tests;
@@ -101,6 +102,38 @@ public sealed class SpectrumCommandTests : IDisposable
     {
         var peaks = SpectrumAnalysis.Analyse(SpectrumFiles.Read(RealSpectra.File(name))[0], new() { FindStandard = false }).Peaks;
         Assert.All([one, other], ppm => Assert.Contains(peaks, peak => Math.Abs(peak.Ppm - ppm) < 0.03));
+    }
+
+    [Fact]
+    public async Task Denoise_transforms_a_table_of_an_fid_and_says_that_its_unit_of_time_was_assumed()
+    {
+        var rows = Enumerable
+            .Range(0, 256)
+            .Select(i => $"{i / 1e3},{Math.Exp(-i / 30.0) * Math.Cos(i)},{Math.Exp(-i / 30.0) * Math.Sin(i)}\n");
+        using var run = await Product.Run(
+            "denoise",
+            _scratch.Write("fid.csv", "time,real,imag\n" + string.Concat(rows)),
+            "--frequency",
+            "60",
+            "--json"
+        );
+        Assert.Equal(512, Product.Json(run.Lines).Single().Number("points"));
+        Assert.Contains("taken as seconds", run.Errors);
+    }
+
+    [Fact]
+    public void Denoise_does_not_take_hertz_for_ppm()
+    {
+        var table = _scratch.Write("hz.csv", "Hz,y\n" + string.Concat(Enumerable.Range(0, 101).Select(i => $"{6 * i},{i % 7}\n")));
+        Assert.Equal(10, DenoiseInput.Read(table, new() { Megahertz = 60 }).Spectra[0].Ppm.Span[0]);
+    }
+
+    [Fact]
+    public void A_converted_decay_keeps_its_windows()
+    {
+        using var text = new StringWriter { NewLine = "\n" };
+        SignalOutput.Write(text, "out.csv", "in.tnt", [new EchoTrain((double[])[1, 2], (double[])[9, 8, 5, 4])]);
+        Assert.Equal("window_time_s,real\n1,9\n1,8\n2,5\n2,4\n", text.ToString());
     }
 
     [Fact]

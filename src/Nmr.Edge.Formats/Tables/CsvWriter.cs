@@ -26,19 +26,21 @@ public sealed class CsvWriter
     /// <summary>Writes a file of columns of numbers, all of one length, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public static void Save(string path, IReadOnlyList<(string Name, ReadOnlyMemory<double> Values)> columns) =>
-        OutputFile.WriteText(path, output =>
-        {
-            var csv = new CsvWriter(output, columns.Select(column => column.Name));
-            for (var row = 0; row < columns[0].Values.Length; row++)
-            {
-                foreach (var (_, values) in columns)
-                {
-                    csv.Number(values.Span[row]);
-                }
+        OutputFile.WriteText(path, output => Write(output, columns));
 
-                csv.EndRow();
+    internal static void Write(TextWriter output, IReadOnlyList<(string Name, ReadOnlyMemory<double> Values)> columns)
+    {
+        var csv = new CsvWriter(output, columns.Select(column => column.Name));
+        for (var row = 0; row < columns[0].Values.Length; row++)
+        {
+            foreach (var (_, values) in columns)
+            {
+                csv.Number(values.Span[row]);
             }
-        });
+
+            csv.EndRow();
+        }
+    }
 
     /// <summary>A number that is missing or not finite leaves its cell empty.</summary>
     public CsvWriter Number(double? value) =>

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Formats.Delimited;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Results;
 
@@ -18,10 +18,10 @@ public sealed record SignalFile(string Name, string MediaType, string Text)
         switch (signal)
         {
             case EchoTrain train:
-                Write(text, [train], delays: default);
+                SignalCsv.Write(text, result.Sample, [train]);
                 return Named("csv", "text/csv");
             case EchoSeries series:
-                Write(text, series.Trains, series.Delays.Span);
+                SignalCsv.Write(text, series);
                 return Named("csv", "text/csv");
             case Fid or Spectrum:
                 SpectrumFiles.WriteJcamp(text, signal, result.Sample);
@@ -39,27 +39,5 @@ public sealed record SignalFile(string Name, string MediaType, string Text)
         }
 
         SignalFile Named(string extension, string type) => new($"{result.Seq:D6}-{plain}.{extension}", type, text.ToString());
-    }
-
-    /// <summary>A row for each raw point. The points of one window share its time.</summary>
-    private static void Write(TextWriter text, IReadOnlyList<EchoTrain> trains, ReadOnlySpan<double> delays)
-    {
-        var complex = !trains[0].Imaginary.IsEmpty;
-        var time =
-            trains[0].PointsPerWindow == 1 || !delays.IsEmpty ? "time_s"
-            : trains[0].WindowsAreFids ? RelaxationFiles.FidTimeColumn
-            : RelaxationFiles.EchoTimeColumn;
-        string?[] header = [delays.IsEmpty ? null : "delay_s", time, "real", complex ? "imaginary" : null];
-        var csv = new CsvWriter(text, header.OfType<string>());
-        foreach (var (index, train) in trains.Index())
-        {
-            for (var point = 0; point < train.Real.Length; point++)
-            {
-                (delays.IsEmpty ? csv : csv.Number(delays[index]))
-                    .Number(train.Times.Span[point / train.PointsPerWindow])
-                    .Number(train.Real.Span[point]);
-                (complex ? csv.Number(train.Imaginary.Span[point]) : csv).EndRow();
-            }
-        }
     }
 }
