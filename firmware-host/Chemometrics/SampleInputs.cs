@@ -86,7 +86,7 @@ internal sealed class SampleInputs(Study study) : IDisposable
             : name;
 
     /// <summary>By name where both blocks have names, else row by row.</summary>
-    /// <param name="inChosenOrder">Only a table has an order that its author chose. That of files or results is no ground for a join.</param>
+    /// <param name="inChosenOrder">Both are tables. The order of files or results is no ground for a join.</param>
     private static IReadOnlyList<MeasuredSample> Joined(
         IReadOnlyList<MeasuredSample> first,
         IReadOnlyList<MeasuredSample> second,

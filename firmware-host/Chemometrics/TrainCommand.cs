@@ -176,7 +176,7 @@ internal static class TrainCommand
         return model;
     }
 
-    /// <summary>Versions count from 1 again once a model's file is removed, so another model may already be kept under this number.</summary>
+    /// <summary>Versions start again when a model's file is removed, so another model may be kept under this number.</summary>
     private static void Keep(ChemometricModel earlier, string path)
     {
         var history = Directory.CreateDirectory(Path.Join(Path.GetDirectoryName(path), "model-history")).FullName;

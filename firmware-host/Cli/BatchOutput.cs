@@ -2,7 +2,7 @@ using Nmr.Edge.Formats;
 
 namespace Nmr.Edge.Host.Cli;
 
-/// <summary>A file that a batch writes at its end. A folder or glob of inputs may hold it, from an earlier run or as a measurement.</summary>
+/// <summary>A file that a batch writes at its end. The inputs may hold it, from an earlier run or as a measurement.</summary>
 /// <param name="isOwnHeading">Given the file's first line and the other inputs, says whether only this command can have written it.</param>
 internal sealed class BatchOutput(string path, Func<string, IReadOnlyList<string>, bool> isOwnHeading)
 {

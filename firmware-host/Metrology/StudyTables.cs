@@ -145,7 +145,8 @@ internal static partial class StudyTables
     }
 
     [GeneratedRegex(
-        @"^(?:(?:sub|grand )?totals?|sum|soma|mean|average|média|coverage factor|(?:total|combined|expanded)(?: standard)?(?: uncertainty)?)"
+        @"^(?:(?:sub|grand )?totals?|sum|soma|mean|average|média|coverage factor"
+            + @"|(?:total|combined|expanded)(?: standard)?(?: uncertainty)?)"
             + @"(?:,? (?:u_?c?|k))?\s*(?:\(.*\))?:?$",
         RegexOptions.IgnoreCase
     )]

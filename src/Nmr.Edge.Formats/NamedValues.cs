@@ -22,7 +22,8 @@ internal sealed class NamedValues
 
     public string? Text(string name) => _entries.GetValueOrDefault(name).Text;
 
-    /// <summary>Null if it is absent or no number. Either decimal mark does, since headers follow the PC's locale. Prospa ends a double with a d.</summary>
+    /// <summary>Null if it is absent or no number.</summary>
+    /// <remarks>With either decimal mark, since headers follow the PC's locale. Prospa ends a double with a d.</remarks>
     public double? NumberIfAny(string name) =>
         Text(name) is { } text && NumberText.TryParse(text.TrimEnd('d'), text.Contains(','), out var number) ? number : null;
 

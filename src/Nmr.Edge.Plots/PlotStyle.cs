@@ -86,7 +86,7 @@ internal static class PlotStyle
     public static string Doubts(bool isValid, IReadOnlyList<Flag> flags) =>
         (isValid ? "" : "  INVALID") + (flags.Count > 0 ? $"  ({string.Join(", ", flags.Select(flag => flag.Name).Distinct())})" : "");
 
-    /// <summary>The points to draw, in order: all if they are within the budget, else each stretch's extremes, which hides no peak.</summary>
+    /// <summary>The points to draw, in order: all if they fit the budget, else each stretch's extremes, which hides no peak.</summary>
     public static List<int> Thinned(ReadOnlySpan<double> values, int budget)
     {
         var stretch = values.Length <= budget ? 1 : 2 * values.Length / budget + 1;

@@ -43,6 +43,14 @@ public sealed class SignalFileTests
     }
 
     [Fact]
+    public void A_series_has_a_row_for_each_echo_of_each_delay()
+    {
+        double[] times = [1, 2];
+        var series = new EchoSeries((double[])[0.5, 5], [new EchoTrain(times, (double[])[-9, -8]), new EchoTrain(times, (double[])[7, 6])]);
+        Assert.Equal("delay_s,time_s,real\n0.5,1,-9\n0.5,2,-8\n5,1,7\n5,2,6\n", SignalFile.Of(Named, series).Text);
+    }
+
+    [Fact]
     public void A_window_that_is_cut_short_is_refused() =>
         Assert.Contains("line 4", Assert.Throws<InputException>(() => Read("window_time_s,real,imaginary\n1,5,1\n1,6,1\n2,4,1\n")).Message);
 
