@@ -4,7 +4,6 @@ using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Host.Spectra;
 using Nmr.Edge.Plots;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 
 namespace Nmr.Edge.Host.Chemometrics;
 

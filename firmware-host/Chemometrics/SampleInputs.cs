@@ -4,7 +4,6 @@ using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Host.Spectra;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;

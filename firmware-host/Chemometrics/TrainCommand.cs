@@ -2,7 +2,6 @@ using System.CommandLine;
 using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Host.Spectra;
 using Nmr.Edge.Plots;
 

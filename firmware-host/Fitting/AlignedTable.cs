@@ -1,4 +1,4 @@
-using Nmr.Edge.Host.Metrology;
+using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Fitting;

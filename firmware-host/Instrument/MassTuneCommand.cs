@@ -4,7 +4,6 @@ using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.MassSpectra;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Methods;

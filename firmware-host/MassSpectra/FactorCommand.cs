@@ -2,7 +2,6 @@ using System.CommandLine;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using static Nmr.Edge.Host.MassSpectra.MassSettings;

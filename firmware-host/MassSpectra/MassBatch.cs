@@ -3,7 +3,6 @@ using System.Text.Json.Serialization.Metadata;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Host.Spectra;
 
 namespace Nmr.Edge.Host.MassSpectra;

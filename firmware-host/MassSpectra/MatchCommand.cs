@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using static Nmr.Edge.Host.MassSpectra.MassSettings;

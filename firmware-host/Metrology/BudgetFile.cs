@@ -3,6 +3,7 @@ using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Host.Cli;
 
 namespace Nmr.Edge.Host.Metrology;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;

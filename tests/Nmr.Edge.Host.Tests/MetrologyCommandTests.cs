@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Metrology;
 
 namespace Nmr.Edge.Host.Tests;

@@ -4,7 +4,9 @@ using Iot.Device.Adc;
 namespace Nmr.Edge.Hardware.Converters;
 
 /// <summary>MCP3208: eight single-ended 12-bit inputs, from zero to its reference. It has no identity to check.</summary>
-public sealed class Mcp3208Converter(SpiDevice spi, double referenceVolts = 3.3) : Converter(channels: 8, gains: [1], 0, 4095), IDisposable
+internal sealed class Mcp3208Converter(SpiDevice spi, double referenceVolts = 3.3)
+    : Converter(channels: 8, gains: [1], 0, 4095),
+        IDisposable
 {
     private readonly Mcp3208 _chip = new(spi);
 

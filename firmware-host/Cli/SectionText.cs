@@ -1,7 +1,6 @@
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Plots;
 
-namespace Nmr.Edge.Host.Metrology;
+namespace Nmr.Edge.Host.Cli;
 
 /// <summary>A report's sections for the terminal.</summary>
 internal static class SectionText

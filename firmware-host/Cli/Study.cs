@@ -1,18 +1,14 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Reflection;
-using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 
-namespace Nmr.Edge.Host.Metrology;
+namespace Nmr.Edge.Host.Cli;
 
-/// <summary>One run of a command that reads a few tables and gives a report: its files, its clock and its outputs.</summary>
+/// <summary>One run of a command that reads a few tables and gives a report: its flags, its files and its clock.</summary>
 internal sealed class Study(ParseResult flags)
 {
     public static readonly Setting Plot = new("plot", "FILE.svg", "Draw it.");
@@ -29,6 +25,9 @@ internal sealed class Study(ParseResult flags)
     public ParseResult Flags => flags;
 
     public SettingValues Values { get; } = new(flags) { UseEnvironment = false };
+
+    /// <summary>The files that a report names as its sources.</summary>
+    public IReadOnlyList<InputFile> Inputs => _inputs;
 
     public bool Json => flags.GetValue(Commands.Json);
 
@@ -125,38 +124,5 @@ internal sealed class Study(ParseResult flags)
         {
             _clock.Stop();
         }
-    }
-
-    /// <summary>Prints the JSON or the text, warns of the flags, and writes the plot and the page if they were asked for.</summary>
-    public void Show<T>(string title, string source, IReadOnlyList<ReportSection> sections, T line, JsonTypeInfo<T> type)
-    {
-        if (Json)
-        {
-            WriteJson(line, type);
-        }
-        else
-        {
-            SectionText.Write(Console.Out, sections);
-        }
-
-        Warn(sections.SelectMany(section => section.Flags), source);
-        if (OutputPath(Plot, ".svg") is { } plot && sections[0].Plot is { } draw)
-        {
-            OutputFile.WriteText(plot, draw());
-        }
-
-        if (OutputPath(Report, ".html") is { } page)
-        {
-            WritePage(page, title, sections);
-        }
-    }
-
-    public void WritePage(string path, string title, IReadOnlyList<ReportSection> sections)
-    {
-        var version = typeof(Study).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion;
-        var about = _inputs
-            .Select(file => (Path.GetFileName(file.Path), $"SHA-256 {Convert.ToHexStringLower(SHA256.HashData(file.Content.Span))}"))
-            .Append(("software", $"nmr-edge {version}"));
-        OutputFile.WriteText(path, ReportSection.ToHtml(title, about, sections));
     }
 }
