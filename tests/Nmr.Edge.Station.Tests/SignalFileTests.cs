@@ -51,6 +51,21 @@ public sealed class SignalFileTests
     }
 
     [Fact]
+    public void A_series_keeps_the_raw_points_of_each_echo_together()
+    {
+        double[] times = [1, 2];
+        var series = new EchoSeries(
+            (double[])[0.5, 5],
+            [new EchoTrain(times, (double[])[-9, -8, -5, -4]), new EchoTrain(times, (double[])[7, 6, 4, 3])]
+        );
+        var file = new InputFile("a.csv", Encoding.UTF8.GetBytes(SignalFile.Of(Named, series).Text));
+
+        var read = Assert.IsType<EchoSeries>(Assert.Single(RelaxationFiles.ReadSignals(file, new ReadOptions())));
+        Assert.Equal(times, read.Trains[1].Times.ToArray());
+        Assert.Equal([7, 6, 4, 3], read.Trains[1].Real.ToArray());
+    }
+
+    [Fact]
     public void A_window_that_is_cut_short_is_refused() =>
         Assert.Contains("line 4", Assert.Throws<InputException>(() => Read("window_time_s,real,imaginary\n1,5,1\n1,6,1\n2,4,1\n")).Message);
 

@@ -43,6 +43,13 @@ internal static class SeriesColumns
             );
         }
 
+        // The raw points of one echo share its time.
+        var windows = axis.Chunk(axis.TakeWhile(time => time == axis[0]).Count()).ToList();
+        if (windows.TrueForAll(window => window.Length == windows[0].Length && window[0] == window[^1]))
+        {
+            axis = [.. windows.Select(window => window[0])];
+        }
+
         return EchoWindows.Series(
             [.. groups.Select(rows => delays[rows[0]])],
             [.. groups.Select(rows => new EchoTrain(axis, Pick(real, rows), Pick(imaginary, rows)))],
