@@ -1,3 +1,4 @@
+using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods.Steps;
@@ -42,6 +43,7 @@ internal sealed record Judgement(
             findings.Values[Findings.Mass] = weighed;
         }
 
+        findings.Flags.AddRange(LoweredIntensity(sample, method));
         var breaches = findings.IsValid ? Breaches(method, findings) : [];
         var flags = findings.Flags.DistinctBy(flag => flag.Name).OrderByDescending(flag => flag.Invalidates).ToList();
         return new Judgement(
@@ -58,6 +60,15 @@ internal sealed record Judgement(
     }
 
     public static Flag Missing(string name) => Flag.Invalid(MissingValue, $"The method needs {name}, which this sample does not have.");
+
+    /// <summary>A limit on a bare intensity holds only at the method's own gain.</summary>
+    private static IEnumerable<Flag> LoweredIntensity(Sample sample, Method method) =>
+        sample.Signal is MassRun && sample.Flags.Any(flag => flag.Name == MassFaults.GainLowered)
+            ? method
+                .Limits.Concat(method.Classes.SelectMany(bin => bin.Limits))
+                .Where(limit => CalibrationConditions.FollowsGain(limit.Name))
+                .Select(limit => Flag.Invalid("gain-mismatch", $"The limit on {limit.Name} does not hold with the multiplier lowered."))
+            : [];
 
     private static List<string> Breaches(Method method, Findings findings)
     {

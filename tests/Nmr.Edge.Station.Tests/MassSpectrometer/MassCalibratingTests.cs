@@ -40,6 +40,16 @@ public sealed class MassCalibratingTests : IDisposable
         Assert.False(result.Values.ContainsKey("amount"));
     }
 
+    [Fact]
+    public void A_limit_on_an_intensity_is_not_judged_with_a_lowered_multiplier()
+    {
+        using var line = new MassLine(_data, GasScan("[limits]", "[limits]\ntotal_signal = { max = 1e6 }"), new SimulatorFault("adc-clip"));
+        var result = line.Next();
+
+        Assert.Equal(Verdict.Invalid, result.Verdict);
+        Assert.Contains("gain-mismatch", result.Flags);
+    }
+
     [Theory]
     [InlineData("total_signal", false)]
     [InlineData("methane_share", true)]
