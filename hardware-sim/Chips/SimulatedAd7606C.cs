@@ -31,6 +31,9 @@ internal sealed class SimulatedAd7606C : SimulatedSpi
 
     private static readonly int[] ConversionMicroseconds = [1, 3, 5, 10, 20, 41, 81, 162, 324];
 
+    /// <summary>For each place counted from a frame's end, the remainder that each byte leaves there when the rest are zeros.</summary>
+    private static readonly int[][] Remainders = ByPlace(places: 24, generator: 0x1755B);
+
     private readonly byte[] _registers = new byte[64];
     private readonly ushort[] _converting = new ushort[8];
     private readonly ushort[] _results = new ushort[8];
@@ -137,6 +140,27 @@ internal sealed class SimulatedAd7606C : SimulatedSpi
         return rest;
     }
 
+    private static int[][] ByPlace(int places, int generator) =>
+        [
+            .. Enumerable
+                .Range(0, places)
+                .Select(place =>
+                    Enumerable.Range(0, 256).Select(value => Remainder([(byte)value, .. new byte[place]], generator)).ToArray()
+                ),
+        ];
+
+    /// <summary>The division is linear, so a frame's remainder is the sum of its bytes'.</summary>
+    private static int FrameRemainder(ReadOnlySpan<byte> frame)
+    {
+        var rest = 0;
+        for (var place = 0; place < frame.Length; place++)
+        {
+            rest ^= Remainders[place][frame[^(place + 1)]];
+        }
+
+        return rest;
+    }
+
     private void Obey(byte command, byte value)
     {
         var address = command & 0x3F;
@@ -171,7 +195,7 @@ internal sealed class SimulatedAd7606C : SimulatedSpi
             }
         }
 
-        var crc = CrcOn ? Remainder(frame[..length], 0x1755B) : 0;
+        var crc = CrcOn ? FrameRemainder(frame[..length]) : 0;
         (frame[length], frame[length + 1]) = ((byte)(crc >> 8), (byte)crc);
         frame[0] ^= (byte)(torn ? 0x15 : 0);
         frame[..Math.Min(frame.Length, reply.Length)].CopyTo(reply);

@@ -30,7 +30,7 @@ public class ReferenceBoardTests
     [InlineData("313233343536373839", 0x755B, 16, 0x20FE)]
     [InlineData("4000C000000000000000000000000000", 0x755B, 16, 0x4339)]
     public void The_ADCs_checksums_match_worked_examples(string hex, int polynomial, int bits, int expected) =>
-        Assert.Equal(expected, Ad7606C.Crc(Convert.FromHexString(hex), polynomial, bits));
+        Assert.Equal(expected, new Crc(polynomial, bits).Of(Convert.FromHexString(hex)));
 
     [Theory]
     [InlineData(2.5, 1.25, 1.25, false)]

@@ -19,6 +19,9 @@ public sealed class Ad7606C
     /// <summary>The bipolar ranges, in the order of their register codes.</summary>
     private static readonly double[] RangeVolts = [2.5, 5, 6.25, 10, 12.5];
 
+    private static readonly Crc FrameCrc = new(polynomial: 0x755B, bits: 16);
+    private static readonly Crc CommandCrc = new(polynomial: 0x07, bits: 8);
+
     private readonly SpiDevice _spi;
     private readonly double[] _voltsPerCode = new double[Channels];
     private readonly bool _crcOn;
@@ -83,7 +86,7 @@ public sealed class Ad7606C
         Span<byte> zeros = stackalloc byte[DataBytes + 2];
         Span<byte> frame = stackalloc byte[DataBytes + 2];
         _spi.TransferFullDuplex(zeros, frame);
-        var intact = Crc(frame[..DataBytes], polynomial: 0x755B, bits: 16) == BinaryPrimitives.ReadUInt16BigEndian(frame[DataBytes..]);
+        var intact = FrameCrc.Of(frame[..DataBytes]) == BinaryPrimitives.ReadUInt16BigEndian(frame[DataBytes..]);
         clipped = 0;
         for (var channel = 0; channel < Channels; channel++)
         {
@@ -96,22 +99,6 @@ public sealed class Ad7606C
         }
 
         return intact;
-    }
-
-    /// <summary>Starts at zero, most significant bit first.</summary>
-    internal static int Crc(ReadOnlySpan<byte> bytes, int polynomial, int bits)
-    {
-        var crc = 0;
-        foreach (var next in bytes)
-        {
-            crc ^= next << (bits - 8);
-            for (var bit = 0; bit < 8; bit++)
-            {
-                crc = ((crc << 1) ^ ((crc >> (bits - 1)) * polynomial)) & ((1 << bits) - 1);
-            }
-        }
-
-        return crc;
     }
 
     private static int RangeCode(double volts) =>
@@ -142,7 +129,7 @@ public sealed class Ad7606C
 
     private byte Transfer(byte command, byte value)
     {
-        ReadOnlySpan<byte> sent = [command, value, (byte)Crc([command, value], polynomial: 0x07, bits: 8)];
+        ReadOnlySpan<byte> sent = [command, value, (byte)CommandCrc.Of([command, value])];
         Span<byte> received = stackalloc byte[_crcOn ? 3 : 2];
         _spi.TransferFullDuplex(sent[..received.Length], received);
         return received[1];
