@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Nmr.Edge.Host.Cli;
 
@@ -13,15 +12,6 @@ internal static class Product
 {
     public static string[] Command =>
         [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "nmr-edge.dll")];
-
-    /// <summary>Most runs are over in a moment, and spend it compiling. These settings make that cheaper.</summary>
-    [ModuleInitializer]
-    public static void StartChildrenQuickly()
-    {
-        Environment.SetEnvironmentVariable("DOTNET_TC_QuickJit", "1");
-        Environment.SetEnvironmentVariable("DOTNET_TieredPGO", "0");
-        Environment.SetEnvironmentVariable("DOTNET_EnableWriteXorExecute", "0");
-    }
 
     public static ChildProcess Start(string[] arguments, Dictionary<string, string>? environment = null) =>
         new(Command[0], [Command[1], .. arguments], environment);
