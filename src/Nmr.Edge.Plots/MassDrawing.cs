@@ -1,7 +1,6 @@
 using System.Globalization;
 using Nmr.Edge.Signals;
 using OxyPlot;
-using OxyPlot.Annotations;
 
 namespace Nmr.Edge.Plots;
 
@@ -39,37 +38,6 @@ internal static class MassDrawing
             points.Count == 0 ? 0 : points[^1].X - points[0].X
         );
         (panel.X.MinimumRange, panel.Y.MinimumPadding, panel.Y.MaximumPadding) = (6, sign < 0 ? 0.1 : 0.02, 0.12);
-    }
-
-    /// <summary>Labels the tallest points that have room.</summary>
-    /// <param name="span">Of the horizontal axis.</param>
-    public static void Label(this Chart.Panel panel, IEnumerable<(double X, double Y)> points, Func<double, string> text, double span)
-    {
-        List<double> taken = [];
-        foreach (
-            var (x, y) in points
-                .OrderByDescending(point => Math.Abs(point.Y))
-                .Where(point => taken.All(other => Math.Abs(other - point.X) > span / 22))
-                .Take(16)
-        )
-        {
-            taken.Add(x);
-            panel.Model.Annotations.Add(
-                new TextAnnotation
-                {
-                    Text = text(x),
-                    TextPosition = new DataPoint(x, y),
-                    TextVerticalAlignment = y < 0 ? VerticalAlignment.Top : VerticalAlignment.Bottom,
-                    StrokeThickness = 0,
-                    Offset = new ScreenVector(0, y < 0 ? 0 : -4),
-                    FontSize = 11,
-                    ClipByXAxis = false,
-                    ClipByYAxis = false,
-                    XAxisKey = panel.X.Key,
-                    YAxisKey = panel.Y.Key,
-                }
-            );
-        }
     }
 
     /// <summary>Chromatographers read long runs in minutes.</summary>

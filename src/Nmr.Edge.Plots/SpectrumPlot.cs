@@ -161,29 +161,15 @@ public static class SpectrumPlot
         }
     }
 
-    /// <summary>The tallest peaks first, each only where there is room.</summary>
+    /// <summary>Peaks under a hundredth of the tallest in view get no label.</summary>
     private static void AddLabels(PlotModel model, IReadOnlyList<SpectrumPeak> peaks, ShiftRange view)
     {
-        List<SpectrumPeak> placed = [];
-        foreach (var peak in peaks.Where(peak => view.Contains(peak.Ppm)).OrderByDescending(peak => peak.Height))
+        List<(double Ppm, double Height)> shown = [.. peaks.Where(peak => view.Contains(peak.Ppm)).Select(peak => (peak.Ppm, peak.Height))];
+        var least = 0.01 * shown.Select(peak => peak.Height).DefaultIfEmpty().Max();
+        var tall = shown.Where(peak => peak.Height > least);
+        foreach (var label in PeakLabels.Of(tall, ppm => $"{Math.Round(ppm, 3) + 0:F3}", view.High - view.Low, MostLabels))
         {
-            if (
-                placed.Count < MostLabels
-                && (placed.Count == 0 || peak.Height > 0.01 * placed[0].Height)
-                && placed.All(other => Math.Abs(other.Ppm - peak.Ppm) > (view.High - view.Low) / 22)
-            )
-            {
-                placed.Add(peak);
-                model.Annotations.Add(
-                    new TextAnnotation
-                    {
-                        Text = $"{Math.Round(peak.Ppm, 3) + 0:F3}",
-                        TextPosition = new DataPoint(peak.Ppm, peak.Height),
-                        FontSize = 11,
-                        StrokeThickness = 0,
-                    }
-                );
-            }
+            model.Annotations.Add(label);
         }
     }
 }
