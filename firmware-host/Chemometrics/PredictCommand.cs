@@ -51,7 +51,7 @@ internal static class PredictCommand
             new SampleTable(study, file, hasHeader: axes[block].Unit is not null).ForModel(axes[block], model.Target)
         );
         List<PredictionLine> lines = [.. samples.Select((sample, i) => Predict(study, model, sample, i + 1))];
-        using (var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding) { NewLine = "\n" })
+        using (var output = Terminal.OpenOutput())
         {
             if (study.Json)
             {

@@ -106,11 +106,8 @@ internal sealed class RelaxationFlags
         command.Add(Files);
         command.SetAction(parsed =>
         {
-            using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding, bufferSize: 1 << 16)
-            {
-                NewLine = "\n",
-                AutoFlush = !Console.IsOutputRedirected,
-            };
+            using var output = Terminal.OpenOutput();
+            output.AutoFlush = !Console.IsOutputRedirected;
             using var progress = new ProgressBar(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System);
             return run(new RelaxationFlags(parsed), output, progress);
         });

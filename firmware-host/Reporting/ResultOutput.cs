@@ -53,7 +53,7 @@ internal sealed class ResultOutput
             return;
         }
 
-        using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding, 1 << 16) { NewLine = "\n" };
+        using var output = Terminal.OpenOutput();
         Copy(output);
 
         void Copy(TextWriter writer)

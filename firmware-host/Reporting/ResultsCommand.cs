@@ -22,7 +22,7 @@ internal static class ResultsCommand
         command.SetAction(flags =>
         {
             var last = new SettingValues(flags) { UseEnvironment = false }.Count(Last, least: 0);
-            using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding) { NewLine = "\n" };
+            using var output = Terminal.OpenOutput();
             foreach (var json in Journal.Read(ServiceSettings.DataFolderOf(ServiceSettings.ValuesOf(flags)), last))
             {
                 output.WriteLine(!flags.GetValue(Commands.Json) && Result.FromJson(json) is { } result ? ResultLine.Format(result) : json);

@@ -171,7 +171,7 @@ internal static class DenoiseCommand
 
     private static void Print(ParseResult flags, IEnumerable<DenoiseLine> lines)
     {
-        using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding) { NewLine = "\n" };
+        using var output = Terminal.OpenOutput();
         var (json, timing) = (flags.GetValue(Commands.Json), flags.GetValue(SpectrumPrinter.Timing));
         foreach (var line in lines)
         {

@@ -4,7 +4,6 @@ using Nmr.Edge.Formats.Jcamp;
 using Nmr.Edge.Formats.Jmrui;
 using Nmr.Edge.Formats.Magritek;
 using Nmr.Edge.Formats.Siemens;
-using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Formats;
@@ -41,9 +40,6 @@ public static class SpectrumFiles
 
     /// <summary>True for the instruments' formats, whose content says that they hold an FID or a spectrum. A table does not.</summary>
     public static bool IsInstrumentFile(InputFile file) => Formats.Any(format => format.Recognises(file));
-
-    /// <summary>False for a table's column that is headed as a time or a frequency, and so is not in ppm as it stands.</summary>
-    public static bool MayHoldShifts(DataTable table, int column) => SpectrumTableReader.MayHoldShifts(table, column);
 
     /// <summary>True for the formats that hold an FID or a spectrum and nothing else. Magritek's may hold a decay.</summary>
     internal static bool HoldsNoDecay(InputFile file) =>

@@ -32,6 +32,9 @@ public sealed record SpectrumReadOptions
     /// <summary>Makes <c>13C</c> of <c>C13</c>, <c>^13C</c> and their like. Null if the text names no nucleus.</summary>
     public static string? NucleusNamed(string text) => SpectrumParts.Nucleus(text);
 
+    /// <summary>Takes a first column of numbers for shifts, where the table could also be an FID with no header, or spectra in rows.</summary>
+    public bool ExpectsColumns { get; init; }
+
     internal Signal ApplyTo(Signal signal) =>
         signal switch
         {

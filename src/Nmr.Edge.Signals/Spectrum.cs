@@ -38,4 +38,11 @@ public sealed record Spectrum : Signal
     public Referencing Referencing { get; init; } = Referencing.Set;
 
     public NmrConditions Conditions { get; init; } = new();
+
+    /// <summary>Null unless it was read from a column of a table of ppm.</summary>
+    public SpectrumColumn? Column { get; init; }
 }
+
+/// <summary>How a spectrum stood in its table, so that it can be written back alike.</summary>
+/// <param name="Rises">Whether the lowest shift came first.</param>
+public sealed record SpectrumColumn(string Name, string AxisName, bool Rises);

@@ -128,6 +128,27 @@ public sealed class SpectrumCommandTests : IDisposable
         Assert.Equal(10, DenoiseInput.Read(table, new() { Megahertz = 60 }).Spectra[0].Ppm.Span[0]);
     }
 
+    [Theory]
+    [InlineData("", "{0},{1},{1}", "ppm", 2)]
+    [InlineData("index,Shift,y\n", "{0},{0},{1}", "Shift", 1)]
+    [InlineData("ppm,Hz,y\n", "{0},{0},{1}", "ppm", 1)]
+    public void Denoise_filters_the_columns_that_are_spectra(string header, string row, string axis, int spectra)
+    {
+        var rows = Enumerable.Range(0, 50).Select(i => string.Format(null, row, i, i % 7) + "\n");
+        var input = DenoiseInput.Read(_scratch.Write("table.csv", header + string.Concat(rows)), new());
+        Assert.Equal((axis, true, spectra), (input.AxisName, input.Rises, input.Spectra.Count));
+        Assert.All(input.Spectra, spectrum => Assert.Equal((48.0, 6.0), (spectrum.Ppm.Span[1], spectrum.Real.Span[1])));
+    }
+
+    [Fact]
+    public void Denoise_does_not_take_many_numbered_spectra_for_shifts()
+    {
+        var numbers = string.Join(',', Enumerable.Range(1, 60));
+        var table = _scratch.Write("draws.csv", $"x,{numbers}\n" + string.Concat(Enumerable.Range(0, 40).Select(i => $"{i},{numbers}\n")));
+        var spectra = DenoiseInput.Read(table, new()).Spectra;
+        Assert.Equal((60, 40), (spectra.Count, spectra[0].Ppm.Length));
+    }
+
     [Fact]
     public void A_converted_decay_keeps_its_windows()
     {

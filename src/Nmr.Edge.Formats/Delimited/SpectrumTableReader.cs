@@ -25,19 +25,16 @@ internal static partial class SpectrumTableReader
             .Where(column => Says(table, column, "ppm") && !shifts.Contains(column))
             .Cast<int?>()
             .FirstOrDefault();
-        if (axis is null && shifts.Count >= FewestShiftsInHeader && shifts.Count > table.Rows)
+        var inColumns = axis is not null || (options.ExpectsColumns && table.HoldsNumbers(0));
+        if (!inColumns && shifts.Count >= FewestShiftsInHeader && shifts.Count > table.Rows)
         {
             return Rows(table, shifts);
         }
 
         return axis is null && TimeColumn(table, options) is { } time
             ? Fids(file, table, time, options)
-            : Columns(table, axis ?? 0, options);
+            : Columns(table, axis ?? table.Find("ppm", "shift", "chemical shift") ?? 0, options);
     }
-
-    /// <summary>False for a column that is headed as a time or a frequency.</summary>
-    public static bool MayHoldShifts(DataTable table, int column) =>
-        Says(table, column, "ppm") || (Role(table, column) != ColumnRole.Time && !SaysHertz(table, column));
 
     /// <summary>Null for a table of spectra.</summary>
     private static int? TimeColumn(DataTable table, SpectrumReadOptions options)
@@ -46,7 +43,7 @@ internal static partial class SpectrumTableReader
         var named = roles.IndexOf(ColumnRole.Time);
         var looksLikeFid = table is { Header: null, Columns: 3 } && table.Number(0, 0) == 0 && table.Number(table.Rows - 1, 0) > 0;
         return named == 0 || (named > 0 && roles.Contains(ColumnRole.Imaginary) && !SaysHertz(table, 0)) ? named
-            : looksLikeFid || options.TimeUnitsPerSecond is not null ? 0
+            : (looksLikeFid && !options.ExpectsColumns) || options.TimeUnitsPerSecond is not null ? 0
             : null;
     }
 
@@ -126,20 +123,21 @@ internal static partial class SpectrumTableReader
             && (Role(table, real) == ColumnRole.Real || Says(table, imaginary, "imag"))
         )
         {
-            return [SpectrumParts.Spectrum(table.Source, ppm, table.Numbers(real), table.Numbers(imaginary))];
+            return [Of(real, table.Numbers(imaginary))];
         }
 
         return columns.Count == 0
             ? throw table.TooFewNumbers("the table has shifts but no column of values.")
-            :
-            [
-                .. columns.Select(column =>
-                    SpectrumParts.Spectrum(table.Source, [.. ppm], table.Numbers(column), []) with
-                    {
-                        Name = columns.Count > 1 ? table.NameOf(column) : null,
-                    }
-                ),
-            ];
+            : [.. columns.Select(column => Of(column, []) with { Name = columns.Count > 1 ? table.NameOf(column) : null })];
+
+        Spectrum Of(int column, double[] imaginaryPart) =>
+            SpectrumParts.Spectrum(table.Source, [.. ppm], table.Numbers(column), imaginaryPart) with
+            {
+                Column =
+                    perPpm == 1
+                        ? new(table.NameOf(column), table.Header?[axis] is { Length: > 0 } name ? name : "ppm", Rises: ppm[^1] > ppm[0])
+                        : null,
+            };
 
         bool IsOtherAxis(int column) =>
             (column < axis && (Role(table, column) == ColumnRole.Counter || table.Header?[column] == ""))
