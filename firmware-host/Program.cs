@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Text;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Host;
 using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Station.Storage;
 

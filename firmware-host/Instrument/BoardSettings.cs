@@ -3,11 +3,11 @@ using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Acquisition.Sequences;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Hardware.Ad7606;
 using Nmr.Edge.Hardware.Ad9959;
 using Nmr.Edge.Hardware.Boards;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 

@@ -4,9 +4,9 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.MassSpectrometer;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Timing;
-using Nmr.Edge.Host.Cli;
 
 namespace Nmr.Edge.Host.Instrument;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Host.Upkeep;
 

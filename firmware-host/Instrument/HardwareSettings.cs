@@ -1,8 +1,8 @@
 using System.Globalization;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.MassSpectrometer;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Sim;
 using Nmr.Edge.Sim.Faults;

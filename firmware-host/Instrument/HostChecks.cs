@@ -1,10 +1,10 @@
 using System.Net.Sockets;
 using Nmr.Edge.Acquisition.MassSpectrometer;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Timing;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Methods;

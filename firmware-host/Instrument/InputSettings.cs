@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware.Converters;
-using Nmr.Edge.Host.Cli;
 
 namespace Nmr.Edge.Host.Instrument;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Station.Methods;
 
@@ -10,7 +10,7 @@ namespace Nmr.Edge.Host.Instrument;
 /// <summary>What the engineer's commands share: the service's configuration, a core of their own, and a safe way out.</summary>
 internal static class InstrumentCommands
 {
-    public static Setting[] Settings => [ServiceSettings.Config, .. HardwareSettings.All];
+    public static Setting[] Settings => [Installation.Config, .. HardwareSettings.All];
 
     /// <summary>However the work ends, the transmitter is off and the coil at zero when this returns.</summary>
     public static int WithCore(HardwareSettings hardware, Action<CoreLink, CancellationToken> work) => WithCore(hardware, null, work);

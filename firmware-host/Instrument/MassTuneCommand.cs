@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Cli.Analyst.MassSpectra;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.MassSpectra;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Methods;

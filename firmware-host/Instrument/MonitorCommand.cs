@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.MassSpectra;
+using Nmr.Edge.Cli.Analyst.MassSpectra;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Methods;
@@ -32,8 +32,8 @@ internal static class MonitorCommand
                 Interval,
                 Samples,
                 Mass,
-                ServiceSettings.MethodSetting,
-                ServiceSettings.Data,
+                Installation.Method,
+                Installation.Data,
                 .. InstrumentCommands.Settings,
             ],
             Calibrant
@@ -45,9 +45,9 @@ internal static class MonitorCommand
     private static int Run(ParseResult flags)
     {
         var own = InstrumentCommands.OwnFlags(flags);
-        var values = ServiceSettings.ValuesOf(flags);
-        var (hardware, data) = (new HardwareSettings(values), ServiceSettings.DataFolderOf(values));
-        var method = ServiceSettings.MethodOf(values) is { } name ? Method.Load(name, data) : null;
+        var values = ServiceSettings.Installation.ValuesOf(flags);
+        var (hardware, data) = (new HardwareSettings(values), Installation.DataFolderOf(values));
+        var method = Installation.MethodOf(values) is { } name ? Method.Load(name, data) : null;
         var (spectrometer, mass) = (hardware.Board.SpectrometerFor(method), own.Positive(Mass));
         if (mass is null ? flags.GetValue(Calibrant) : spectrometer is null || method is null)
         {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Nmr.Edge.Acquisition.Tuning;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Alarms;
@@ -22,7 +22,7 @@ internal static class ProbeTuneCommand
             "tune",
             "Find resonance, the 90° pulse, and the receiver's range and phase on the next sample, or a mass spectrometer's axis on FC-43, and store them.",
             "--config /etc/nmr-edge/nmr-edge.toml",
-            [ServiceSettings.MethodSetting, ServiceSettings.Data, .. InstrumentCommands.Settings, .. MassTuneCommand.Settings],
+            [Installation.Method, Installation.Data, .. InstrumentCommands.Settings, .. MassTuneCommand.Settings],
             [Fresh, .. MassTuneCommand.Switches]
         );
         command.SetAction(Run);
@@ -36,9 +36,9 @@ internal static class ProbeTuneCommand
 
     private static int Run(ParseResult flags)
     {
-        var values = ServiceSettings.ValuesOf(flags);
-        var (hardware, data) = (new HardwareSettings(values), ServiceSettings.DataFolderOf(values));
-        var method = Method.Load(ServiceSettings.MethodOf(values) ?? ServiceSettings.LineMethod, data);
+        var values = ServiceSettings.Installation.ValuesOf(flags);
+        var (hardware, data) = (new HardwareSettings(values), Installation.DataFolderOf(values));
+        var method = Method.Load(Installation.MethodOf(values) ?? Installation.LineMethod, data);
         hardware.FeedFor(method);
         Directory.CreateDirectory(data);
         if (hardware.Board.SpectrometerFor(method) is { } spectrometer)

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Nmr.Edge.Acquisition.Ramps;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
 
 namespace Nmr.Edge.Host.Instrument;
@@ -43,7 +43,7 @@ internal static class RampCommand
 
     private static int Run(ParseResult flags)
     {
-        var (own, hardware) = (InstrumentCommands.OwnFlags(flags), new HardwareSettings(ServiceSettings.ValuesOf(flags)));
+        var (own, hardware) = (InstrumentCommands.OwnFlags(flags), new HardwareSettings(ServiceSettings.Installation.ValuesOf(flags)));
         var input = InputSettings.From(own, hardware.Board.Spectrometer.Devices is null ? "hall" : "detector");
         var ramp = Shaped(flags.GetRequiredValue(Shape), own, hardware.Board.Core.Field.CoilLimitVolts) with
         {

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 
 namespace Nmr.Edge.Host.Instrument;
@@ -17,7 +17,7 @@ internal static class SafeCommand
         );
 
         // Opening the board and closing it does all that.
-        command.SetAction(flags => InstrumentCommands.WithCore(new HardwareSettings(ServiceSettings.ValuesOf(flags)), (core, _) =>
+        command.SetAction(flags => InstrumentCommands.WithCore(new HardwareSettings(ServiceSettings.Installation.ValuesOf(flags)), (core, _) =>
             {
                 if (core.Health.Faults.FirstOrDefault(fault => fault.Name == "coil-fault") is { } fault)
                 {

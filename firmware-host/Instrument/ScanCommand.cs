@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Cli.Analyst.MassSpectra;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.MassSpectra;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
@@ -36,7 +36,7 @@ internal static class ScanCommand
             "scan",
             summary,
             "",
-            [Out, Study.Plot, Range, ServiceSettings.MethodSetting, ServiceSettings.Data, .. InstrumentCommands.Settings],
+            [Out, Study.Plot, Range, Installation.Method, Installation.Data, .. InstrumentCommands.Settings],
             Profile,
             Ions,
             Energies
@@ -48,10 +48,10 @@ internal static class ScanCommand
 
     private static int Run(ParseResult flags)
     {
-        var (study, values) = (new Study(flags), ServiceSettings.ValuesOf(flags));
+        var (study, values) = (new Study(flags), ServiceSettings.Installation.ValuesOf(flags));
         var (hardware, data, plot) = (
             new HardwareSettings(values),
-            ServiceSettings.DataFolderOf(values),
+            Installation.DataFolderOf(values),
             study.OutputPath(Study.Plot, ".svg")
         );
         var output =
@@ -60,7 +60,7 @@ internal static class ScanCommand
             && Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
                 ? path
                 : throw new UsageException("--out must name a .cdf, .mzML, .msp or .csv file in a folder that exists.");
-        var method = Method.Load(ServiceSettings.MethodOf(values) ?? "gas-scan", data);
+        var method = Method.Load(Installation.MethodOf(values) ?? "gas-scan", data);
         var spectrometer = hardware.Board.SpectrometerFor(method)
             ?? throw new UsageException("ms scan needs a mass spectrometer and its method, such as --method gas-scan.");
         var program = Changed(method.Compile(spectrometer), study);

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Nmr.Edge.Acquisition.MassSpectrometer;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Nmr.Edge.Acquisition.Sequences;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware.PrawnDo;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
@@ -26,7 +26,7 @@ internal static class SequenceCommand
             "sequence",
             "Check a method's pulse sequence, scans or GC run against the board, print its timing and draw it. It touches no hardware.",
             "oilseed --plot cpmg.svg",
-            [Plot, ServiceSettings.Data, ServiceSettings.Config]
+            [Plot, Installation.Data, Installation.Config]
         );
         command.Add(MethodName);
         command.SetAction(Run);
@@ -35,8 +35,8 @@ internal static class SequenceCommand
 
     private static int Run(ParseResult flags)
     {
-        var values = ServiceSettings.ValuesOf(flags);
-        var (board, data) = (new BoardSettings(values.Configuration?.Root), ServiceSettings.DataFolderOf(values));
+        var values = ServiceSettings.Installation.ValuesOf(flags);
+        var (board, data) = (new BoardSettings(values.Configuration?.Root), Installation.DataFolderOf(values));
         var method = Method.Load(flags.GetRequiredValue(MethodName), data);
         if (board.SpectrometerFor(method) is { } spectrometer)
         {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Net.Sockets;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Sim.Remote;
 
@@ -23,7 +23,7 @@ internal static class SimulateCommand
 
     private static int Run(ParseResult flags)
     {
-        var hardware = new HardwareSettings(ServiceSettings.ValuesOf(flags));
+        var hardware = new HardwareSettings(ServiceSettings.Installation.ValuesOf(flags));
         var path = hardware.Socket ?? throw new UsageException("Give the socket's path with --sim-socket.");
         using var stop = new StopSignal();
         using var server = Listen(CoreSetup.Of(hardware), path);

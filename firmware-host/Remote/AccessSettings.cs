@@ -1,7 +1,7 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats.Toml;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Remote;
 

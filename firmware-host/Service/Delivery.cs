@@ -1,5 +1,5 @@
 using System.Net.Sockets;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Remote;

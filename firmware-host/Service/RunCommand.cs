@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Net;
 using System.Runtime.InteropServices;
 using Nmr.Edge.Acquisition.Core;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;

@@ -1,4 +1,4 @@
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;

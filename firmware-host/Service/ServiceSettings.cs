@@ -1,8 +1,7 @@
 using System.CommandLine;
 using System.Net;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Formats.Toml;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Host.Remote;
 using Nmr.Edge.Messaging;
@@ -14,23 +13,8 @@ namespace Nmr.Edge.Host.Service;
 /// <summary>Everything that the service was told, checked before anything starts.</summary>
 internal sealed class ServiceSettings
 {
-    public static readonly Setting Config = new("config", "FILE", "A TOML file of settings. Flags and NMR_EDGE_* variables override it.");
-    public static readonly Setting Data = new(
-        "data",
-        "DIR",
-        "The folder for the journal, and for your methods and calibrations. Default: your data folder."
-    );
+    private const int HttpPort = 8080;
 
-    public const string LineMethod = "oilseed";
-
-    private const int Format = 1,
-        HttpPort = 8080;
-
-    public static readonly Setting MethodSetting = new(
-        "method",
-        "NAME|FILE",
-        "A method's name or TOML file. Default: oilseed, or relaxation with --inbox."
-    );
     private static readonly Setting InstrumentSetting = new(
         "instrument",
         "ID",
@@ -63,14 +47,14 @@ internal sealed class ServiceSettings
     /// <param name="configuration">Stands in for the file that the flags name.</param>
     public ServiceSettings(ParseResult flags, InputFile? configuration = null)
     {
-        var values = ValuesOf(flags, configuration);
+        var values = Installation.ValuesOf(flags, configuration);
         Json = flags.GetValue(Commands.Json);
-        DataFolder = DataFolderOf(values);
-        Instrument = InstrumentOf(values, InstrumentSetting) ?? HostName();
+        DataFolder = Installation.DataFolderOf(values);
+        Instrument = Installation.InstrumentOf(values, InstrumentSetting) ?? HostName();
         Samples = values.Count(SamplesSetting, least: 0);
         Inbox = ReadInbox(values);
 
-        Method = MethodOf(values) ?? (Inbox is null ? LineMethod : "relaxation");
+        Method = Installation.MethodOf(values) ?? (Inbox is null ? Installation.LineMethod : "relaxation");
 
         Access = new AccessSettings(values);
         Broker = BrokerSettings.Read(values, BrokerSetting);
@@ -83,11 +67,21 @@ internal sealed class ServiceSettings
         Parts = [.. ServiceParts.All.Select(part => part.Read(values))];
     }
 
+    public static Installation Installation { get; } =
+        new(() =>
+            [
+                .. All.Where(setting => setting != Installation.Config).Select(setting => setting.Key),
+                .. BoardSettings.Sections,
+                AccessSettings.UsersSection,
+                .. ServiceParts.All.SelectMany(part => part.Sections),
+            ]
+        );
+
     public static Setting[] All =>
         [
-            MethodSetting,
-            Data,
-            Config,
+            Installation.Method,
+            Installation.Data,
+            Installation.Config,
             InstrumentSetting,
             SamplesSetting,
             MqttListen,
@@ -135,47 +129,6 @@ internal sealed class ServiceSettings
     public HardwareSettings Hardware { get; }
 
     public IReadOnlyList<PartOpener> Parts { get; }
-
-    /// <summary>The flags and the environment, over the configuration file that they name.</summary>
-    public static SettingValues ValuesOf(ParseResult flags, InputFile? configuration = null)
-    {
-        var values = new SettingValues(flags);
-        if ((configuration?.Path ?? values.Path(Config)) is not { } path)
-        {
-            return values;
-        }
-
-        var root = TomlSection.Parse(configuration ?? InputFile.Load(path), Format);
-        root.Allow([
-            .. All.Where(setting => setting != Config).Select(setting => setting.Key),
-            .. BoardSettings.Sections,
-            AccessSettings.UsersSection,
-            .. ServiceParts.All.SelectMany(part => part.Sections),
-        ]);
-        return new SettingValues(flags) { Configuration = (root, Path.GetDirectoryName(path) ?? "") };
-    }
-
-    public static string? MethodOf(SettingValues values) =>
-        values.Text(MethodSetting)?.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) == true
-            ? values.Path(MethodSetting)
-            : values.Text(MethodSetting);
-
-    public static string DataFolderOf(SettingValues values) =>
-        values.Path(Data)
-        ?? Path.Join(
-            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
-            "nmr-edge"
-        );
-
-    public static string? InstrumentOf(SettingValues values, Setting setting) =>
-        values.Text(setting) is { } name
-            ? Topics.IsInstrumentName(name)
-                ? name
-                : throw values.Wrong(
-                    setting,
-                    "stands in MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores."
-                )
-            : null;
 
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
 

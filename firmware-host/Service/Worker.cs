@@ -1,7 +1,7 @@
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Cli.Operator;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Hardware;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Reporting;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Host.Upkeep;
 using Nmr.Edge.Updates;
@@ -9,7 +9,7 @@ namespace Nmr.Edge.Host.Updating;
 /// <summary><c>nmr-edge update keygen | pack | install | status | rollback</c></summary>
 internal static class UpdateCommand
 {
-    private static readonly Setting[] OnInstrument = [ServiceSettings.Config, UpdateSettings.SlotsFolder, UpdateSettings.Keys];
+    private static readonly Setting[] OnInstrument = [Installation.Config, UpdateSettings.SlotsFolder, UpdateSettings.Keys];
 
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(200),
         LongestWait = TimeSpan.FromMinutes(30);
@@ -156,7 +156,7 @@ internal static class UpdateCommand
             }
         );
 
-    private static Slots SlotsOf(ParseResult flags) => UpdateSettings.SlotsOf(TolerantSettings.Of(flags));
+    private static Slots SlotsOf(ParseResult flags) => UpdateSettings.SlotsOf(Installation.TolerantValuesOf(flags));
 
     private static Command Subcommand(string name, string summary, string example, Setting[] settings, Func<ParseResult, int> action)
     {

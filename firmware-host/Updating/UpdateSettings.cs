@@ -1,5 +1,4 @@
-using System.Reflection;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Updates;
 
 namespace Nmr.Edge.Host.Updating;
@@ -18,13 +17,8 @@ internal static class UpdateSettings
         "The .pub files of the keys that may sign updates. Default: /etc/nmr-edge/keys."
     );
 
-    /// <summary>This program's version, without its commit.</summary>
-    public static string Version { get; } =
-        typeof(UpdateSettings).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0]
-        ?? "0.0.0";
-
     public static Slots SlotsOf(SettingValues values) =>
         OperatingSystem.IsLinux()
-            ? new(values.Path(SlotsFolder) ?? "/var/lib/nmr-edge-slots", values.Path(Keys) ?? "/etc/nmr-edge/keys", Version)
+            ? new(values.Path(SlotsFolder) ?? "/var/lib/nmr-edge-slots", values.Path(Keys) ?? "/etc/nmr-edge/keys", Platform.Version)
             : throw new UsageException("Updates are installed on Linux only. Elsewhere, use `dotnet tool update`.");
 }

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 
 namespace Nmr.Edge.Host.Upkeep;
@@ -20,13 +20,13 @@ internal static class BackupCommands
             "backup",
             "Copy the journal, methods, calibrations and models into one file, also while the service runs.",
             "/mnt/line-1.zip --data /var/lib/nmr-edge",
-            [ServiceSettings.Data, ServiceSettings.Config]
+            [Installation.Data, Installation.Config]
         );
         command.Add(file);
         command.SetAction(flags =>
         {
             var path = flags.GetRequiredValue(file);
-            var last = Station.Storage.Backup.Write(ServiceSettings.DataFolderOf(TolerantSettings.Of(flags)), path);
+            var last = Station.Storage.Backup.Write(Installation.DataFolderOf(Installation.TolerantValuesOf(flags)), path);
             return Report.Done(flags, $"{path} holds the journal up to seq {last}.", new() { ["file"] = path, ["last_seq"] = last });
         });
         return command;
@@ -39,14 +39,14 @@ internal static class BackupCommands
             "restore",
             "Put a backup into the data folder, with the service stopped. What it replaces is set aside, and later results are kept.",
             "/mnt/line-1.zip --data /var/lib/nmr-edge",
-            [ServiceSettings.Data, ServiceSettings.Config, LastSeq]
+            [Installation.Data, Installation.Config, LastSeq]
         );
         command.Add(file);
         command.SetAction(flags =>
         {
             var (next, aside) = Station.Storage.Backup.Restore(
                 flags.GetRequiredValue(file),
-                ServiceSettings.DataFolderOf(TolerantSettings.Of(flags)),
+                Installation.DataFolderOf(Installation.TolerantValuesOf(flags)),
                 new SettingValues(flags) { UseEnvironment = false }.Count(LastSeq, least: 0) ?? 0
             );
             return Report.Done(

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Instrument;
 using Nmr.Edge.Host.Service;
 
@@ -23,14 +23,14 @@ internal static partial class CheckCommand
             "check",
             "Name each mistake in a configuration and its method, without touching the board or the journal.",
             "--config /etc/nmr-edge/nmr-edge.toml",
-            [ServiceSettings.Config]
+            [Installation.Config]
         );
         var file = new Argument<string?>("FILE") { Description = "The same as --config.", Arity = ArgumentArity.ZeroOrOne };
         command.Add(file);
         command.SetAction(flags =>
         {
             var path = flags.GetValue(file)
-                ?? new SettingValues(flags).Path(ServiceSettings.Config)
+                ?? new SettingValues(flags).Path(Installation.Config)
                 ?? throw new UsageException("Name the configuration, such as: nmr-edge check /etc/nmr-edge/nmr-edge.toml");
             var mistakes = Find(flags, path);
             foreach (var (line, message) in mistakes)

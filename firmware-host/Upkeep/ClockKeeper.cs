@@ -1,4 +1,4 @@
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Results;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 
 namespace Nmr.Edge.Host.Upkeep;
 

@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.ComponentModel;
 using System.Diagnostics;
 using System.IO.Compression;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Host.Updating;
 using Nmr.Edge.Station.Storage;
@@ -40,13 +40,13 @@ internal static class SupportBundle
         (string Name, string Text)[] parts =
         [
             Part("configuration.txt", () =>
-                new SettingValues(flags).Path(ServiceSettings.Config) is { } file ? secrets.Configuration(InputFile.Load(file)) : "None."
+                new SettingValues(flags).Path(Installation.Config) is { } file ? secrets.Configuration(InputFile.Load(file)) : "None."
             ),
             Part("variables.txt", secrets.Variables),
             Part("doctor.txt", () => string.Join('\n', findings)),
             Part("system.txt", DescribeSystem),
             Part("updates.json", () => UpdateSettings.SlotsOf(Values()).Status().ToJson()),
-            Part("results.jsonl", () => string.Join('\n', Journal.Read(ServiceSettings.DataFolderOf(Values()), Results))),
+            Part("results.jsonl", () => string.Join('\n', Journal.Read(Installation.DataFolderOf(Values()), Results))),
             Part("log.txt", () =>
                 Output("journalctl", "--namespace=+nmr-edge", "--unit=nmr-edge", "--lines=5000", "--output=short-iso", "--no-pager")
             ),
@@ -61,7 +61,7 @@ internal static class SupportBundle
 
         Console.Error.WriteLine($"The support bundle is {path}. It holds sample names and results, and no passwords or keys.");
 
-        SettingValues Values() => TolerantSettings.Of(flags);
+        SettingValues Values() => Installation.TolerantValuesOf(flags);
     }
 
     private static (string, string) Part(string name, Func<string> read)

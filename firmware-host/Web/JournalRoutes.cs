@@ -3,7 +3,7 @@ using System.Text.Json;
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
 using Nmr.Edge.Analysis.ProcessControl;
-using Nmr.Edge.Host.Reporting;
+using Nmr.Edge.Cli.Operator;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.History;

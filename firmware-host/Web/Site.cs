@@ -1,6 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
-using Nmr.Edge.Host.Reporting;
+using Nmr.Edge.Cli.Operator;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;

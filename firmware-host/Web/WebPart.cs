@@ -1,5 +1,5 @@
 using System.Net;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 
 namespace Nmr.Edge.Host.Web;

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Xml.Linq;
 using Microsoft.Extensions.Time.Testing;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 
 namespace Nmr.Edge.Host.Tests;
 

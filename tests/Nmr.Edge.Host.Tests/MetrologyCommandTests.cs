@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Nmr.Edge.Cli.Analyst.Metrology;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Cli;
-using Nmr.Edge.Host.Metrology;
 
 namespace Nmr.Edge.Host.Tests;
 

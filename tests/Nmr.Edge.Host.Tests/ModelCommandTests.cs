@@ -1,7 +1,7 @@
 using System.Text.Json;
+using Nmr.Edge.Cli.Analyst.Chemometrics;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Chemometrics;
-using Nmr.Edge.Host.Cli;
 
 namespace Nmr.Edge.Host.Tests;
 

@@ -1,4 +1,4 @@
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 
 namespace Nmr.Edge.Host.Tests;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 
 // Many of these tests only wait for a child process, so more of them run at once than there may be processors.
 [assembly: CollectionBehavior(MaxParallelThreads = 4)]

@@ -18,6 +18,7 @@ public class ReferenceRuleTests
         ["Plots"] = ["Analysis", "Signals"],
         ["Station"] = ["Analysis", "Formats", "Acquisition", "Signals"],
         ["Messaging"] = ["Station", "Signals"],
+        ["Cli"] = ["Messaging", "Plots", "Station", "Updates"],
         ["Sim"] = ["Hardware"],
     };
 

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using Nmr.Edge.Analysis.Spectroscopy;
+using Nmr.Edge.Cli.Analyst.Spectra;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Spectra;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Host.Tests;

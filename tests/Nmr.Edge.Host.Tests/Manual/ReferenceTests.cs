@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
-using Nmr.Edge.Host.Cli;
+using Nmr.Edge.Cli.Shell;
 
 namespace Nmr.Edge.Host.Tests.Manual;
 

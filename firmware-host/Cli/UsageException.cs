@@ -1,4 +1,0 @@
-namespace Nmr.Edge.Host.Cli;
-
-/// <summary>The command cannot run as it was given. The message says what to change.</summary>
-internal sealed class UsageException(string message) : Exception(message);

@@ -1,0 +1,118 @@
+using System.CommandLine;
+using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats;
+
+namespace Nmr.Edge.Cli.Analyst.Fitting;
+
+/// <summary>The flags that <c>fit</c> and <c>ilt</c> share, as one command line gave them.</summary>
+internal sealed class RelaxationFlags
+{
+    private static readonly Argument<string[]> Files = new("FILE")
+    {
+        Description = "Files, folders or globs.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private static readonly Setting Model = new(
+        "model",
+        "cpmg|ir|sr",
+        "A decay, an inversion recovery or a saturation recovery. Default: cpmg."
+    );
+    private static readonly Setting Skip = new("skip", "N", "Drop the first N echoes.");
+    private static readonly Setting SubtractTail = new("subtract-tail", "N", "Subtract the mean of the last N echoes.");
+    private static readonly Setting Plot = new("plot", "FILE.svg", "Draw the results, with the data and the residuals.");
+    private static readonly Option<bool> Offset = new("--offset")
+    {
+        Description = "Fit a constant too. For ir this frees the inversion efficiency.",
+    };
+    private static readonly Option<bool> Normalize = new("--normalize")
+    {
+        Description = "Scale the first kept echo, or a recovery's last point, to 1.",
+    };
+    private static readonly Option<bool> Magnitude = new("--magnitude")
+    {
+        Description = "An inversion recovery is a magnitude: restore its signs.",
+    };
+    private static readonly Option<bool> Curves = new("--curves")
+    {
+        Description = "Take every column after the time as a curve of its own.",
+    };
+    private static readonly Option<bool> Csv = new("--csv") { Description = "Print CSV, one row a curve." };
+    private static readonly Option<bool> Timing = new("--timing")
+    {
+        Description = "Add elapsed_us, the time of the analysis alone, to JSON or CSV.",
+    };
+
+    public RelaxationFlags(ParseResult flags)
+    {
+        Values = new SettingValues(flags) { UseEnvironment = false };
+        Inputs = flags.GetRequiredValue(Files);
+        Commands.RefuseStrayFlags(flags, Inputs);
+        var magnitude = flags.GetValue(Magnitude);
+        Options = new FitOptions
+        {
+            Model = Values.Value(Model, ParseModel, "cpmg, ir or sr") ?? RelaxationModel.Cpmg,
+            Offset = flags.GetValue(Offset),
+            Skip = Values.Count(Skip, least: 0) ?? 0,
+            SubtractTail = Values.Count(SubtractTail, least: 0) ?? 0,
+            Normalize = flags.GetValue(Normalize),
+            Magnitude = magnitude,
+        };
+        if (magnitude && Options.Model != RelaxationModel.InversionRecovery)
+        {
+            throw new UsageException("--magnitude needs --model ir. For the floor under a decay's magnitude, use --offset.");
+        }
+
+        Reading = ReadSettings.From(Values) with { Curves = flags.GetValue(Curves) };
+        (PlotPath, Timed, WantsJson, WantsCsv) = (
+            Values.OutputPath(Plot, ".svg"),
+            flags.GetValue(Timing),
+            flags.GetValue(Commands.Json),
+            flags.GetValue(Csv)
+        );
+        if (WantsJson && WantsCsv)
+        {
+            throw new UsageException("Give --json or --csv, not both.");
+        }
+    }
+
+    public SettingValues Values { get; }
+
+    public IReadOnlyList<string> Inputs { get; }
+
+    /// <summary>The model, and how to prepare each curve.</summary>
+    public FitOptions Options { get; }
+
+    public ReadOptions Reading { get; }
+
+    public string? PlotPath { get; }
+
+    public bool Timed { get; }
+
+    public bool WantsJson { get; }
+
+    public bool WantsCsv { get; }
+
+    public static Command CreateCommand(
+        string name,
+        string summary,
+        string example,
+        Setting[] own,
+        Func<RelaxationFlags, TextWriter, ProgressBar, int> run
+    )
+    {
+        Setting[] settings = [Model, .. own, Skip, SubtractTail, Plot, .. ReadSettings.All];
+        var command = Commands.Create(name, summary, example, settings, Csv, Offset, Normalize, Magnitude, Curves, Timing);
+        command.Add(Files);
+        command.SetAction(parsed =>
+        {
+            using var output = Terminal.OpenOutput();
+            output.AutoFlush = !Console.IsOutputRedirected;
+            using var progress = new ProgressBar(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System);
+            return run(new RelaxationFlags(parsed), output, progress);
+        });
+        return command;
+    }
+
+    private static RelaxationModel? ParseModel(string name) => RelaxationModels.ByName.TryGetValue(name, out var model) ? model : null;
+}

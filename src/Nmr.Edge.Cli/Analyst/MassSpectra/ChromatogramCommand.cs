@@ -1,0 +1,252 @@
+using System.CommandLine;
+using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Cli.Analyst.MassSpectra;
+
+/// <summary><c>nmr-edge ms chromatogram</c>: a run's traces and their peaks.</summary>
+internal static class ChromatogramCommand
+{
+    private static readonly Flag NoSpectra = Flag.Warning(
+        "no-spectra",
+        "The file is a chromatogram with no spectra, so its peaks have no masses."
+    );
+
+    private static readonly Argument<string[]> Files = MassSettings.Files();
+    private static readonly Option<string[]> Ions = new("--ion")
+    {
+        Description = "Also integrate this mass's chromatogram. Repeatable.",
+        HelpName = "MZ",
+    };
+    private static readonly Option<string[]> Ranges = new("--integrate")
+    {
+        Description = "The area between two times, above the line that joins them. Repeatable.",
+        HelpName = "A:B",
+    };
+    private static readonly Setting Tolerance = new("tolerance", "U", "How far from an --ion a mass may be. Default: the whole mass.");
+    private static readonly Setting Out = new("out", "FILE.csv", "Write the traces and their baselines.");
+    private static readonly Setting PeakTable = new("peaks", "FILE.csv", "Write the table of peaks.");
+
+    public static Command Create() =>
+        MassSettings.Subcommand(
+            "chromatogram",
+            "Find and integrate the peaks of a run's total-ion and ion chromatograms.",
+            "run.cdf --ion 154 --plot run.svg --report run.html",
+            [Study.Report, Out, PeakTable, MassSettings.Time, Tolerance, .. MassSettings.Peaks, .. MassSettings.Reading],
+            [Ions, Ranges],
+            Files,
+            Run
+        );
+
+    private static bool Run(Study study)
+    {
+        var batch = new MassBatch(study) { Options = MassSettings.ReadOptions(study.Values) with { BareTableIsTrace = true } };
+        var (tracesPath, peaksPath, report) = (
+            batch.Output(Out, ".csv"),
+            batch.Output(PeakTable, ".csv"),
+            batch.Output(Study.Report, ".html")
+        );
+        var (options, stretch, tolerance) = (
+            MassSettings.PeakOptions(study.Values),
+            study.Values.Times(MassSettings.Time),
+            study.Values.Positive(Tolerance)
+        );
+        var ions = study.List(Ions, MassSettings.ParseMass, "a mass, such as 154");
+        var ranges = study.List(
+            Ranges,
+            text => text.Contains(':') ? MassSettings.ParseTimes(text) : null,
+            "a range of times, such as 380:392"
+        );
+        return batch.ForEach(Files, (path, whole) =>
+        {
+            var (run, traces, line) = study.Analyse(path, () =>
+            {
+                var part = stretch is var (from, to) ? Part(whole, from, to) : whole;
+                List<IntegratedTrace> found =
+                    ions.Count > 0 && part.Scans.Count == 0
+                        ? throw new MassAnalysisException("the file is a chromatogram with no spectra, so it has no ions.")
+                        :
+                        [
+                            .. ions.Select(mass => part.Ion(mass, tolerance))
+                                .Prepend(part.TotalIon())
+                                .Select(trace => PeakIntegration.Find(trace, options)),
+                        ];
+                return (part, found, Describe(path, part, found, ions, ranges));
+            });
+            List<Flag> flags = [.. run.Scans.Count == 0 ? [NoSpectra] : traces[0].Trace.Flags];
+            line = line with { Flags = MassJson.Names([.. run.Flags, .. flags]), ElapsedUs = study.TakeElapsed() };
+            batch.Show(path, line, MassJson.Default.ChromatogramLine, flags, () => RunSections.Of(run, traces, line));
+            if (tracesPath is not null)
+            {
+                CsvWriter.Save(
+                    tracesPath,
+                    [
+                        ("time_s", traces[0].Trace.Times),
+                        .. traces.SelectMany(each =>
+                            new[]
+                            {
+                                (each.Trace.Name ?? "intensity", each.Trace.Intensities),
+                                ($"Baseline of {each.Trace.Name}", each.Baseline),
+                            }
+                        ),
+                    ]
+                );
+            }
+
+            if (peaksPath is not null)
+            {
+                OutputFile.WriteText(peaksPath, output => WritePeaks(output, line));
+            }
+
+            if (report is not null)
+            {
+                study.WritePage(report, $"Run report: {run.Name}", study.Analyse(path, () => RunSections.Report(run, traces, line, flags)));
+            }
+        });
+    }
+
+    private static MassRun Part(MassRun run, double from, double to)
+    {
+        if (run.Scans.Count > 0)
+        {
+            return run with { Scans = run.Between(from, to) };
+        }
+
+        var trace = run.TotalIon();
+        var times = trace.Times.ToArray();
+        var kept = times.Count(time => time < from)..times.Count(time => time <= to);
+        var part = new Chromatogram(trace.Times[kept], trace.Intensities[kept])
+        {
+            Name = trace.Name,
+            Unit = trace.Unit,
+            StoredPeaks = [.. trace.StoredPeaks.Where(peak => peak.Start >= from && peak.End <= to)],
+        };
+        return run with
+        {
+            Chromatograms =
+            [
+                part.Count > 0 ? part : throw new MassAnalysisException("the chromatogram has no point in that stretch. Check --time."),
+            ],
+        };
+    }
+
+    private static ChromatogramLine Describe(
+        string path,
+        MassRun run,
+        List<IntegratedTrace> traces,
+        List<double> ions,
+        List<(double From, double To)> ranges
+    )
+    {
+        var total = run.TotalIon();
+        var hasScans = run.Scans.Count > 0;
+        var stored = total
+            .StoredPeaks.Where(peak =>
+                total.Count > 1
+                && peak.Start <= peak.End
+                && peak.Start >= total.Times.Span[0] - 0.01
+                && peak.End <= total.Times.Span[^1] + 0.01
+            )
+            .ToList();
+        return new ChromatogramLine(
+            path,
+            run.Scans.Count,
+            hasScans ? run.Scans.Sum(scan => scan.Count) : total.Count,
+            hasScans ? run.Scans.Sum(scan => scan.Total) : total.Intensities.ToArray().Sum(),
+            traces[0].Noise,
+            Peaks(traces[0]),
+            Integrals(traces[0]),
+            [.. ions.Zip(traces.Skip(1), (mass, trace) => new IonLine(mass, Peaks(trace), Integrals(trace)))],
+            [
+                .. stored.Select(peak => new StoredPeakLine(
+                    peak.Time,
+                    peak.Start,
+                    peak.End,
+                    PeakIntegration.Between(total, peak).Value,
+                    peak.Area
+                )),
+            ],
+            run.Conditions
+        );
+
+        List<IntegralLine> Integrals(IntegratedTrace found) =>
+            [.. ranges.Select(range => new IntegralLine(range.From, range.To, PeakIntegration.Between(found.Trace, range.From, range.To)))];
+
+        List<PeakLine> Peaks(IntegratedTrace found)
+        {
+            var (apexes, net) = hasScans ? (run.ScansAt(found.Peaks.Select(peak => peak.Time)), run.SpectraOf(found.Peaks)) : ([], []);
+            var sum = found.Peaks.Sum(peak => peak.Area.Value);
+            return
+            [
+                .. found.Peaks.Select(
+                    (peak, i) =>
+                        new PeakLine(
+                            peak.Time,
+                            peak.Height,
+                            peak.Area.Value,
+                            peak.Area.U,
+                            peak.Area.U95,
+                            100 * peak.Area.Value / sum,
+                            apexes.ElementAtOrDefault(i)?.BasePeak?.Mass,
+                            net.ElementAtOrDefault(i)?.BasePeak?.Mass,
+                            peak.Start,
+                            peak.End,
+                            peak.Width,
+                            peak.SignalToNoise,
+                            peak.Split.ToString().ToLowerInvariant(),
+                            MassJson.Names([.. peak.Flags, .. found == traces[0] ? net.ElementAtOrDefault(i)?.Flags ?? [] : []])
+                        )
+                ),
+            ];
+        }
+    }
+
+    private static void WritePeaks(TextWriter output, ChromatogramLine line)
+    {
+        var csv = new CsvWriter(
+            output,
+            [
+                "ion",
+                "time_s",
+                "start_s",
+                "end_s",
+                "height",
+                "area",
+                "area_u95",
+                "area_percent",
+                "width_s",
+                "snr",
+                "base_mz",
+                "net_base_mz",
+                "split",
+                "flags",
+            ]
+        );
+        foreach (
+            var (ion, peak) in line
+                .Peaks.Select(peak => ((double?)null, peak))
+                .Concat(line.Ions.SelectMany(ion => ion.Peaks.Select(peak => ((double?)ion.Mz, peak))))
+        )
+        {
+            double?[] numbers =
+            [
+                ion,
+                peak.Time,
+                peak.Start,
+                peak.End,
+                peak.Height,
+                peak.Area,
+                peak.AreaU95,
+                peak.AreaPercent,
+                peak.Width,
+                peak.Snr,
+                peak.BaseMz,
+                peak.NetBaseMz,
+            ];
+            numbers.Aggregate(csv, (row, number) => row.Number(number)).Text(peak.Split).Text(string.Join(' ', peak.Flags)).EndRow();
+        }
+    }
+}

@@ -1,0 +1,162 @@
+using System.CommandLine;
+using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Plots;
+using static Nmr.Edge.Cli.Analyst.MassSpectra.MassSettings;
+
+namespace Nmr.Edge.Cli.Analyst.MassSpectra;
+
+/// <summary><c>nmr-edge ms quantify</c>: amounts from peak areas and runs of standards.</summary>
+internal static class QuantifyCommand
+{
+    private static readonly Argument<string[]> Inputs = Files();
+    private static readonly Setting Compounds = new(
+        "compounds",
+        "FILE.toml",
+        "The compounds' ions and times, and the runs of their standards."
+    );
+    private static readonly Setting Out = new("out", "FILE.csv", "Write a row for each compound in each file.");
+    private static readonly string[] Header = ["file", "compound", "amount", "u", "u95", "unit", "time_s", "response", "flags"];
+
+    public static Command Create() =>
+        Subcommand(
+            "quantify",
+            "Find the amounts of named compounds, from runs of standards.",
+            "samples/*.cdf --compounds pcb.toml --out amounts.csv",
+            [Compounds, Out, .. Peaks, .. Reading],
+            [],
+            Inputs,
+            Run
+        );
+
+    private static bool Run(Study study)
+    {
+        var batch = new MassBatch(study)
+        {
+            Options = ReadOptions(study.Values) with { BareTableIsTrace = true },
+            Summary = study.OutputPath(Out, ".csv") is { } output
+                ? new(output, (heading, _) => heading.Split(',').SequenceEqual(Header))
+                : null,
+        };
+        CompoundTable table;
+        try
+        {
+            table = CompoundTable.Load(
+                study.Values.Path(Compounds)
+                    ?? throw new UsageException("ms quantify needs --compounds, with a TOML file of the compounds and their standards."),
+                PeakOptions(study.Values),
+                standard => batch.Read(batch.Load(standard))
+            );
+        }
+        catch (InputException error)
+        {
+            throw new UsageException(error.Message);
+        }
+
+        List<QuantifyLine> lines = [];
+        var allDone = batch.ForEach(Inputs, (path, run) =>
+        {
+            var responses = study.Analyse(path, () =>
+                table
+                    .Compounds.Select(compound => table.Response(run, compound.Target, problem => new InputException(path, problem)))
+                    .ToList()
+            );
+            var amounts = responses.Zip(table.Compounds, (response, compound) => compound.Amount(response, table.Unit)).ToList();
+            var flags = amounts
+                .SelectMany(
+                    (amount, i) => amount.Flags.Select(flag => flag with { Message = $"{table.Compounds[i].Target.Name}: {flag.Message}" })
+                )
+                .ToList();
+            var line = new QuantifyLine(
+                path,
+                [
+                    .. amounts.Select(
+                        (amount, i) =>
+                            new AmountLine(
+                                table.Compounds[i].Target.Name,
+                                amount.Value,
+                                responses[i].Value,
+                                amount.Peak?.Time,
+                                MassJson.Names(amount.Flags)
+                            )
+                    ),
+                ],
+                !flags.Any(flag => flag.Invalidates)
+            )
+            {
+                Flags = MassJson.Names([.. run.Flags, .. flags]),
+                ElapsedUs = study.TakeElapsed(),
+            };
+            lines.Add(line);
+            batch.Show(path, line, MassJson.Default.QuantifyLine, flags, () => [Section(line)]);
+        });
+        batch.Draw(() => Draw(table, lines));
+        batch.Summary?.Write(writer => Write(writer, lines));
+        return allDone;
+    }
+
+    private static ReportSection Section(QuantifyLine line) =>
+        new(line.File)
+        {
+            Table =
+            [
+                ["compound", "amount", "time (s)", "response", "notes"],
+                .. line.Compounds.Select(each =>
+                    double.IsFinite(each.Amount.Value)
+                        ?
+                        [
+                            each.Name,
+                            each.Amount.ToString().Trim(),
+                            Cell(each.Time, "F2"),
+                            Cell(each.Response.Value),
+                            string.Join(' ', each.Flags),
+                        ]
+                        : new[] { each.Name, "-", "-", "-", string.Join(' ', each.Flags) }
+                ),
+            ],
+        };
+
+    private static string Draw(CompoundTable table, List<QuantifyLine> lines) =>
+        MassSpectrumPlots.Quantitation(
+            table.Unit,
+            [
+                .. table.Compounds.Select(
+                    (compound, i) =>
+                        (
+                            compound.Target.Name,
+                            (IReadOnlyList<(double, double)>)[.. compound.Standards.Select(point => (point.Reference, point.Signal))],
+                            (IReadOnlyList<(double, double)>)
+                                [
+                                    .. new[] { compound.Line.Lowest, compound.Line.Highest }.Select(amount =>
+                                        (amount, compound.Line.Intercept + compound.Line.Slope * amount)
+                                    ),
+                                ],
+                            (IReadOnlyList<(double, double)>)
+                                [.. lines.Select(line => (line.Compounds[i].Amount.Value, line.Compounds[i].Response.Value))]
+                        )
+                ),
+            ]
+        );
+
+    private static void Write(TextWriter output, List<QuantifyLine> lines)
+    {
+        var csv = new CsvWriter(output, Header);
+        foreach (var line in lines)
+        {
+            foreach (var (name, amount, response, time, flags) in line.Compounds)
+            {
+                csv.Text(line.File)
+                    .Text(name)
+                    .Number(amount.Value)
+                    .Number(amount.U)
+                    .Number(amount.U95)
+                    .Text(amount.Unit)
+                    .Number(time)
+                    .Number(response.Value)
+                    .Text(string.Join(' ', flags))
+                    .EndRow();
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Cli.Analyst.MassSpectra;
+
+/// <summary>The user's own reference spectra, from a file, a folder or a glob.</summary>
+internal static class UserLibrary
+{
+    public static readonly Setting Setting = new("library", "PATH", "Your reference spectra: a file or a folder.");
+
+    /// <remarks>A folder may hold notes and licences too, so a file there that cannot be read is only warned of.</remarks>
+    public static SpectralLibrary? Load(SettingValues values, MassBatch batch)
+    {
+        if (values.Path(Setting) is not { } path)
+        {
+            return null;
+        }
+
+        List<MassSpectrum> entries = [];
+        try
+        {
+            foreach (var file in InputPaths.Expand(path))
+            {
+                try
+                {
+                    entries.AddRange(Entries(file, batch));
+                }
+                catch (InputException error) when (file != path)
+                {
+                    Terminal.Warning($"{error.Message} It is left out of the library.");
+                }
+            }
+        }
+        catch (InputException error)
+        {
+            throw new UsageException($"the library cannot be used. {error.Message}");
+        }
+
+        return entries.Count > 0 ? new SpectralLibrary(entries) : throw new UsageException($"the library {path} holds no mass spectra.");
+    }
+
+    /// <summary>A run's spectra are compared over the masses that it scanned, so that an entry loses nothing for the others.</summary>
+    public static (double, double)? ScannedRange(MassRun run) =>
+        Queries.IsRun(run) && run.Scans.Where(scan => scan.Count > 0).Min(scan => (double?)scan.Masses.Span[0]) is { } lowest
+            ? (lowest, MassSpectrum.HighestMass)
+            : null;
+
+    public static List<HitLine> Lines(IEnumerable<LibraryHit> hits) =>
+        [.. hits.Select(hit => new HitLine(hit.Entry.Name ?? "", hit.Score, hit.ReverseScore, hit.Entry.Properties))];
+
+    private static IEnumerable<MassSpectrum> Entries(string file, MassBatch batch)
+    {
+        var scans = MassSpectrumFiles.Read(batch.Load(file), batch.Options with { Column = null, Sheet = null }).Scans;
+        var stem = Path.GetFileNameWithoutExtension(file);
+        return scans.Select(
+            (scan, i) => scan with { Name = scan.Name ?? (scans.Count == 1 ? stem : $"{stem} {Queries.NameOf(scan) ?? $"{i + 1}"}") }
+        );
+    }
+}
