@@ -5,7 +5,7 @@ export default [
   js.configs.recommended,
   { rules: { curly: "error", eqeqeq: "error", "no-var": "error", "prefer-const": "error", "no-eval": "error" } },
   {
-    files: ["firmware-host/Web/Page/*.js"],
+    files: ["src/Nmr.Edge.Web/Page/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {
       // Sample names and messages are users' text, so nothing may be parsed as HTML.

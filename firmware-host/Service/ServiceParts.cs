@@ -1,7 +1,6 @@
 using Nmr.Edge.Host.Remote;
 using Nmr.Edge.Host.Updating;
 using Nmr.Edge.Host.Upkeep;
-using Nmr.Edge.Host.Web;
 
 namespace Nmr.Edge.Host.Service;
 

@@ -19,6 +19,7 @@ public class ReferenceRuleTests
         ["Station"] = ["Analysis", "Formats", "Acquisition", "Signals"],
         ["Messaging"] = ["Station", "Signals"],
         ["Cli"] = ["Messaging", "Plots", "Station", "Updates"],
+        ["Web"] = ["Plots", "Station"],
         ["Sim"] = ["Hardware"],
     };
 

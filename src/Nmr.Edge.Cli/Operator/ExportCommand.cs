@@ -16,7 +16,7 @@ internal static class ExportCommand
             "export",
             "Write the journal's results as CSV or JSON Lines, also while the service runs.",
             "--from 2026-12-21 --verdict fail --out failures.csv --signals failures/",
-            [Installation.Data, Installation.Config, FilterWords.Method, .. FilterWords.Common, .. ResultOutput.All, Signals]
+            [Installation.Data, Installation.Config, FilterOptions.Method, .. FilterOptions.Common, .. ResultOutput.All, Signals]
         );
         command.SetAction(flags => Run(flags, installation));
         return command;
@@ -25,7 +25,7 @@ internal static class ExportCommand
     private static int Run(ParseResult flags, Installation installation)
     {
         var values = new SettingValues(flags) { UseEnvironment = false };
-        var (filter, output) = (FilterWords.Read(values.Text, values.Wrong, FilterWords.Method), new ResultOutput(flags, values));
+        var (filter, output) = (FilterOptions.Read(values, FilterOptions.Method), new ResultOutput(flags, values));
         using var archive = new ResultArchive(installation.DataFolderOf(flags));
         filter = filter with { ToSeq = Math.Min(filter.ToSeq, archive.LastSeq) };
         output.Write(output.Format == ResultOutput.JsonLines ? ResultExport.JsonLines(archive, filter) : ResultExport.Csv(archive, filter));

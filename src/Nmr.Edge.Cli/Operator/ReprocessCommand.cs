@@ -22,7 +22,7 @@ internal static class ReprocessCommand
             "reprocess",
             "Run stored signals through another method, and write the new results. The journal is not changed.",
             "--method t2-distribution --from 2026-12-21 --out again.csv",
-            [NewMethod, Installation.Data, Installation.Config, OldMethod, .. FilterWords.Common, .. ResultOutput.All]
+            [NewMethod, Installation.Data, Installation.Config, OldMethod, .. FilterOptions.Common, .. ResultOutput.All]
         );
         command.SetAction(flags => Run(flags, installation));
         return command;
@@ -31,7 +31,7 @@ internal static class ReprocessCommand
     private static int Run(ParseResult flags, Installation installation)
     {
         var values = new SettingValues(flags) { UseEnvironment = false };
-        var (filter, output) = (FilterWords.Read(values.Text, values.Wrong, OldMethod), new ResultOutput(flags, values));
+        var (filter, output) = (FilterOptions.Read(values, OldMethod), new ResultOutput(flags, values));
         var name = values.Text(NewMethod) ?? throw new UsageException("Say which method to use, such as --method t2-distribution.");
         using var archive = new ResultArchive(installation.DataFolderOf(flags));
         var (method, done, missing) = (Method.Load(name, archive.Folder), 0L, 0L);

@@ -1,14 +1,15 @@
 using System.CommandLine;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Station.History;
 
 namespace Nmr.Edge.Cli.Operator;
 
 /// <summary>Where <c>export</c> and <c>reprocess</c> write, and in what format.</summary>
 internal sealed class ResultOutput
 {
-    public const string Csv = "csv",
-        JsonLines = "jsonl";
+    public const string Csv = ResultExport.CsvFormat,
+        JsonLines = ResultExport.JsonLinesFormat;
 
     private static readonly Setting Out = new("out", "FILE", "Write to this .csv or .jsonl file. Default: standard output.");
     private static readonly Setting FormatSetting = new("format", "csv|jsonl", "Default: by the file's extension.");

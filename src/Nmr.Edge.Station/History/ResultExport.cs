@@ -10,6 +10,9 @@ namespace Nmr.Edge.Station.History;
 /// <summary>Results as lines of text, one at a time and without their line ends.</summary>
 public static class ResultExport
 {
+    internal const string CsvFormat = "csv",
+        JsonLinesFormat = "jsonl";
+
     private static readonly string[] Fixed = ["seq", "time", "instrument", "method", "sample", "verdict", "class", "flags", "simulated"];
 
     public static IEnumerable<string> JsonLines(ResultArchive archive, ResultFilter filter) => archive.All(filter).Select(row => row.Json);

@@ -6,7 +6,7 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Nmr.Edge.Station.Remote;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>Tells who is asking: by HTTP Basic for programs, and by a signed cookie for the page.</summary>
 internal sealed class Sessions(Accounts accounts, string dataFolder, TimeProvider time)

@@ -2,7 +2,7 @@ using System.Net;
 using Microsoft.AspNetCore.Http;
 using Nmr.Edge.Station.Remote;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>What every request must pass: its rate, the name it calls this server by, and the site it comes from.</summary>
 internal sealed class Gate(IReadOnlyList<string> hosts, TimeProvider time)

@@ -2,7 +2,7 @@ using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.Cycle;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>The last hour of the instrument's readings, in memory.</summary>
 internal sealed class HealthHistory(SampleSource source, TimeProvider time)

@@ -1,11 +1,10 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
-using Nmr.Edge.Cli.Operator;
-using Nmr.Edge.Host.Service;
+using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>Every address that the server answers.</summary>
 internal sealed partial class Site : IDisposable
@@ -18,12 +17,12 @@ internal sealed partial class Site : IDisposable
     private readonly JournalRoutes _journal;
     private readonly ILogger _logger;
 
-    public Site(OpenStation station, IReadOnlyList<string> hosts)
+    public Site(ServedStation station, IReadOnlyList<string> hosts)
     {
         (_gate, _logger) = (new Gate(hosts, TimeProvider.System), station.Logger);
-        _sessions = new Sessions(station.Settings.Access.Accounts, station.Journal.Folder, TimeProvider.System);
+        _sessions = new Sessions(station.Accounts, station.Journal.Folder, TimeProvider.System);
         (_station, _journal) = (new StationRoutes(station), new JournalRoutes(station));
-        string[] filter = [FilterWords.Method.Key, .. FilterWords.Common.Select(setting => setting.Key)],
+        string[] filter = [.. FilterWords.All.Select(word => word.Key)],
             size = ["width", "height"],
             trend = [.. filter, "value", "points", "chart"];
         Routes =

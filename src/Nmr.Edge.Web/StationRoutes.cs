@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Nmr.Edge.Analysis.MassSpectrometry;
-using Nmr.Edge.Host.Service;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
@@ -10,10 +9,10 @@ using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>The running station over HTTP: its state, its health and its commands.</summary>
-internal sealed class StationRoutes(OpenStation station)
+internal sealed class StationRoutes(ServedStation station)
 {
     private readonly HealthHistory _history = new(station.Cycle.Source, TimeProvider.System);
     private CancellationToken _stopping;
@@ -37,7 +36,7 @@ internal sealed class StationRoutes(OpenStation station)
     public Task MetricsAsync(Exchange exchange) =>
         exchange.SendAsync(
             "text/plain; version=0.0.4",
-            Metrics.Of(station.Monitor, station.Cycle.Control.IsAlive, station.Delivery.IsConnected)
+            Metrics.Of(station.Monitor, station.Cycle.Control.IsAlive, station.IsBrokerLinked())
         );
 
     public Task StateAsync(Exchange exchange)
@@ -48,11 +47,11 @@ internal sealed class StationRoutes(OpenStation station)
             JsonElement.Parse(monitor.Telemetry.ToJson()),
             monitor.Latest is { } latest ? JsonElement.Parse(latest.ToJson()) : null,
             station.Cycle.Control.IsAlive,
-            station.Delivery.IsConnected,
+            station.IsBrokerLinked(),
             Enum.GetValues<Verdict>().ToDictionary(verdict => verdict.ToString().ToLowerInvariant(), monitor.CountOf),
             new UserAnswer(caller.IsKnown ? caller.Name : null, caller.Role.ToString().ToLowerInvariant()),
             station.Commands.Ways.Contains(Caller.Http) ? station.Commands.Names : [],
-            station.Settings.Quality.Check is not null,
+            station.Quality.Check is not null,
             RunSoFar?.Scans.Count ?? 0
         );
         return exchange.SendAsync(state, WebJson.Default.StateAnswer);

@@ -3,13 +3,12 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using Microsoft.AspNetCore.Http;
-using Nmr.Edge.Cli.Operator;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Remote;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>A request cannot be served. The message goes to the client.</summary>
 internal sealed class WebRefusal(int status, string message) : Exception(message)
@@ -30,8 +29,7 @@ internal sealed class Exchange(HttpContext context)
     /// <summary>The number in the path, if its route has one.</summary>
     public long Seq { get; set; }
 
-    public ResultFilter Filter =>
-        FilterWords.Read(setting => Text(setting.Key), (setting, problem) => Wrong(setting.Key, problem), FilterWords.Method);
+    public ResultFilter Filter => FilterWords.Read(word => Text(word.Key), (word, problem) => Wrong(word.Key, problem));
 
     public PlotSize Size => new(Count("width", 300, 2000) ?? 960, Count("height", 200, 2000) ?? 640);
 

@@ -4,7 +4,7 @@ using Nmr.Edge.Analysis.ProcessControl;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Remote;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 internal sealed record Problem(string Error);
 

@@ -6,7 +6,7 @@ using Nmr.Edge.Signals;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Results;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>The plots of a stored result: what its own method's steps make of its signal, drawn as the command line draws them.</summary>
 internal static class SignalPlots

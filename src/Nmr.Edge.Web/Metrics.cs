@@ -3,7 +3,7 @@ using System.Text;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>The station in Prometheus's text format. What is not known has no line.</summary>
 internal static class Metrics

@@ -5,12 +5,15 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
-using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Host.Service;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Remote;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
+
+/// <summary>The address is taken, or is not one of this machine's. The message is a whole sentence.</summary>
+internal sealed class CannotListenException(string message) : Exception(message);
 
 /// <summary>Kestrel, with its limits, in front of the <see cref="Site"/>.</summary>
 internal sealed partial class WebServer(WebApplication application, Site site) : BackgroundService
@@ -20,10 +23,16 @@ internal sealed partial class WebServer(WebApplication application, Site site) :
     /// <summary>How long a download may keep the service from stopping.</summary>
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(1);
 
-    /// <returns>Null if the default port is taken, as by a second service on the same machine.</returns>
-    public static IHostedService? Open(OpenStation station, IPEndPoint endpoint, IReadOnlyList<string> hosts)
+    /// <param name="hosts">The names by which browsers may call it.</param>
+    /// <param name="tls">The certificate with its key, then its chain. Null for no TLS.</param>
+    /// <exception cref="CannotListenException">Nothing is left open.</exception>
+    public static IHostedService Open(
+        ServedStation station,
+        IPEndPoint endpoint,
+        IReadOnlyList<string> hosts,
+        X509Certificate2Collection? tls
+    )
     {
-        var tls = station.Settings.Access.Tls;
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Configure(kestrel, endpoint, tls));
         builder.Services.AddSingleton<IHostLifetime, NoLifetime>();
@@ -38,14 +47,7 @@ internal sealed partial class WebServer(WebApplication application, Site site) :
         {
             ((IDisposable)application).Dispose();
             site.Dispose();
-            var trouble = $"The web page cannot listen on {endpoint}: {error.GetBaseException().Message.TrimEnd('.')}.";
-            if (station.Settings.AsksForHttp)
-            {
-                throw new UsageException($"{trouble} Choose another address with --http, such as --http 127.0.0.1:8081.");
-            }
-
-            LogNoPage(station.Logger, trouble);
-            return null;
+            throw new CannotListenException($"The web page cannot listen on {endpoint}: {error.GetBaseException().Message.TrimEnd('.')}.");
         }
 
         var url = $"{(tls is null ? "http" : "https")}://{endpoint}/";
@@ -81,9 +83,6 @@ internal sealed partial class WebServer(WebApplication application, Site site) :
 
     [LoggerMessage(LogLevel.Information, "The web page is at {Url}")]
     private static partial void LogPage(ILogger logger, string url);
-
-    [LoggerMessage(LogLevel.Warning, "{Trouble} The line runs without it. Choose another address with --http, or --http off.")]
-    private static partial void LogNoPage(ILogger logger, string trouble);
 
     /// <summary>Signals are for the service's own host to handle.</summary>
     private sealed class NoLifetime : IHostLifetime

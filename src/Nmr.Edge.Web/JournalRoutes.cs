@@ -3,21 +3,19 @@ using System.Text.Json;
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
 using Nmr.Edge.Analysis.ProcessControl;
-using Nmr.Edge.Cli.Operator;
-using Nmr.Edge.Host.Service;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Quality;
 using Nmr.Edge.Station.Results;
 
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>The journal over HTTP.</summary>
 /// <remarks>
 /// Searches and plots take turns, so that all the viewers together use one processor. An answer is made in full before it is sent, so a
 /// slow client holds no turn. Exports are too large for that, and have a limit of their own.
 /// </remarks>
-internal sealed class JournalRoutes(OpenStation station) : IDisposable
+internal sealed class JournalRoutes(ServedStation station) : IDisposable
 {
     private const int MostWaiting = 30,
         MostExports = 2;
@@ -94,14 +92,14 @@ internal sealed class JournalRoutes(OpenStation station) : IDisposable
 
     public async Task ExportAsync(Exchange exchange)
     {
-        var (filter, format, context) = (exchange.Filter, exchange.Text("format") ?? ResultOutput.Csv, exchange.Context);
+        var (filter, format, context) = (exchange.Filter, exchange.Text("format") ?? ResultExport.CsvFormat, exchange.Context);
         using var lease = _exports.AttemptAcquire();
         Require(lease, $"{MostExports} exports are running already. Try again when one has ended.");
         using var archive = new ResultArchive(station.Journal.Folder);
         var (type, lines) = format switch
         {
-            ResultOutput.Csv => ("text/csv", ResultExport.Csv(archive, filter, context.RequestAborted)),
-            ResultOutput.JsonLines => ("application/x-ndjson", ResultExport.JsonLines(archive, filter)),
+            ResultExport.CsvFormat => ("text/csv", ResultExport.Csv(archive, filter, context.RequestAborted)),
+            ResultExport.JsonLinesFormat => ("application/x-ndjson", ResultExport.JsonLines(archive, filter)),
             _ => throw Exchange.Wrong("format", "must be csv or jsonl."),
         };
         exchange.SaveAs($"results.{format}");
@@ -147,7 +145,7 @@ internal sealed class JournalRoutes(OpenStation station) : IDisposable
     private Trend TrendOf(Exchange exchange, ResultArchive archive)
     {
         var (trends, filter, points) = (
-            new Trends(archive, station.Settings.Quality),
+            new Trends(archive, station.Quality),
             exchange.Filter,
             exchange.Count("points", 1, 1000) ?? 100
         );

@@ -1,4 +1,4 @@
-namespace Nmr.Edge.Host.Web;
+namespace Nmr.Edge.Web;
 
 /// <summary>The page's files, the schemas and the API's description, which are built into the executable. They hold no data.</summary>
 internal static class Assets
