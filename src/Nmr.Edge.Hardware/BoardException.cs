@@ -5,4 +5,7 @@ public sealed class BoardException(string message, Exception? cause = null) : Ex
 {
     /// <summary>The chip at fault, where setting it up again may mend it. Null means that the buses must be opened again.</summary>
     public string? Chip { get; init; }
+
+    /// <summary>The name of the flag and the alarm that it raises, where that is not the chip's.</summary>
+    internal string? Flag { get; init; }
 }

@@ -39,7 +39,9 @@ public sealed class AuxiliaryChip
     internal Func<string, IDisposable> Open { get; }
 
     /// <returns>Its driver, or null on a board without it.</returns>
-    public Converter? On(BoardWires wires) => wires.Auxiliary.TryGetValue(Name, out var wire) ? _drive(wire, wires.Clock) : null;
+    public Converter? On(BoardWires wires) => On(LineWires.Of(wires));
+
+    internal Converter? On(LineWires wires) => wires.Auxiliary.TryGetValue(Name, out var wire) ? _drive(wire, wires.Clock) : null;
 
     private static AuxiliaryChip OnSpi(string name, string part, SpiMode mode, int hertz, Func<SpiDevice, BoardClock, Converter> drive) =>
         new(name, part, "spi", path => LinuxWires.Spi(path, mode, hertz), (wire, clock) => drive((SpiDevice)wire, clock));

@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using System.Text.Json.Serialization;
 
 namespace Nmr.Edge.Hardware.Boards;
 
@@ -10,6 +11,7 @@ public sealed record BoardDevices
     /// <summary>A serial device, best named by its stable link under <c>/dev/serial/by-id</c>.</summary>
     public required string PulseProgrammer { get; init; }
 
+    /// <summary>This and the next are empty on a board without the part.</summary>
     public required string Balance { get; init; }
 
     public required string CodeReader { get; init; }
@@ -40,4 +42,7 @@ public sealed record BoardDevices
     public int? GpioChip { get; init; }
 
     public BoardPins Pins { get; init; } = new();
+
+    [JsonInclude]
+    internal bool LacksFeeder { get; init; }
 }

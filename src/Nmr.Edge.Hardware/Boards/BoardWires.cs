@@ -19,6 +19,7 @@ public sealed record BoardWires
 
     public required Stream PulseProgrammer { get; init; }
 
+    /// <summary>This and the next are <see cref="Stream.Null"/> on a board without the part.</summary>
     public required Stream Balance { get; init; }
 
     public required Stream CodeReader { get; init; }
@@ -44,4 +45,6 @@ public sealed record BoardWires
 
     /// <summary>The line of text that makes the code reader read.</summary>
     public string CodeReaderTrigger { get; init; } = BoardDevices.DefaultTrigger;
+
+    internal bool HasFeeder { get; init; } = true;
 }

@@ -17,36 +17,53 @@ public static class ChipCheck
     {
         List<Finding> findings = [];
         var (pins, clock) = (wires.Pins, wires.Clock);
-        Try("pulse-programmer", () => Found(new PulseProgrammer(wires.PulseProgrammer, clock), "PrawnDO 1, with its outputs low."));
-        Try("synthesiser", () =>
+        findings.Try("pulse-programmer", () => Found(new PulseProgrammer(wires.PulseProgrammer, clock), "PrawnDO 1, with its outputs low."));
+        findings.Try("synthesiser", () =>
             Found(new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), clock), "AD9959.")
         );
-        Try("adc", () =>
+        findings.Try("adc", () =>
             Found(new Ad7606C(wires.Adc, Output(pins.AdcReset), clock, [.. Enumerable.Repeat(5.0, Ad7606C.Channels)]), "AD7606C-16.")
         );
-        Try("balance", () =>
-            new SicsBalance(wires.Balance).Weigh() is { } grams
-                ? $"It shows {grams:F4} g."
-                : throw new BoardException("The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS.")
-        );
-        Try("code-reader", () =>
-            new SerialCodeReader(wires.CodeReader, wires.CodeReaderTrigger).Ask() is not null
-                ? "It answers its trigger."
-                : throw new BoardException("The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger.")
-        );
+        return [.. findings, .. Run(LineWires.Of(wires), hallProblem)];
+
+        GpioPin Output(int pin) => wires.Gpio.OpenPin(pin, PinMode.Output, PinValue.Low);
+    }
+
+    internal static IReadOnlyList<Finding> Run(LineWires wires, Func<double, string?> hallProblem)
+    {
+        List<Finding> findings = [];
+        var clock = wires.Clock;
+        if (wires.Balance is { } balance)
+        {
+            findings.Try("balance", () =>
+                new SicsBalance(balance).Weigh() is { } grams
+                    ? $"It shows {grams:F4} g."
+                    : throw new BoardException("The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS.")
+            );
+        }
+
+        if (wires.CodeReader is { } reader)
+        {
+            findings.Try("code-reader", () =>
+                new SerialCodeReader(reader, wires.CodeReaderTrigger).Ask() is not null
+                    ? "It answers its trigger."
+                    : throw new BoardException("The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger.")
+            );
+        }
+
         if (wires.CoilDac is { } dac)
         {
-            Try("coil-dac", () => $"AD5761R at {new Ad5761R(dac).Volts:F3} V.");
+            findings.Try("coil-dac", () => $"AD5761R at {new Ad5761R(dac).Volts:F3} V.");
         }
 
         if (wires.Thermometer is { } thermometer)
         {
-            Try("thermometer", () => $"MAX31865 at {new Max31865Thermometer(thermometer, clock).Read(0).Value:F2} °C.");
+            findings.Try("thermometer", () => $"MAX31865 at {new Max31865Thermometer(thermometer, clock).Read(0).Value:F2} °C.");
         }
 
         if (wires.HallAdc is { } hall)
         {
-            Try("hall-adc", () =>
+            findings.Try("hall-adc", () =>
             {
                 var volts = new Ads1115Converter(hall, clock).Read(0).Value;
                 return hallProblem(volts) is { } problem
@@ -57,7 +74,7 @@ public static class ChipCheck
 
         foreach (var chip in AuxiliaryChip.All.Where(chip => wires.Auxiliary.ContainsKey(chip.Name)))
         {
-            Try($"{chip.Name}-adc", () =>
+            findings.Try($"{chip.Name}-adc", () =>
                 chip.On(wires) is { } converter && Enumerable.Range(0, converter.Channels).Any(channel => !converter.Read(channel).Clipped)
                     ? $"{chip.Part}."
                     : throw new BoardException(
@@ -66,27 +83,26 @@ public static class ChipCheck
             );
         }
 
-        if (wires.HasDiscreteAdc)
+        if (wires is { HasDiscreteAdc: true, Gpio: { } gpio })
         {
-            Try("discrete-adc", () => Found(new DiscreteConverter(wires.Gpio, wires.GpioDriver, pins, clock).Read(0), "It converts."));
+            findings.Try("discrete-adc", () => Found(new DiscreteConverter(gpio, wires.GpioDriver, wires.Pins, clock).Read(0), "It converts."));
         }
 
         return findings;
+    }
 
-        static string Found<T>(T _, string message) => message;
-
-        GpioPin Output(int pin) => wires.Gpio.OpenPin(pin, PinMode.Output, PinValue.Low);
-
-        void Try(string check, Func<string> ask)
+    /// <summary>Adds what a part says of itself, or why it could not be asked.</summary>
+    internal static void Try(this List<Finding> findings, string check, Func<string> ask)
+    {
+        try
         {
-            try
-            {
-                findings.Add(new Finding(check, Passed: true, ask()));
-            }
-            catch (Exception error) when (error is BoardException or IOException or ArgumentException)
-            {
-                findings.Add(new Finding(check, Passed: false, error.Message));
-            }
+            findings.Add(new Finding(check, Passed: true, ask()));
+        }
+        catch (Exception error) when (error is BoardException or IOException or ArgumentException)
+        {
+            findings.Add(new Finding(check, Passed: false, error.Message));
         }
     }
+
+    private static string Found<T>(T _, string message) => message;
 }

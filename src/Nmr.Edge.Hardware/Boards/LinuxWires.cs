@@ -15,11 +15,7 @@ public static partial class LinuxWires
     private const int HallAddress = 0x48;
 
     /// <exception cref="BoardException">A device is missing, is in use or may not be opened. The message names the first.</exception>
-    public static BoardWires Open(BoardDevices devices)
-    {
-        List<Finding> findings = [];
-        return TryOpen(devices, findings) ?? throw new BoardException(findings.First(finding => !finding.Passed).Message);
-    }
+    public static BoardWires Open(BoardDevices devices) => Insist(findings => TryOpen(devices, findings));
 
     /// <summary>Tries every device, and adds a finding for each.</summary>
     /// <returns>Null, with nothing left open, if any failed.</returns>
@@ -27,32 +23,10 @@ public static partial class LinuxWires
     {
         var opening = new Opening(findings);
         var programmer = opening.Keep("the pulse programmer", devices.PulseProgrammer, "dialout", path => Serial(path, 115_200));
-        var balance = opening.Keep("the balance", devices.Balance, "dialout", path => Serial(path, devices.BalanceBaud));
-        var codeReader = opening.Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud));
         var adc = opening.Keep("the ADC", devices.AdcSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
         var synthesiser = opening.Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
-        var coil = opening.Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
-        var thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000));
-        Dictionary<string, IDisposable> auxiliary = [];
-        foreach (var chip in AuxiliaryChip.All)
-        {
-            if (opening.Keep($"the {chip.Name} ADC", devices.Auxiliary.GetValueOrDefault(chip.Name), chip.Bus, chip.Open) is { } wire)
-            {
-                auxiliary[chip.Name] = wire;
-            }
-        }
-
-        var hall = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", path => I2c(path, HallAddress));
-        var gpio = opening.Gpio(devices.GpioChip);
-        if (
-            opening.Failed
-            || programmer is null
-            || balance is null
-            || codeReader is null
-            || adc is null
-            || synthesiser is null
-            || gpio is null
-        )
+        var line = OpenLine(devices, opening, needsGpio: true);
+        if (opening.Failed || programmer is null || adc is null || synthesiser is null || line.Gpio is null)
         {
             opening.Undo();
             return null;
@@ -60,30 +34,48 @@ public static partial class LinuxWires
 
         return new BoardWires
         {
-            Clock = new MonotonicClock(),
+            Clock = line.Clock,
             PulseProgrammer = programmer,
-            Balance = balance,
-            CodeReader = codeReader,
+            Balance = line.Balance ?? Stream.Null,
+            CodeReader = line.CodeReader ?? Stream.Null,
             Adc = adc,
             Synthesiser = synthesiser,
-            CoilDac = coil,
-            Thermometer = thermometer,
-            Auxiliary = auxiliary,
-            HallAdc = hall,
-            HasDiscreteAdc = devices.DiscreteAdc,
-            Gpio = new GpioController(gpio),
-            GpioDriver = gpio,
-            Pins = devices.Pins,
-            CodeReaderTrigger = devices.CodeReaderTrigger,
+            CoilDac = line.CoilDac,
+            Thermometer = line.Thermometer,
+            Auxiliary = line.Auxiliary,
+            HallAdc = line.HallAdc,
+            HasDiscreteAdc = line.HasDiscreteAdc,
+            HasFeeder = line.HasFeeder,
+            Gpio = line.Gpio,
+            GpioDriver = line.GpioDriver,
+            Pins = line.Pins,
+            CodeReaderTrigger = line.CodeReaderTrigger,
         };
     }
 
-    /// <inheritdoc cref="Open(BoardDevices)"/>
-    public static MassWires Open(MassDevices devices)
+    /// <summary>Opens a board that serves beside another console.</summary>
+    /// <inheritdoc cref="TryOpen(BoardDevices, List{Finding})" path="/returns"/>
+    internal static LineWires? TryOpenLine(BoardDevices devices, List<Finding> findings)
+    {
+        var opening = new Opening(findings);
+        var line = OpenLine(devices, opening, needsGpio: !devices.LacksFeeder || devices.DiscreteAdc);
+        if (opening.Failed)
+        {
+            opening.Undo();
+        }
+
+        return opening.Failed ? null : line;
+    }
+
+    /// <exception cref="BoardException">It could not be opened. The message names the first device that failed.</exception>
+    internal static T Insist<T>(Func<List<Finding>, T?> tryOpen)
     {
         List<Finding> findings = [];
-        return TryOpen(devices, findings) ?? throw new BoardException(findings.First(finding => !finding.Passed).Message);
+        return tryOpen(findings) ?? throw new BoardException(findings.First(finding => !finding.Passed).Message);
     }
+
+    /// <inheritdoc cref="Open(BoardDevices)"/>
+    public static MassWires Open(MassDevices devices) => Insist(findings => TryOpen(devices, findings));
 
     /// <inheritdoc cref="TryOpen(BoardDevices, List{Finding})"/>
     public static MassWires? TryOpen(MassDevices devices, List<Finding> findings)
@@ -151,6 +143,30 @@ public static partial class LinuxWires
     internal static I2cDevice I2c(string path, int address) =>
         I2cDevice.Create(new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), address));
 
+    private static LineWires OpenLine(BoardDevices devices, Opening opening, bool needsGpio)
+    {
+        var line = new LineWires(new MonotonicClock())
+        {
+            Balance = opening.Keep("the balance", devices.Balance, "dialout", path => Serial(path, devices.BalanceBaud)),
+            CodeReader = opening.Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud)),
+            CoilDac = opening.Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000)),
+            Thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000)),
+            Auxiliary = AuxiliaryChip
+                .All.Select(chip =>
+                    (chip.Name, Wire: opening.Keep($"the {chip.Name} ADC", devices.Auxiliary.GetValueOrDefault(chip.Name), chip.Bus, chip.Open))
+                )
+                .Where(each => each.Wire is not null)
+                .ToDictionary(each => each.Name, each => each.Wire!),
+            HallAdc = opening.Keep("the Hall ADC", devices.HallI2c, "i2c", path => I2c(path, HallAddress)),
+            GpioDriver = needsGpio ? opening.Gpio(devices.GpioChip) : null,
+            HasFeeder = !devices.LacksFeeder,
+            HasDiscreteAdc = devices.DiscreteAdc,
+            Pins = devices.Pins,
+            CodeReaderTrigger = devices.CodeReaderTrigger,
+        };
+        return line.GpioDriver is { } driver && !opening.Failed ? line with { Gpio = new GpioController(driver) } : line;
+    }
+
     /// <summary>The library opens a device only at its first transfer, so it is tried here, where the error can name it.</summary>
     private static Match TryDevice(string path, Regex pattern, string otherwise)
     {
@@ -197,7 +213,7 @@ public static partial class LinuxWires
         public T? Keep<T>(string name, string? path, string group, Func<string, T> open)
             where T : class, IDisposable
         {
-            if (path is null)
+            if (string.IsNullOrEmpty(path))
             {
                 return null;
             }

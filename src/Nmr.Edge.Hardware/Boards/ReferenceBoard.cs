@@ -25,6 +25,7 @@ public sealed class ReferenceBoard : IDisposable
         _synthesiserReset,
         _synthesiserUpdate;
     private readonly FastPin _ready;
+    private readonly LineBoard? _line;
     private Ad7606C _adc;
     private bool _disposed;
 
@@ -32,6 +33,10 @@ public sealed class ReferenceBoard : IDisposable
     /// <param name="receiverRangeVolts">One of <see cref="Ad7606C.Ranges"/>.</param>
     /// <exception cref="BoardException">A chip does not answer as it should.</exception>
     public ReferenceBoard(BoardWires wires, double receiverRangeVolts)
+        : this(wires, receiverRangeVolts, ownsLine: true) { }
+
+    /// <param name="ownsLine">False is the console alone. It leaves the <see cref="LineWires"/> to the caller.</param>
+    internal ReferenceBoard(BoardWires wires, double receiverRangeVolts, bool ownsLine)
     {
         _wires = wires;
         var pins = wires.Pins;
@@ -39,31 +44,21 @@ public sealed class ReferenceBoard : IDisposable
         {
             // First, because a process that died may have left the transmitter on.
             Programmer = new PulseProgrammer(wires.PulseProgrammer, Clock);
-            Reject = wires.Gpio.OpenPin(pins.Reject, PinMode.Output, PinValue.High);
+            _line = ownsLine ? new LineBoard(LineWires.Of(wires)) : null;
             (_synthesiserReset, _synthesiserUpdate) = (Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate));
             _adcReset = Output(pins.AdcReset);
             ReceiverRangeVolts = receiverRangeVolts;
             RestartChips();
-            SampleReady = Input(pins.SampleReady);
+            SampleReady = wires.Gpio.OpenPin(pins.SampleReady, PinMode.InputPullDown);
             _ready = new FastPin(SampleReady, wires.GpioDriver);
-            FeederStep = Output(pins.FeederStep);
-            AtBalance = Input(pins.AtBalance);
-            InMagnet = Input(pins.InMagnet);
-            Discrete = wires.HasDiscreteAdc ? new DiscreteConverter(wires.Gpio, wires.GpioDriver, pins, Clock) : null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            CloseWires();
+            CloseWires(ownsLine);
             throw error as BoardException ?? new BoardException($"The board cannot be set up. {error.Message}", error);
         }
 
-        Balance = new SicsBalance(wires.Balance);
-        CodeReader = new SerialCodeReader(wires.CodeReader, wires.CodeReaderTrigger);
-
         GpioPin Output(int pin) => wires.Gpio.OpenPin(pin, PinMode.Output, PinValue.Low);
-
-        // A broken wire then reads as no sample.
-        GpioPin Input(int pin) => wires.Gpio.OpenPin(pin, PinMode.InputPullDown);
     }
 
     public BoardClock Clock => _wires.Clock;
@@ -72,28 +67,30 @@ public sealed class ReferenceBoard : IDisposable
 
     public Ad9959Synthesiser Synthesiser { get; private set; }
 
-    public SicsBalance Balance { get; }
+    public SicsBalance Balance => _line?.Balance ?? throw Lacks("balance");
 
-    public SerialCodeReader CodeReader { get; }
+    public SerialCodeReader CodeReader => _line?.CodeReader ?? throw Lacks("code reader");
 
     public GpioPin SampleReady { get; }
 
-    public GpioPin FeederStep { get; }
+    public GpioPin FeederStep => Feeder.Step;
 
-    public GpioPin AtBalance { get; }
+    public GpioPin AtBalance => Feeder.AtBalance;
 
-    public GpioPin InMagnet { get; }
+    public GpioPin InMagnet => Feeder.InMagnet;
 
-    public GpioPin Reject { get; }
+    public GpioPin Reject => Feeder.Reject;
 
     /// <summary>Null on a board without it.</summary>
-    public DiscreteConverter? Discrete { get; }
+    public DiscreteConverter? Discrete => _line?.Discrete;
 
     /// <summary>The full scale of the receiver's two channels.</summary>
     public double ReceiverRangeVolts { get; private set; }
 
     /// <summary>The level of <see cref="SampleReady"/>, read without allocating.</summary>
     public bool ReadyLevel => _ready.Read();
+
+    private FeederPins Feeder => _line?.Feeder ?? throw Lacks("feeder");
 
     /// <summary>Resets the synthesiser and the ADC and sets them up, as after either has lost power.</summary>
     [MemberNotNull(nameof(Synthesiser), nameof(_adc))]
@@ -174,30 +171,21 @@ public sealed class ReferenceBoard : IDisposable
         if (!_disposed)
         {
             _disposed = true;
-            Reject.Write(PinValue.High);
-            CloseWires();
+            _line?.Feeder?.Reject.Write(PinValue.High);
+            CloseWires(withLine: _line is not null);
         }
     }
 
-    private void CloseWires()
+    private static BoardException Lacks(string part) => new($"This board has no {part}.");
+
+    private void CloseWires(bool withLine)
     {
-        foreach (
-            var wire in (IDisposable?[])
-                [
-                    _wires.PulseProgrammer,
-                    _wires.Balance,
-                    _wires.CodeReader,
-                    _wires.Adc,
-                    _wires.Synthesiser,
-                    _wires.CoilDac,
-                    _wires.HallAdc,
-                    _wires.Thermometer,
-                    .. _wires.Auxiliary.Values,
-                    _wires.Gpio,
-                ]
-        )
+        _wires.PulseProgrammer.Dispose();
+        _wires.Adc.Dispose();
+        _wires.Synthesiser.Dispose();
+        if (withLine)
         {
-            wire?.Dispose();
+            LineWires.Of(_wires).Close();
         }
     }
 }
