@@ -33,6 +33,7 @@ public sealed class SimulatedInstrument
             balanceChance = new(seeds.Next()),
             sensorChance = new(seeds.Next()),
             faultChance = new(seeds.Next());
+        ConsoleChance = new Random(seeds.Next());
         specimens ??= Hopper.Feeds[options.Feed ?? (options.FeedStandards ? "standards" : "seeds")](sampleChance, options.FirstSerial);
 
         Clock = new VirtualClock(options.Speed);
@@ -40,7 +41,8 @@ public sealed class SimulatedInstrument
         Programmer = new SimulatedPrawnDo(Clock);
         Adc = new SimulatedAd7606C(Clock);
         Synthesiser = new SimulatedAd9959(Clock);
-        Gap = new Gap(Clock, magnet);
+        Magnet = magnet;
+        Gap = new Gap(Clock, magnet) { OffsetHz = options.OffsetHz };
         Hall = new HallPair(() => Gap.Tesla, () => Gap.Celsius);
         CoilDac = new SimulatedAd5761R(Clock);
         HallAdc = new SimulatedAds1115(Clock, Hall.Outputs, sensorChance);
@@ -95,7 +97,14 @@ public sealed class SimulatedInstrument
 
     internal SimulatedDiscreteAdc DiscreteAdc { get; }
 
+    internal Magnet Magnet { get; }
+
     internal Gap Gap { get; }
+
+    /// <summary>The noise of a MaRCoS console that stands in for the board.</summary>
+    internal Random ConsoleChance { get; }
+
+    internal ConsoleFaults ConsoleFaults { get; } = new();
 
     internal HallPair Hall { get; }
 

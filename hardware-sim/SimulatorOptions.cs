@@ -29,6 +29,10 @@ public sealed record SimulatorOptions
     /// <summary>The serial number in the first sample's code.</summary>
     public long FirstSerial { get; init; } = 1;
 
+    /// <summary>How far the magnet's resonance starts from its nominal frequency.</summary>
+    [JsonInclude]
+    internal double OffsetHz { get; init; }
+
     /// <summary>Gets a JSON line with the truth about each sample as it enters the magnet.</summary>
     [JsonIgnore]
     public Stream? Truth { get; init; }

@@ -33,6 +33,14 @@ internal sealed class VirtualClock(double speed) : BoardClock
         AdvanceTo(deadline);
     }
 
+    /// <summary>Lets a stretch of real time pass in which no driver moved the clock. At infinite speed it counts once.</summary>
+    public void Follow(TimeSpan real) =>
+        AdvanceTo(
+            double.IsFinite(speed)
+                ? (long)Math.Max(_now + real.TotalNanoseconds * speed, _real.Elapsed.TotalNanoseconds * speed)
+                : _now + (long)real.TotalNanoseconds
+        );
+
     /// <summary>Moves on without sleeping. The next wait makes up the pace.</summary>
     public void AdvanceTo(long instant)
     {

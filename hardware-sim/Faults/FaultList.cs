@@ -22,6 +22,10 @@ internal static class FaultList
             ["dead-programmer"] = (rig, on) => rig.Programmer.Connected = !on,
             ["no-sample"] = (rig, on) => rig.Feeder.DropsSamples = on,
             ["over-temperature"] = (rig, on) => rig.Gap.Overheating.Towards(on ? 15 : 0, HeatingKelvinsPerSecond),
+            ["console-link-lost"] = (rig, on) => rig.ConsoleFaults.SwitchLink(lost: on),
+            ["console-error"] = (rig, on) => rig.ConsoleFaults.Overflows = on,
+            ["console-short"] = (rig, on) => rig.ConsoleFaults.LosesSample = on,
+            ["console-silent"] = (rig, on) => rig.ConsoleFaults.SwallowsReply = on,
         };
 
     public static void Schedule(SimulatedInstrument rig, SimulatorOptions options)

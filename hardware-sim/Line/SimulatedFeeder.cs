@@ -46,12 +46,23 @@ internal sealed class SimulatedFeeder(VirtualClock clock, Probe probe, IEnumerat
         }
         else
         {
-            clock.After(ToMagnet, () =>
-            {
-                (InMagnet, _moving) = (weighed, false);
-                probe.Hold(DropsSamples ? [] : weighed.Pools);
-                EnteredMagnet?.Invoke(weighed);
-            });
+            clock.After(ToMagnet, () => Enter(weighed));
         }
+    }
+
+    /// <summary>Puts the hopper's next sample straight into an empty magnet, as a person would.</summary>
+    public void LoadByHand()
+    {
+        if (InMagnet is null && hopper.MoveNext())
+        {
+            Enter(hopper.Current);
+        }
+    }
+
+    private void Enter(Specimen specimen)
+    {
+        (InMagnet, _moving) = (specimen, false);
+        probe.Hold(DropsSamples ? [] : specimen.Pools);
+        EnteredMagnet?.Invoke(specimen);
     }
 }

@@ -22,6 +22,9 @@ internal sealed class Gap(VirtualClock clock, Magnet magnet)
     /// <summary>A sudden change, such as a steel trolley parked beside the magnet.</summary>
     public double StepHz { get; set; }
 
+    /// <summary>How far this magnet has always been from its nominal frequency.</summary>
+    public double OffsetHz { get; init; }
+
     public double Celsius =>
         SetCelsius + Overheating.Value + magnet.ThermostatSwing * Math.Sin(Math.Tau * clock.Now / 1e9 / ThermostatPeriodSeconds);
 
@@ -30,7 +33,8 @@ internal sealed class Gap(VirtualClock clock, Magnet magnet)
         Coil.Tesla * HertzPerTesla
         + magnet.LarmorHz * magnet.DriftPerKelvin * (Celsius - SetCelsius)
         + (StrayReach - Math.Abs((Stray.Value + StrayReach) % (4 * StrayReach) - 2 * StrayReach))
-        + StepHz;
+        + StepHz
+        + OffsetHz;
 
     public double LarmorHz => magnet.LarmorHz + ShiftHz;
 

@@ -7,6 +7,10 @@ internal sealed class Probe(VirtualClock clock, Magnet magnet, Gap gap)
 {
     private const double RingVolts = 50;
 
+    /// <summary>Spins saturate only if they relax as they turn, so a long drive goes in steps. They forget all before the last few.</summary>
+    private const long DriveStep = 1_013_000,
+        MostDriveSteps = 8192;
+
     private readonly Rotations _rotations = new(magnet);
     private SpinEnsemble[] _spins = [];
     private Drive _drive;
@@ -51,9 +55,14 @@ internal sealed class Probe(VirtualClock clock, Magnet magnet, Gap gap)
     private void CatchUp()
     {
         var shiftHz = gap.ShiftHz;
-        for (var i = 0; i < _spins.Length && clock.Now > _evolvedTo; i++)
+        var elapsed = clock.Now - _evolvedTo;
+        var steps = _drive.NutationHz > 0 ? Math.Min((elapsed - 1) / DriveStep, MostDriveSteps) : 0;
+        for (var i = 0; i < _spins.Length && elapsed > 0; i++)
         {
-            _spins[i].Evolve(_drive, clock.Now - _evolvedTo, (_shiftHz + shiftHz) / 2);
+            for (var step = 0; step <= steps; step++)
+            {
+                _spins[i].Evolve(_drive, step == 0 ? elapsed - steps * DriveStep : DriveStep, (_shiftHz + shiftHz) / 2);
+            }
         }
 
         (_evolvedTo, _shiftHz) = (clock.Now, shiftHz);
