@@ -2,21 +2,19 @@ namespace Nmr.Edge.Host.Tests;
 
 /// <summary>The folders of a project use each other one way. A folder is a namespace.</summary>
 /// <remarks>
-/// Neighbours are compared at every depth, each with all that is below it. The files that lie beside subfolders count as one more neighbour.
+/// Neighbours are compared at every depth, each with all that is below it. The files beside subfolders count as one more neighbour.
 /// A project's root is different, because it holds both the basics that every folder uses and the lists that know every folder. There each
 /// type stands alone: a folder may use it or be used by it, but not both. Types of the root may use each other freely, as in any folder.
 /// </remarks>
 public class FolderRuleTests
 {
-    /// <summary>Uses that are let pass. Each side is a type or a namespace, in full, and one is the released type that cannot move.</summary>
+    /// <summary>Uses that may pass. Each side is a type or a namespace, in full. One is the released type that cannot move.</summary>
     private static readonly (string User, string Used, string Why)[] Forced = [];
 
     /// <summary>TEMPORARY: groups of folders that still use each other. Take a group out when it is untangled, and add none.</summary>
     private static readonly Dictionary<string, string[]> Tangled = new()
     {
         ["Nmr.Edge.Acquisition"] = ["Core MassSpectrometer Readout"],
-        ["Nmr.Edge.Cli"] = ["Analyst/MassSpectra Analyst/Spectra"],
-        ["Nmr.Edge.Formats"] = ["Tables Xlsx", "Bruker Jcamp"],
         ["Nmr.Edge.Hardware"] = ["Boards Converters"],
         ["Nmr.Edge.Host"] = ["Instrument Remote Service Updating Upkeep Web"],
         ["Nmr.Edge.Sim"] = ["Faults MassSpectrometer SimulatedInstrument.cs SimulatorOptions.cs", "Chips Physics"],

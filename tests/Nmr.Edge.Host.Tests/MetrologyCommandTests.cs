@@ -1,8 +1,9 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Nmr.Edge.Cli.Analyst.Metrology;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Studies;
+using Nmr.Edge.Formats.Tables;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -174,7 +175,7 @@ public sealed partial class MetrologyCommandTests : IDisposable
     private static partial Regex Degrees();
 
     private IReadOnlyList<Analysis.Metrology.BudgetSource> Budget(string text) =>
-        BudgetFile.Read(new Study(Product.Parse("budget", "b")), _files.Write("b.csv", text))().Budget.Sources;
+        BudgetFile.Read(InputFile.Load(_files.Write("b.csv", text)), file => DataTable.Read(file))().Budget.Sources;
 
     private static string Data(string name) => Repository.Published(Path.Join("metrology", name));
 

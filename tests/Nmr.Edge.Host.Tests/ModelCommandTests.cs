@@ -2,6 +2,7 @@ using System.Text.Json;
 using Nmr.Edge.Cli.Analyst.Chemometrics;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Samples;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -243,7 +244,9 @@ public sealed class ModelCommandTests : IDisposable
     {
         var study = new Study(Product.Parse(["model", "train", .. arguments]));
         using var inputs = new SampleInputs(study);
-        return inputs.Read(axes: null, (_, file) => new SampleTable(study, file, hasHeader: true).ForTraining(null, [], null));
+        return inputs.Read(axes: null, (_, file) =>
+            new SampleTable(certain => study.Table(file, certain), hasHeader: true).ForTraining(null, [], null, Terminal.Warning)
+        );
     }
 
     private static async Task<List<JsonElement>> Json(params string[] arguments)

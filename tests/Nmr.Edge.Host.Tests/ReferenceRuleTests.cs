@@ -13,7 +13,7 @@ public class ReferenceRuleTests
         ["Hardware"] = [],
         ["Updates"] = [],
         ["Analysis"] = ["Numerics", "Signals"],
-        ["Formats"] = ["Signals"],
+        ["Formats"] = ["Analysis", "Signals"],
         ["Acquisition"] = ["Hardware", "Signals", "Numerics", "Analysis"],
         ["Plots"] = ["Analysis", "Signals"],
         ["Station"] = ["Analysis", "Formats", "Acquisition", "Signals"],

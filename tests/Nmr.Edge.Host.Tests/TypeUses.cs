@@ -2,7 +2,7 @@ using Mono.Cecil;
 
 namespace Nmr.Edge.Host.Tests;
 
-/// <summary>Which type of a compiled project uses which. A nested type, such as the one behind a lambda, counts as its outer type.</summary>
+/// <summary>Which type of a compiled project uses which. A nested type, such as a lambda's, counts as its outer type.</summary>
 /// <remarks>The compiler copies a constant to where it is used, so a use of a <c>const</c> alone is not seen.</remarks>
 internal static class TypeUses
 {

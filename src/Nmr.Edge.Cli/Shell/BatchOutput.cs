@@ -10,7 +10,8 @@ internal sealed class BatchOutput(string path, Func<string, IReadOnlyList<string
 
     public string Path => path;
 
-    public static BatchOutput? Plot(string? path) => path is null ? null : new(path, (heading, _) => heading.StartsWith('<'));
+    public static BatchOutput? At(string? path, Func<string, IReadOnlyList<string>, bool> isOwnHeading) =>
+        path is null ? null : new(path, isOwnHeading);
 
     /// <summary>Takes this file out of the inputs, or refuses if it is plainly meant as one.</summary>
     /// <param name="arguments">The inputs as they were typed.</param>

@@ -12,6 +12,8 @@ internal sealed class ProgressBar(TextWriter? terminal, TimeProvider time) : IDi
     private TimeSpan _nextDraw = Delay;
     private int _drawn;
 
+    public static ProgressBar OnTerminal() => new(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System);
+
     /// <param name="share">How much of the batch is done, from 0 to 1.</param>
     public void Show(double share)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -8,7 +9,7 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Cli.Shell;
 
-/// <summary>One run of a command that reads a few tables and gives a report: its flags, its files and its clock.</summary>
+/// <summary>One run of a command that analyses files: its flags, its files, its clock, its output and its exit status.</summary>
 internal sealed class Study(ParseResult flags)
 {
     public static readonly Setting Plot = new("plot", "FILE.svg", "Draw it.");
@@ -21,6 +22,7 @@ internal sealed class Study(ParseResult flags)
     private readonly List<InputFile> _inputs = [];
     private readonly Stopwatch _clock = new();
     private (InputFile File, DataTable Table)? _latest;
+    private StreamWriter? _output;
 
     public ParseResult Flags => flags;
 
@@ -31,33 +33,51 @@ internal sealed class Study(ParseResult flags)
 
     public bool Json => flags.GetValue(Commands.Json);
 
+    public bool Csv => Has("--csv");
+
+    public bool Timed => Has(Timing.Name);
+
+    /// <summary>What was typed besides the flags.</summary>
+    public IEnumerable<string> Words =>
+        flags.CommandResult.Children.OfType<ArgumentResult>().SelectMany(given => given.Tokens).Select(token => token.Value);
+
+    /// <summary>Standard output. Unless that is a terminal, it is held back until it is flushed or the command ends.</summary>
+    public TextWriter Output => _output ??= Terminal.OpenOutput(flushes: !Console.IsOutputRedirected);
+
+    public ProgressBar Progress { get; } = ProgressBar.OnTerminal();
+
+    /// <summary>Some input failed, which the exit status will say.</summary>
+    public bool Failed { get; set; }
+
     /// <summary>The time spent in <see cref="Analyse"/> since it was last asked for, if the user wants it.</summary>
     public double? TakeElapsed()
     {
         var microseconds = Math.Round(_clock.Elapsed.TotalMicroseconds, 2);
         _clock.Reset();
-        return flags.GetValue(Timing) ? microseconds : null;
+        return Timed ? microseconds : null;
     }
 
     /// <summary>Gives a command its action. A bad file is a failed input, not wrong usage.</summary>
-    /// <param name="run">Gives false if some input failed.</param>
-    public static Command Runs(Command command, Func<Study, bool> run, params Argument[] arguments)
+    public static Command Runs(Command command, Action<Study> run, params Argument[] arguments) => Runs(command, "--", run, arguments);
+
+    /// <param name="dashes">An argument that starts so, and is no file, is refused as a mistyped flag. Null refuses none.</param>
+    public static Command Runs(Command command, string? dashes, Action<Study> run, params Argument[] arguments)
     {
         Array.ForEach(arguments, command.Add);
         command.SetAction(flags =>
         {
+            var study = new Study(flags);
+            Commands.RefuseStrayFlags(flags, dashes is null ? [] : study.Words, dashes ?? "");
+            _ = (study.OutputPath(Plot, ".svg"), study.OutputPath(Report, ".html"));
             try
             {
-                var study = new Study(flags);
-                var words = arguments.SelectMany(argument => flags.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
-                Commands.RefuseStrayFlags(flags, words, dashes: "--");
-                _ = (study.OutputPath(Plot, ".svg"), study.OutputPath(Report, ".html"));
-                return run(study) ? ExitStatus.Done : ExitStatus.Failed;
+                study.Try(() => run(study));
+                return study.Failed ? ExitStatus.Failed : ExitStatus.Done;
             }
-            catch (InputException error)
+            finally
             {
-                Terminal.Error(error.Message);
-                return ExitStatus.Failed;
+                study.Progress.Erase();
+                study._output?.Dispose();
             }
         });
         return command;
@@ -71,7 +91,38 @@ internal sealed class Study(ParseResult flags)
         }
     }
 
-    public static void WriteJson<T>(T line, JsonTypeInfo<T> type) => Console.Out.Write(JsonSerializer.Serialize(line, type) + "\n");
+    public static void WriteJson<T>(T line, JsonTypeInfo<T> type, TextWriter? output = null) =>
+        (output ?? Console.Out).Write(JsonSerializer.Serialize(line, type) + "\n");
+
+    /// <summary>Warns once of each thing that a file's reader noted.</summary>
+    public void Warn(string file, IEnumerable<Signal> signals)
+    {
+        foreach (var flag in signals.SelectMany(signal => signal.Flags).Distinct())
+        {
+            Progress.Erase();
+            Terminal.Warning($"{file}: {flag.Message}");
+        }
+    }
+
+    /// <summary>Does a part of the work. If a file is at fault, that is reported and the command goes on.</summary>
+    public void Try(Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (InputException error)
+        {
+            Fail(error.Message);
+        }
+    }
+
+    public void Fail(string message)
+    {
+        Progress.Erase();
+        Terminal.Error(message);
+        Failed = true;
+    }
 
     /// <summary>Each of a repeatable flag's numbers.</summary>
     public double[] Numbers(Option<string[]> option) =>
@@ -118,6 +169,7 @@ internal sealed class Study(ParseResult flags)
         }
         catch (ArgumentException error)
         {
+            _clock.Reset();
             throw new InputException(source, error.Message);
         }
         finally
@@ -125,4 +177,7 @@ internal sealed class Study(ParseResult flags)
             _clock.Stop();
         }
     }
+
+    /// <remarks>It goes by name, because each command words the help of these switches for itself.</remarks>
+    private bool Has(string name) => flags.CommandResult.Command.Options.Any(option => option.Name == name) && flags.GetValue<bool>(name);
 }

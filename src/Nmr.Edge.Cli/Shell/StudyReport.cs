@@ -18,16 +18,9 @@ internal static class StudyReport
         T line,
         JsonTypeInfo<T> type
     )
+        where T : TimedLine
     {
-        if (study.Json)
-        {
-            Study.WriteJson(line, type);
-        }
-        else
-        {
-            SectionText.Write(Console.Out, sections);
-        }
-
+        study.Print(line, type, output => SectionText.Write(output, sections));
         Study.Warn(sections.SelectMany(section => section.Flags), source);
         if (study.OutputPath(Study.Plot, ".svg") is { } plot && sections[0].Plot is { } draw)
         {

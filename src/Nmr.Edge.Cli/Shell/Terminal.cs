@@ -12,8 +12,8 @@ internal static class Terminal
     public static void Warning(string message) => Console.Error.WriteLine(Line(LogLevel.Warning, message));
 
     /// <summary>Standard output with a buffer, for many lines.</summary>
-    public static StreamWriter OpenOutput() =>
-        new(Console.OpenStandardOutput(), Console.OutputEncoding, bufferSize: 1 << 16) { NewLine = "\n" };
+    public static StreamWriter OpenOutput(bool flushes = false) =>
+        new(Console.OpenStandardOutput(), Console.OutputEncoding, bufferSize: 1 << 16) { NewLine = "\n", AutoFlush = flushes };
 
     /// <summary>Text from a file or a broker, without the control characters that could move the cursor or forge a line.</summary>
     public static string Plain(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));

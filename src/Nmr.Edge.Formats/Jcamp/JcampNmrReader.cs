@@ -1,4 +1,3 @@
-using Nmr.Edge.Formats.Bruker;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Formats.Jcamp;

@@ -107,6 +107,15 @@ public sealed partial class DataTable
     /// <summary>An error about a row, for the caller to throw.</summary>
     public InputException Error(int row, string problem) => new(Source, LineOf(row), problem);
 
+    /// <summary>The column of the samples' names: the one so headed, else the first that holds text.</summary>
+    internal int? NameColumn(int? except) =>
+        Find("sample", "sample name", "sample id", "name", "id", "file", "standard", "amostra") is { } named && named != except
+            ? named
+            : Enumerable
+                .Range(0, Columns)
+                .Cast<int?>()
+                .FirstOrDefault(column => column != except && !IsEmpty(0, column!.Value) && !HoldsNumbers(column.Value));
+
     private static string Loose(string name) =>
         string.Concat(
             name.ToLowerInvariant()

@@ -1,5 +1,3 @@
-using Nmr.Edge.Formats.Xlsx;
-
 namespace Nmr.Edge.Formats.Tables;
 
 /// <summary>The lines of a text file, or of a sheet written out with tabs.</summary>

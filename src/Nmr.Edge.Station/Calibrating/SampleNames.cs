@@ -22,13 +22,7 @@ public sealed class SampleNames
     public IReadOnlyList<string> Names { get; }
 
     /// <summary>A table's column of names: the one so headed, else the first that holds text.</summary>
-    public static int? ColumnOf(DataTable table, int? except) =>
-        table.Find("sample", "sample name", "sample id", "name", "id", "file", "standard", "amostra") is { } named && named != except
-            ? named
-            : Enumerable
-                .Range(0, table.Columns)
-                .Cast<int?>()
-                .FirstOrDefault(column => column != except && !table.IsEmpty(0, column!.Value) && !table.HoldsNumbers(column.Value));
+    public static int? ColumnOf(DataTable table, int? except) => table.NameColumn(except);
 
     /// <summary>A name without a file's extension. The end of <c>blend-4.5</c> is none.</summary>
     public static string Stem(string name) => Path.GetExtension(name).Any(char.IsLetter) ? Path.GetFileNameWithoutExtension(name) : name;

@@ -1,10 +1,8 @@
 using System.CommandLine;
-using Nmr.Edge.Analysis.Chemometrics;
-using Nmr.Edge.Formats;
 
 namespace Nmr.Edge.Cli.Analyst.Chemometrics;
 
-/// <summary><c>nmr-edge model</c>, and what its two parts share.</summary>
+/// <summary><c>nmr-edge model</c>: the list of its subcommands.</summary>
 internal static class ModelCommand
 {
     public static Command Create() =>
@@ -16,16 +14,4 @@ internal static class ModelCommand
             TrainCommand.Create(),
             PredictCommand.Create(),
         };
-
-    public static ChemometricModel Load(string path)
-    {
-        try
-        {
-            return ChemometricModel.FromJson(InputFile.Load(path).Text);
-        }
-        catch (FormatException error)
-        {
-            throw new InputException(path, error.Message);
-        }
-    }
 }

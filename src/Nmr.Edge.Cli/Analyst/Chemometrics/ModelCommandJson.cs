@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Analysis.Chemometrics;
-using Nmr.Edge.Cli.Analyst.Metrology;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Cli.Analyst.Chemometrics;

@@ -1,10 +1,9 @@
 using System.CommandLine;
-using System.Text.Json;
 using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Cli.Analyst.Spectra;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Formats.Samples;
 using Nmr.Edge.Plots;
 
 namespace Nmr.Edge.Cli.Analyst.Chemometrics;
@@ -32,14 +31,10 @@ internal static class PredictCommand
             SampleInputs.Paths
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
-        if (study.Json && study.Flags.GetValue(Csv))
-        {
-            throw new UsageException("Give --json or --csv, not both.");
-        }
-
-        var model = ModelCommand.Load(study.Flags.GetRequiredValue(Model));
+        study.RefuseTwoForms();
+        var model = SampleFiles.Model(study.Flags.GetRequiredValue(Model));
         var axes = model.Preparation.Axes;
         using var inputs = new SampleInputs(study);
         if (inputs.Blocks.Count != axes.Count)
@@ -48,38 +43,18 @@ internal static class PredictCommand
         }
 
         var samples = inputs.Read(axes, (block, file) =>
-            new SampleTable(study, file, hasHeader: axes[block].Unit is not null).ForModel(axes[block], model.Target)
+            new SampleTable(certain => study.Table(file, certain), axes[block].Unit is not null).ForModel(axes[block], model.Target)
         );
         List<PredictionLine> lines = [.. samples.Select((sample, i) => Predict(study, model, sample, i + 1))];
-        using (var output = Terminal.OpenOutput())
-        {
-            if (study.Json)
-            {
-                lines.ForEach(line => output.WriteLine(JsonSerializer.Serialize(line, ModelCommandJson.Default.PredictionLine)));
-            }
-            else if (study.Flags.GetValue(Csv))
-            {
-                WriteCsv(output, model, lines);
-            }
-            else
-            {
-                SectionText.Columns(
-                    output,
-                    [
-                        ["sample", model.Method == ModelMethod.Pca ? "scores" : model.Target, ""],
-                        .. lines.Select(Row),
-                    ],
-                    flushLeft: true
-                );
-            }
-        }
-
+        List<string[]> table = [];
+        lines.ForEach(study.Printer(ModelCommandJson.Default.PredictionLine, line => table.Add(Row(line)), Columns(model)));
+        string[] header = ["sample", model.Method == ModelMethod.Pca ? "scores" : model.Target, ""];
+        SectionText.Columns(study.Output, study.Json || study.Csv ? [] : [header, .. table], flushLeft: true);
+        study.Output.Flush();
         if (study.OutputPath(Study.Plot, ".svg") is { } plot)
         {
             OutputFile.WriteText(plot, ModelSections.Predictions([.. lines.Select(line => line.Found).OfType<Prediction>()]));
         }
-
-        return lines.TrueForAll(line => line.Error is null);
     }
 
     private static PredictionLine Predict(Study study, ChemometricModel model, MeasuredSample sample, int row)
@@ -96,7 +71,7 @@ internal static class PredictCommand
         }
         catch (InputException error)
         {
-            Terminal.Error(error.Message);
+            study.Fail(error.Message);
             return new PredictionLine(row, sample.Name, null) { Error = error.Message };
         }
     }
@@ -114,39 +89,17 @@ internal static class PredictCommand
             string.Join(' ', line.Found?.Flags.Select(flag => $"{flag.Name}: {flag.Message}") ?? []),
         ];
 
-    private static void WriteCsv(TextWriter output, ChemometricModel model, List<PredictionLine> lines)
-    {
-        var scores = model.Method == ModelMethod.Pca ? model.Components : 0;
-        var csv = new CsvWriter(
-            output,
-            [
-                "row",
-                "sample",
-                "value",
-                "u",
-                "u95",
-                "class",
-                "probability",
-                "outlier",
-                "leverage",
-                "residual",
-                .. Enumerable.Range(1, scores).Select(k => $"pc{k}"),
-            ]
-        );
-        foreach (var line in lines)
-        {
-            csv.Number(line.Row).Text(line.Sample).Number(line.Value?.Value).Number(line.Value?.U).Number(line.Value?.U95);
-            csv.Text(line.Class)
-                .Number(line.Probability)
-                .Text(line.Outlier?.ToString().ToLowerInvariant())
-                .Number(line.Leverage)
-                .Number(line.Residual);
-            for (var k = 0; k < scores; k++)
-            {
-                csv.Number(line.Scores?[k]);
-            }
-
-            csv.EndRow();
-        }
-    }
+    private static CsvColumns<PredictionLine> Columns(ChemometricModel model) =>
+        new CsvColumns<PredictionLine>()
+            .Number("row", line => line.Row)
+            .Text("sample", line => line.Sample)
+            .Number("value", line => line.Value?.Value)
+            .Number("u", line => line.Value?.U)
+            .Number("u95", line => line.Value?.U95)
+            .Text("class", line => line.Class)
+            .Number("probability", line => line.Probability)
+            .Text("outlier", line => line.Outlier?.ToString().ToLowerInvariant())
+            .Number("leverage", line => line.Leverage)
+            .Number("residual", line => line.Residual)
+            .Repeat(model.Method == ModelMethod.Pca ? model.Components : 0, (csv, k) => csv.Number($"pc{k}", line => line.Scores?[k - 1]));
 }

@@ -4,20 +4,11 @@ using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Cli.Analyst.Spectra;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Formats.Samples;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
 
 namespace Nmr.Edge.Cli.Analyst.Chemometrics;
-
-/// <summary>A sample that is read only when it is wanted, so that a bad one fails alone.</summary>
-/// <param name="Name">Null for a row of a table that names none.</param>
-/// <param name="Place">Where it is, for messages.</param>
-/// <param name="Read">Gives its blocks, or throws <see cref="InputException"/>.</param>
-internal sealed record MeasuredSample(string? Name, string Place, Func<Trace[]> Read)
-{
-    public bool Simulated { get; init; }
-}
 
 /// <summary>Finds samples in tables, in sets of spectra or decays, and in the journal.</summary>
 internal sealed class SampleInputs(Study study) : IDisposable
@@ -33,9 +24,6 @@ internal sealed class SampleInputs(Study study) : IDisposable
         Description = "A table with a row for each sample, or spectra or decays as files, folders or globs.",
         Arity = ArgumentArity.ZeroOrMore,
     };
-
-    /// <summary>A table of one signal has its axis and at most three more columns.</summary>
-    private const int WidestSignal = 4;
 
     private JournalSamples? _journal;
 
@@ -162,7 +150,9 @@ internal sealed class SampleInputs(Study study) : IDisposable
         try
         {
             var file = InputFile.Load(Directory.Exists(path) ? SpectrumFiles.DataFileOf(path) ?? path : path);
-            return Signals(file, axis, alone) is not { } signals
+            var asSpectrum = SpectrumReadSettings.From(study.Values, study.Flags.GetValue(SpectrumReadSettings.Mirror));
+            var found = SampleFiles.Signals(file, axis, alone, asSpectrum, ReadSettings.From(study.Values), () => study.Table(file));
+            return found is not { } signals
                 ? readTable(study.Cite(file))
                 : signals.Select(signal => new MeasuredSample(
                     signals.Count > 1 ? signal.Name : NameOf(path),
@@ -174,41 +164,6 @@ internal sealed class SampleInputs(Study study) : IDisposable
         {
             // A folder may hold other files, such as the laboratory's table. They matter only if they are asked for.
             return [new MeasuredSample(Path.GetFileName(path), path, () => throw error)];
-        }
-    }
-
-    /// <returns>Null for a table of samples.</returns>
-    private IReadOnlyList<Signal>? Signals(InputFile file, VariableAxis? axis, bool alone)
-    {
-        var asSpectrum = SpectrumReadSettings.From(study.Values, study.Flags.GetValue(SpectrumReadSettings.Mirror));
-        if (SpectrumFiles.IsInstrumentFile(file))
-        {
-            return SpectrumFiles.Read(file, asSpectrum);
-        }
-
-        var mayBeSignal = axis is null ? !alone : axis.Unit is VariableAxis.Ppm or VariableAxis.Seconds;
-        var table = Peek(file);
-        var shiftsRunDown =
-            table?.Header is [var heading, ..]
-            && table.HeaderNumber(0) is null
-            && heading.Contains("ppm", StringComparison.OrdinalIgnoreCase)
-            && (mayBeSignal || table.Find("ppm", "shift", "chemical shift") == 0);
-        return shiftsRunDown ? SpectrumFiles.Read(file, asSpectrum)
-            : !mayBeSignal || (axis is not null && table?.Columns > WidestSignal) ? null
-            : axis?.Unit == VariableAxis.Ppm || asSpectrum.Megahertz is not null ? SpectrumFiles.Read(file, asSpectrum)
-            : RelaxationFiles.Read(file, ReadSettings.From(study.Values));
-    }
-
-    /// <summary>Null if it is no table. The reader that it then goes to says what is wrong.</summary>
-    private DataTable? Peek(InputFile file)
-    {
-        try
-        {
-            return study.Table(file);
-        }
-        catch (InputException)
-        {
-            return null;
         }
     }
 }

@@ -3,7 +3,9 @@ using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Cli.Analyst.Spectra;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Samples;
 using Nmr.Edge.Plots;
+using Nmr.Edge.Station.Calibrating;
 
 namespace Nmr.Edge.Cli.Analyst.Chemometrics;
 
@@ -56,7 +58,7 @@ internal static class TrainCommand
             SampleInputs.Paths
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         const string methods = "pls, spa-mlr, spa-lda or pca";
         var values = study.Values;
@@ -89,13 +91,13 @@ internal static class TrainCommand
         TrainingSample[] known = [.. samples.Select(each => each.Known)];
         study.ForgetTable();
         TrainingReport report;
-        using (var bar = new ProgressBar(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System))
+        using (var bar = ProgressBar.OnTerminal())
         {
             report = study.Analyse(inputs.Source, () => ModelTraining.Train(known, options, bar.Show));
         }
 
         report = report with { Model = Save(report.Model, path) };
-        var json = new TrainingLine(report) { ElapsedUs = study.TakeElapsed() };
+        var json = new TrainingLine(report);
         study.Show(
             $"Model {Path.GetFileNameWithoutExtension(path)}",
             inputs.Source,
@@ -103,7 +105,6 @@ internal static class TrainCommand
             json,
             ModelCommandJson.Default.TrainingLine
         );
-        return true;
     }
 
     private static (List<(MeasuredSample Sample, TrainingSample Known)>, LaboratoryValues?) Gather(
@@ -117,7 +118,7 @@ internal static class TrainCommand
         if (target is not null && study.Values.Path(Reference) is { } reference)
         {
             var table = study.Table(study.Load(reference), headerIsCertain: !int.TryParse(target, out _));
-            laboratory = new LaboratoryValues(table, table.Column(target), isOwn: false);
+            laboratory = new LaboratoryValues(table, table.Column(target), isOwn: false, Match);
         }
 
         var measured = inputs.Read(axes: null, ReadTable);
@@ -128,19 +129,21 @@ internal static class TrainCommand
             );
         }
 
-        var known = laboratory?.Join(measured, asClasses: method is ModelMethod.SpaLda or ModelMethod.Pca);
+        var known = laboratory?.Join(measured, asClasses: method is ModelMethod.SpaLda or ModelMethod.Pca, Terminal.Warning);
         return (
             known ?? [.. measured.Select((sample, i) => (sample, new TrainingSample(sample.Name ?? $"row {i + 1}", sample.Read())))],
             laboratory
         );
 
+        static LaboratoryValues.RowFinder Match(string source, string[] names) => new SampleNames(source, names).Find;
+
         IReadOnlyList<MeasuredSample> ReadTable(int block, InputFile file)
         {
             var holdsTarget = block == 0 && laboratory is null && target is not null;
-            var samples = new SampleTable(study, file, hasHeader: holdsTarget && !int.TryParse(target, out _));
+            var samples = new SampleTable(certain => study.Table(file, certain), hasHeader: holdsTarget && !int.TryParse(target, out _));
             if (holdsTarget)
             {
-                laboratory = new LaboratoryValues(samples.Table, samples.Table.Column(target!), isOwn: true);
+                laboratory = new LaboratoryValues(samples.Table, samples.Table.Column(target!), isOwn: true, Match);
             }
 
             // Wherever else the target's column turns up, it must not be learnt from.
@@ -151,7 +154,7 @@ internal static class TrainCommand
             var ignored = (study.Flags.GetValue(Ignore) ?? []).Where(name =>
                 inputs.Blocks.Count == 1 || samples.Table.Find(name) is not null
             );
-            return samples.ForTraining(column, ignored, study.Values.Text(AxisUnit));
+            return samples.ForTraining(column, ignored, study.Values.Text(AxisUnit), Terminal.Warning);
         }
     }
 
@@ -188,7 +191,7 @@ internal static class TrainCommand
     {
         try
         {
-            return File.Exists(path) && new FileInfo(path).Length > 0 ? ModelCommand.Load(path) : null;
+            return File.Exists(path) && new FileInfo(path).Length > 0 ? SampleFiles.Model(path) : null;
         }
         catch (InputException)
         {

@@ -22,26 +22,25 @@ internal static class FitCommand
 
     private static int? ParseCount(string text) => text is "1" or "2" or "3" ? text[0] - '0' : null;
 
-    private static int Run(RelaxationFlags flags, TextWriter output, ProgressBar progress)
+    private static void Run(RelaxationFlags flags)
     {
         var automatic = flags.Values.Text(Components)?.ToLowerInvariant() is "auto";
         var options = flags.Options with { Components = automatic ? null : flags.Values.Value(Components, ParseCount, "1, 2, 3 or auto") };
-        RowPrinter<RelaxationFit> printer =
-            flags.WantsJson ? new JsonFitPrinter(output, flags.Timed)
-            : flags.WantsCsv ? new CsvPrinter<RelaxationFit>(output, flags.Timed, CsvLayouts.Fits())
-            : new TableFitPrinter(output, options.Model);
-        return new RelaxationBatch<RelaxationFit>(flags, printer, progress)
-        {
-            NewAnalysis = () =>
-                signal => signal is EchoSeries series ? Relaxation.Fit(series, options) : Relaxation.Fit((EchoTrain)signal, options),
-            Failure = fit => fit.Components.Count == 0 ? fit.Flags[^1].Message : null,
-            WorthKeeping = fit => !fit.Curve.Times.IsEmpty,
-            Outputs =
-            [
-                (BatchOutput.Plot(flags.PlotPath), (file, rows) =>
-                    file.Write(FitPlot.ToSvg([.. rows.Select(row => (row.ShortName, row.Result))]))
-                ),
-            ],
-        }.Run();
+        new CurveAnalysis<FitLine>(
+            () => signal => new(signal is EchoSeries series ? Relaxation.Fit(series, options) : Relaxation.Fit((EchoTrain)signal, options)),
+            CurveJson.Default.FitLine,
+            CsvLayouts.Fits(),
+            new(["Points", $"{options.Model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²"], Rows)
+        ).Run(flags, lines => FitPlot.ToSvg([.. lines.Select(line => (line.ShortName, line.Fit))]));
     }
+
+    /// <summary>One for each component, and one for the offset.</summary>
+    private static IEnumerable<string[]> Rows(FitLine fit) =>
+        fit
+            .Components.Select(part =>
+                new[] { $"{part.Time}", $"{part.Amplitude}", $"{100 * (part.Amplitude.Value / fit.Amplitude?.Value):F1} %" }
+            )
+            .Concat(fit.Offset is { } offset ? [["offset", $"{offset}", ""]] : [])
+            .DefaultIfEmpty(["", "", ""])
+            .Select(string[] (part, i) => i == 0 ? [$"{fit.Points}", .. part, $"{fit.R2:F5}"] : ["", .. part, ""]);
 }

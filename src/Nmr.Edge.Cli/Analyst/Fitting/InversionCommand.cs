@@ -34,37 +34,54 @@ internal static class InversionCommand
             Run
         );
 
-    private static int Run(RelaxationFlags flags, TextWriter output, ProgressBar progress)
+    private static void Run(RelaxationFlags flags)
     {
         var options = ReadOptions(flags.Values, flags.Options);
-        var binsPath = flags.Values.OutputPath(Out, ".csv");
-        RowPrinter<RelaxationDistribution> printer =
-            flags.WantsJson ? new JsonDistributionPrinter(output, flags.Timed)
-            : flags.WantsCsv ? new CsvPrinter<RelaxationDistribution>(output, flags.Timed, CsvLayouts.Summaries(options.Cutoffs.Count))
-            : new TableDistributionPrinter(output);
-        return new RelaxationBatch<RelaxationDistribution>(flags, printer, progress)
-        {
-            NewAnalysis = () => Analysis(options),
-            Failure = found => found.Total is null ? found.Flags[^1].Message : null,
-            WorthKeeping = found => !found.Curve.Times.IsEmpty,
-            Outputs =
-            [
-                (BatchOutput.Plot(flags.PlotPath), (file, rows) =>
-                    file.Write(DistributionPlot.ToSvg([.. rows.Select(row => (row.ShortName, row.Result))]))
-                ),
-                (binsPath is null ? null : new(binsPath, (heading, _) => CsvLayouts.HeadsOnlyBins(heading)), CsvLayouts.WriteBins),
-            ],
-        }.Run();
+        var bins = BatchOutput.At(flags.Values.OutputPath(Out, ".csv"), (heading, _) => CsvLayouts.HeadsOnlyBins(heading));
+        new CurveAnalysis<DistributionLine>(
+            () => Analysis(options),
+            CurveJson.Default.DistributionLine,
+            CsvLayouts.Summaries(options.Cutoffs.Count),
+            new(["Part", "Log mean (95 %)", "Amount (95 %)", "Alpha"], line => Rows(line.Found))
+        ).Run(flags, lines => DistributionPlot.ToSvg([.. lines.Select(line => (line.ShortName, line.Found))]), bins, CsvLayouts.WriteBins);
     }
 
-    private static Func<Signal, RelaxationDistribution> Analysis(InversionOptions options)
+    private static Func<Signal, DistributionLine> Analysis(InversionOptions options)
     {
         var inverter = new LaplaceInverter(options);
         return signal =>
-            signal is not EchoSeries series ? inverter.Invert((EchoTrain)signal)
+            signal is not EchoSeries series ? new(inverter.Invert((EchoTrain)signal))
             : options.Bins > InputLimits.MapBins
-                ? throw new UsageException($"--bins {options.Bins} is over a map's limit of {InputLimits.MapBins} an axis.")
-            : inverter.Invert(series);
+                ? throw new ArgumentException($"--bins {options.Bins} is over a map's limit of {InputLimits.MapBins} an axis.")
+            : new(inverter.Invert(series));
+    }
+
+    /// <summary>One for the whole distribution, then one for each part of it.</summary>
+    private static IEnumerable<string[]> Rows(RelaxationDistribution found)
+    {
+        (string Name, string Times, Quantity? Amount)[] parts =
+        [
+            .. found.Peaks.Select((peak, i) => ($"peak {i + 1}", Times(peak.Time, peak.T1), Percent(peak.Fraction))),
+            .. found.Bands.Select(band => (Name(band), "", Percent(band.Fraction))),
+            ("offset", "", found.Offset),
+            ("inversion", "", Percent(found.InversionEfficiency)),
+        ];
+        return parts
+            .Where(part => part.Amount is not null)
+            .Select(part => new[] { part.Name, part.Times, $"{part.Amount}", "" })
+            .Prepend(["total", Times(found.LogMean, found.Map?.T1LogMean), $"{found.Total}", $"{found.Alpha:G3}"]);
+
+        string Times(Quantity? time, Quantity? t1) =>
+            time is null ? ""
+            : t1 is null ? $"{found.Model.TimeName()} {time}"
+            : $"T1 {t1}, T2 {time}";
+
+        static string Name(DistributionBand band) =>
+            band.From is not { } from ? $"under {Duration.Format(band.To ?? 0)}"
+            : band.To is not { } to ? $"over {Duration.Format(from)}"
+            : $"{Duration.Format(from)} to {Duration.Format(to)}";
+
+        static Quantity? Percent(Quantity? share) => share is { } part ? new(100 * part.Value, 100 * part.U, 100 * part.U95, "%") : null;
     }
 
     private static InversionOptions ReadOptions(SettingValues values, FitOptions shared)

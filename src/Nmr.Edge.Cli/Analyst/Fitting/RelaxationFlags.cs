@@ -43,11 +43,10 @@ internal sealed class RelaxationFlags
         Description = "Add elapsed_us, the time of the analysis alone, to JSON or CSV.",
     };
 
-    public RelaxationFlags(ParseResult flags)
+    public RelaxationFlags(Study study)
     {
-        Values = new SettingValues(flags) { UseEnvironment = false };
-        Inputs = flags.GetRequiredValue(Files);
-        Commands.RefuseStrayFlags(flags, Inputs);
+        Study = study;
+        var flags = study.Flags;
         var magnitude = flags.GetValue(Magnitude);
         Options = new FitOptions
         {
@@ -64,21 +63,13 @@ internal sealed class RelaxationFlags
         }
 
         Reading = ReadSettings.From(Values) with { Curves = flags.GetValue(Curves) };
-        (PlotPath, Timed, WantsJson, WantsCsv) = (
-            Values.OutputPath(Plot, ".svg"),
-            flags.GetValue(Timing),
-            flags.GetValue(Commands.Json),
-            flags.GetValue(Csv)
-        );
-        if (WantsJson && WantsCsv)
-        {
-            throw new UsageException("Give --json or --csv, not both.");
-        }
+        PlotPath = study.OutputPath(Plot, ".svg");
+        study.RefuseTwoForms();
     }
 
-    public SettingValues Values { get; }
+    public Study Study { get; }
 
-    public IReadOnlyList<string> Inputs { get; }
+    public SettingValues Values => Study.Values;
 
     /// <summary>The model, and how to prepare each curve.</summary>
     public FitOptions Options { get; }
@@ -87,31 +78,11 @@ internal sealed class RelaxationFlags
 
     public string? PlotPath { get; }
 
-    public bool Timed { get; }
-
-    public bool WantsJson { get; }
-
-    public bool WantsCsv { get; }
-
-    public static Command CreateCommand(
-        string name,
-        string summary,
-        string example,
-        Setting[] own,
-        Func<RelaxationFlags, TextWriter, ProgressBar, int> run
-    )
+    public static Command CreateCommand(string name, string summary, string example, Setting[] own, Action<RelaxationFlags> run)
     {
         Setting[] settings = [Model, .. own, Skip, SubtractTail, Plot, .. ReadSettings.All];
         var command = Commands.Create(name, summary, example, settings, Csv, Offset, Normalize, Magnitude, Curves, Timing);
-        command.Add(Files);
-        command.SetAction(parsed =>
-        {
-            using var output = Terminal.OpenOutput();
-            output.AutoFlush = !Console.IsOutputRedirected;
-            using var progress = new ProgressBar(Console.IsErrorRedirected ? null : Console.Error, TimeProvider.System);
-            return run(new RelaxationFlags(parsed), output, progress);
-        });
-        return command;
+        return Study.Runs(command, dashes: "-", study => run(new RelaxationFlags(study)), Files);
     }
 
     private static RelaxationModel? ParseModel(string name) => RelaxationModels.ByName.TryGetValue(name, out var model) ? model : null;

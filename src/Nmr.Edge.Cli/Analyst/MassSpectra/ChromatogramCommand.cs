@@ -15,7 +15,6 @@ internal static class ChromatogramCommand
         "The file is a chromatogram with no spectra, so its peaks have no masses."
     );
 
-    private static readonly Argument<string[]> Files = MassSettings.Files();
     private static readonly Option<string[]> Ions = new("--ion")
     {
         Description = "Also integrate this mass's chromatogram. Repeatable.",
@@ -37,11 +36,10 @@ internal static class ChromatogramCommand
             "run.cdf --ion 154 --plot run.svg --report run.html",
             [Study.Report, Out, PeakTable, MassSettings.Time, Tolerance, .. MassSettings.Peaks, .. MassSettings.Reading],
             [Ions, Ranges],
-            Files,
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var batch = new MassBatch(study) { Options = MassSettings.ReadOptions(study.Values) with { BareTableIsTrace = true } };
         var (tracesPath, peaksPath, report) = (
@@ -60,7 +58,7 @@ internal static class ChromatogramCommand
             text => text.Contains(':') ? MassSettings.ParseTimes(text) : null,
             "a range of times, such as 380:392"
         );
-        return batch.ForEach(Files, (path, whole) =>
+        batch.ForEach((path, whole) =>
         {
             var (run, traces, line) = study.Analyse(path, () =>
             {
@@ -77,7 +75,6 @@ internal static class ChromatogramCommand
                 return (part, found, Describe(path, part, found, ions, ranges));
             });
             List<Flag> flags = [.. run.Scans.Count == 0 ? [NoSpectra] : traces[0].Trace.Flags];
-            line = line with { Flags = MassJson.Names([.. run.Flags, .. flags]), ElapsedUs = study.TakeElapsed() };
             batch.Show(path, line, MassJson.Default.ChromatogramLine, flags, () => RunSections.Of(run, traces, line));
             if (tracesPath is not null)
             {
@@ -204,49 +201,27 @@ internal static class ChromatogramCommand
         }
     }
 
-    private static void WritePeaks(TextWriter output, ChromatogramLine line)
-    {
-        var csv = new CsvWriter(
-            output,
-            [
-                "ion",
-                "time_s",
-                "start_s",
-                "end_s",
-                "height",
-                "area",
-                "area_u95",
-                "area_percent",
-                "width_s",
-                "snr",
-                "base_mz",
-                "net_base_mz",
-                "split",
-                "flags",
-            ]
-        );
-        foreach (
-            var (ion, peak) in line
-                .Peaks.Select(peak => ((double?)null, peak))
-                .Concat(line.Ions.SelectMany(ion => ion.Peaks.Select(peak => ((double?)ion.Mz, peak))))
-        )
-        {
-            double?[] numbers =
-            [
-                ion,
-                peak.Time,
-                peak.Start,
-                peak.End,
-                peak.Height,
-                peak.Area,
-                peak.AreaU95,
-                peak.AreaPercent,
-                peak.Width,
-                peak.Snr,
-                peak.BaseMz,
-                peak.NetBaseMz,
-            ];
-            numbers.Aggregate(csv, (row, number) => row.Number(number)).Text(peak.Split).Text(string.Join(' ', peak.Flags)).EndRow();
-        }
-    }
+    private static void WritePeaks(TextWriter output, ChromatogramLine line) =>
+        new CsvColumns<(double? Ion, PeakLine Peak)>()
+            .Number("ion", row => row.Ion)
+            .Number("time_s", row => row.Peak.Time)
+            .Number("start_s", row => row.Peak.Start)
+            .Number("end_s", row => row.Peak.End)
+            .Number("height", row => row.Peak.Height)
+            .Number("area", row => row.Peak.Area)
+            .Number("area_u95", row => row.Peak.AreaU95)
+            .Number("area_percent", row => row.Peak.AreaPercent)
+            .Number("width_s", row => row.Peak.Width)
+            .Number("snr", row => row.Peak.Snr)
+            .Number("base_mz", row => row.Peak.BaseMz)
+            .Number("net_base_mz", row => row.Peak.NetBaseMz)
+            .Text("split", row => row.Peak.Split)
+            .Text("flags", row => string.Join(' ', row.Peak.Flags))
+            .Write(
+                output,
+                [
+                    .. line.Peaks.Select(peak => ((double?)null, peak)),
+                    .. line.Ions.SelectMany(ion => ion.Peaks, (ion, peak) => (ion.Mz, peak)),
+                ]
+            );
 }

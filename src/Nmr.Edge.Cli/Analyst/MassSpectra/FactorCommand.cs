@@ -2,6 +2,7 @@ using System.CommandLine;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using static Nmr.Edge.Cli.Analyst.MassSpectra.MassSettings;
@@ -41,11 +42,11 @@ internal static class FactorCommand
             "run.cdf --time 456:472 --non-negative --out pure.msp",
             [Components, Time, KeyThreshold, Out, UserLibrary.Setting, .. Reading],
             [NonNegative, KeepBackground],
-            Inputs,
-            Run
+            Run,
+            Inputs
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var (batch, values) = (new MassBatch(study), study.Values);
         var (output, stretch, library) = (batch.Output(Out, ".msp", ".csv"), values.Times(Time), UserLibrary.Load(values, batch));
@@ -55,7 +56,7 @@ internal static class FactorCommand
             NonNegative = study.Flags.GetValue(NonNegative),
             KeyThreshold = values.NotNegative(KeyThreshold) / 100,
         };
-        return batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             var isRun = stretch is not null || Queries.IsRun(run) || run.Scans.Count == 0;
             var (from, to) = stretch ?? (-1e12, 1e12);
@@ -67,7 +68,7 @@ internal static class FactorCommand
             var line = new FactorLine(
                 path,
                 result.Masses,
-                isRun ? null : [.. run.Scans.Select((scan, i) => Queries.NameOf(scan) ?? $"{i + 1}")],
+                isRun ? null : [.. run.Scans.Select((scan, i) => scan.Label() ?? $"{i + 1}")],
                 isRun ? result.Times : null,
                 [
                     .. result.Components.Select(each => new ComponentLine(
@@ -79,11 +80,7 @@ internal static class FactorCommand
                 ],
                 result.Levels,
                 result.Residual
-            )
-            {
-                Flags = MassJson.Names([.. run.Flags, .. result.Flags]),
-                ElapsedUs = study.TakeElapsed(),
-            };
+            );
             batch.Show(path, line, MassJson.Default.FactorLine, result.Flags, () => Sections(line, result));
             if (output is not null)
             {

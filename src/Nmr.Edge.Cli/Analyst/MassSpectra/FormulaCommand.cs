@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using static Nmr.Edge.Cli.Analyst.MassSpectra.MassSettings;
@@ -15,7 +16,6 @@ internal static class FormulaCommand
         "No formula is inside the tolerances. Check --cluster and --elements, or try --hydrogen-loss or --contaminant."
     );
 
-    private static readonly Argument<string[]> Inputs = Files();
     private static readonly Setting Cluster = new("cluster", "A:B", "The cluster's first and last mass. Default: the heaviest cluster.");
     private static readonly Setting Elements = new(
         "elements",
@@ -47,11 +47,10 @@ internal static class FormulaCommand
             "spectrum.csv --cluster 228:232 --elements C,H,O,Cl,Br",
             [Cluster, Elements, Contaminant, Top, MassTolerance, PeakTolerance, BaseTolerance, Time, Background, .. Peaks, .. Reading],
             [HydrogenLoss, OddElectron],
-            Inputs,
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var (batch, values, usual) = (new MassBatch(study), study.Values, new FormulaOptions());
         var (range, contaminant) = (values.Masses(Cluster), values.Parsed(Contaminant, Formula.Parse));
@@ -65,17 +64,17 @@ internal static class FormulaCommand
             PeakTolerance = values.NotNegative(PeakTolerance) / 100 ?? usual.PeakTolerance,
             BaseTolerance = values.NotNegative(BaseTolerance) / 100 ?? usual.BaseTolerance,
         };
-        return batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             foreach (var spectrum in study.Analyse(path, () => Queries.Of(run, values)))
             {
-                batch.Try(() => Identify(path, run, spectrum));
+                study.Try(() => Identify(path, spectrum));
             }
         });
 
-        void Identify(string path, MassRun run, MassSpectrum spectrum)
+        void Identify(string path, MassSpectrum spectrum)
         {
-            var (cluster, factor, candidates) = study.Analyse(Queries.NameOf(spectrum) is { } name ? $"{path} ({name})" : path, () =>
+            var (cluster, factor, candidates) = study.Analyse(spectrum.Label() is { } name ? $"{path} ({name})" : path, () =>
                 Search(Centroids.Of(spectrum))
             );
             List<Flag> flags =
@@ -85,7 +84,7 @@ internal static class FormulaCommand
             ];
             var line = new FormulaLine(
                 path,
-                Queries.NameOf(spectrum),
+                spectrum.Label(),
                 [.. Enumerable.Range(cluster.First, cluster.Abundances.Count)],
                 cluster.Abundances,
                 contaminant is null ? null : new(contaminant.ToString(), factor),
@@ -99,11 +98,7 @@ internal static class FormulaCommand
                         each.HydrogenLoss
                     )),
                 ]
-            )
-            {
-                Flags = MassJson.Names([.. run.Flags, .. flags]),
-                ElapsedUs = study.TakeElapsed(),
-            };
+            );
             batch.Show(path, line, MassJson.Default.FormulaLine, flags, () =>
                 [Section(line, candidates is [var best, ..] ? best.Formula : null)]
             );

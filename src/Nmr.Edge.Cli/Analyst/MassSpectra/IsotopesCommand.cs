@@ -16,12 +16,12 @@ internal static class IsotopesCommand
     private static readonly Setting Out = new("out", "FILE", "Write it as .csv or .msp.");
 
     public static Command Create() =>
-        Subcommand("isotopes", "Compute a formula's isotope cluster at whole masses.", "C9H9BrO2", [Weakest, Out], [], Text, Run);
+        Subcommand("isotopes", "Compute a formula's isotope cluster at whole masses.", "C9H9BrO2", [Weakest, Out], [], Run, Text);
 
     public static MassSpectrum AsSpectrum(Formula formula, IReadOnlyList<IsotopePeak> peaks) =>
         new(peaks.Select(peak => (double)peak.Mz).ToArray(), peaks.Select(peak => peak.Abundance).ToArray()) { Name = formula.ToString() };
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var batch = new MassBatch(study);
         var output = batch.Output(Out, ".csv", ".msp");
@@ -37,10 +37,7 @@ internal static class IsotopesCommand
 
         var name = formula.ToString();
         var peaks = study.Analyse(name, () => IsotopePattern.Of(formula, study.Values.NotNegative(Weakest) ?? 1e-5));
-        var line = new IsotopesLine(name, IsotopePattern.Of(formula, 0).Sum(peak => peak.Mass * peak.Abundance), peaks)
-        {
-            ElapsedUs = study.TakeElapsed(),
-        };
+        var line = new IsotopesLine(name, IsotopePattern.Of(formula, 0).Sum(peak => peak.Mass * peak.Abundance), peaks);
         var tallest = peaks.Max(peak => peak.Abundance);
         var section = new ReportSection(name)
         {
@@ -59,7 +56,5 @@ internal static class IsotopesCommand
         {
             MassSpectrumFiles.Save(output, new MassRun([AsSpectrum(formula, peaks)]));
         }
-
-        return true;
     }
 }

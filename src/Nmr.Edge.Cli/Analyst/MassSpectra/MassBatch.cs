@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json.Serialization.Metadata;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Cli.Shell;
@@ -8,20 +7,15 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 
-/// <summary>Takes an <c>ms</c> command through its files. One that fails is reported, and the rest are still done.</summary>
-internal sealed class MassBatch(Study study)
+/// <summary>How the <c>ms</c> commands read each run of a batch, and show what they find in it.</summary>
+internal sealed class MassBatch(Study study) : Batch(study, study.OutputPath(Study.Plot, ".svg"))
 {
     private readonly MassAxis? _axis = study.Values.Path(MassSettings.Axis) is { } path ? MassAxisFile.Read(InputFile.Load(path)) : null;
     private readonly (double From, double To)? _masses = study.Values.Masses(MassSettings.MassRange);
-    private readonly List<string> _paths = [];
-    private readonly BatchOutput? _plot = BatchOutput.Plot(study.OutputPath(Study.Plot, ".svg"));
+    private IReadOnlyList<Flag> _runFlags = [];
     private int _shown;
-    private bool _failed;
 
     public MassReadOptions Options { get; init; } = MassSettings.ReadOptions(study.Values);
-
-    /// <summary>A file for the results of all the inputs.</summary>
-    public BatchOutput? Summary { get; init; }
 
     /// <summary>The one spectrum that <c>--time</c> and <c>--background</c> pick. With no time it is the mean of all.</summary>
     public static MassSpectrum Pick(MassRun run, SettingValues values, bool lessBackground = true)
@@ -33,105 +27,53 @@ internal sealed class MassBatch(Study study)
             : spectrum;
     }
 
-    /// <summary>The file that a flag names for writing, which holds the result of one input. Call it before anything is loaded.</summary>
-    public string? Output(Setting setting, params string[] extensions)
-    {
-        var path = study.Values.OutputPath(setting, extensions);
-        _paths.AddRange(path is null ? [] : [path]);
-        return path;
-    }
-
-    /// <summary>Loads a file that the command needs besides its inputs, unless it would then be overwritten.</summary>
-    public InputFile Load(string path)
-    {
-        foreach (var output in _paths.Append(Summary?.Path))
+    public void ForEach(Action<string, MassRun> analyse) =>
+        ForEach(InputPaths.Expand, path => MassSpectrumFiles.Read(LoadInput(path), Options), (path, run) =>
         {
-            OutputPaths.RefuseOverwriting([path], output);
-        }
+            _runFlags = run.Flags;
+            analyse(path, Prepared(path, run));
+        });
 
-        return InputFile.Load(path);
-    }
+    /// <summary>Reads a run that the command needs besides its inputs.</summary>
+    public MassRun Read(string path) => Prepared(path, MassSpectrumFiles.Read(Load(path), Options));
 
-    /// <returns>False if some input failed.</returns>
-    public bool ForEach(Argument<string[]> files, Action<string, MassRun> analyse)
-    {
-        List<string> inputs = [];
-        foreach (var argument in study.Flags.GetRequiredValue(files))
-        {
-            Try(() => inputs.AddRange(InputPaths.Expand(argument)));
-        }
-
-        _plot?.LeaveOutOf(inputs, study.Flags.GetRequiredValue(files));
-        Summary?.LeaveOutOf(inputs, study.Flags.GetRequiredValue(files));
-        foreach (var output in _paths)
-        {
-            OutputPaths.RefuseOverwriting(
-                inputs,
-                inputs.Count <= 1
-                    ? output
-                    : throw new UsageException($"\"{output}\" can hold the result of one file, and {inputs.Count} were given.")
-            );
-        }
-
-        foreach (var path in inputs)
-        {
-            Try(() => analyse(path, Read(_paths.Count > 0 ? study.Load(path) : InputFile.Load(path))));
-        }
-
-        return !_failed;
-    }
-
-    public MassRun Read(InputFile file)
-    {
-        var run = MassSpectrumFiles.Read(file, Options);
-        Study.Warn(run.Flags, file.Path);
-        return _axis is null && _masses is null ? run : run with { Scans = [.. run.Scans.Select(Corrected)] };
-    }
-
-    /// <summary>Prints one result. The plot is of the first.</summary>
+    /// <summary>Prints one result, with its flags and those of its run. The plot is of the first result.</summary>
     /// <param name="sections">Asked for only if they are shown or drawn.</param>
-    public void Show<T>(string path, T line, JsonTypeInfo<T> type, IEnumerable<Flag> flags, Func<IReadOnlyList<ReportSection>> sections)
+    /// <param name="warns">Picks the flags to warn of, if not all.</param>
+    public void Show<T>(
+        string path,
+        T line,
+        JsonTypeInfo<T> type,
+        IReadOnlyList<Flag> flags,
+        Func<IReadOnlyList<ReportSection>> sections,
+        Func<Flag, bool>? warns = null
+    )
+        where T : MassLine
     {
-        if (study.Json)
-        {
-            Study.WriteJson(line, type);
-        }
-        else
+        Study.Print(line with { Flags = MassJson.Names([.. _runFlags, .. flags]) }, type, output =>
         {
             var all = sections();
-            Console.Out.WriteLine((_shown > 0 ? "\n" : "") + Terminal.Plain(all[0].Title));
-            SectionText.Write(Console.Out, all);
-        }
-
-        Study.Warn(flags.Distinct(), path);
-        if (++_shown <= 2 && _plot is not null && sections()[0].Plot is { } draw)
+            output.WriteLine((_shown > 0 ? "\n" : "") + Terminal.Plain(all[0].Title));
+            SectionText.Write(output, all);
+        });
+        Study.Warn(flags.Where(warns ?? (_ => true)).Distinct(), path);
+        if (++_shown <= 2 && Plot is not null && sections()[0].Plot is { } draw)
         {
             if (_shown == 1)
             {
-                _plot.Write(text => text.Write(draw()));
+                Draw(draw);
             }
             else
             {
-                Terminal.Warning($"{_plot.Path} shows the first result only.");
+                Terminal.Warning($"{Plot.Path} shows the first result only.");
             }
         }
     }
 
-    /// <summary>Draws all the results, for a command whose sections have no plot.</summary>
-    public void Draw(Func<string> draw) => _plot?.Write(text => text.Write(draw()));
-
-    /// <summary>Does one input, or one spectrum of it, and reports its failure.</summary>
-    public void Try(Action action)
+    private MassRun Prepared(string path, MassRun run)
     {
-        try
-        {
-            action();
-        }
-        catch (InputException error)
-        {
-            Terminal.Error(error.Message);
-            _failed = true;
-        }
+        Study.Warn(run.Flags, path);
+        return _axis is null && _masses is null ? run : run with { Scans = [.. run.Scans.Select(Corrected)] };
     }
 
     /// <summary>A range of whole masses takes in their whole bins.</summary>

@@ -1,16 +1,14 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 
 /// <summary>What every JSON object of the <c>ms</c> commands ends with.</summary>
-internal abstract record MassLine
+internal abstract record MassLine : TimedLine
 {
     public IReadOnlyList<string> Flags { get; init; } = [];
-
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? ElapsedUs { get; init; }
 }
 
 internal sealed record PeakLine(

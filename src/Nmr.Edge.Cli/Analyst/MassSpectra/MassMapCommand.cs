@@ -10,7 +10,6 @@ namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 /// <summary><c>nmr-edge ms map</c>: a run by time and mass.</summary>
 internal static class MassMapCommand
 {
-    private static readonly Argument<string[]> Inputs = Files();
     private static readonly Setting Out = new("out", "FILE.csv", "Write it with a row for each scan and a column for each mass.");
 
     public static Command Create() =>
@@ -20,23 +19,18 @@ internal static class MassMapCommand
             "run.cdf --time 5min:7min --plot map.svg",
             [Time, Out, .. Reading],
             [],
-            Inputs,
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var batch = new MassBatch(study);
         var output = batch.Output(Out, ".csv");
         var (from, to) = study.Values.Times(Time) ?? (double.NegativeInfinity, double.PositiveInfinity);
-        return batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             var map = study.Analyse(path, () => MassMap.Of(run.Between(from, to)));
-            var line = new MassMapLine(path, map.Times, map.Masses, map.Intensities)
-            {
-                Flags = MassJson.Names(run.Flags),
-                ElapsedUs = study.TakeElapsed(),
-            };
+            var line = new MassMapLine(path, map.Times, map.Masses, map.Intensities);
             batch.Show(path, line, MassJson.Default.MassMapLine, [], () => [Section(Path.GetFileName(path), map)]);
             if (output is not null)
             {

@@ -16,6 +16,11 @@ internal static class MassSettings
     public static readonly Setting Top = new("top", "N", "How many to list. Default: 10.");
     public static readonly Setting Axis = new("mass-axis", "FILE.toml", "Correct the masses with a calibration from `ms calibrate --out`.");
 
+    private static readonly Argument<string[]> Files = new("FILE")
+    {
+        Description = "ANDI netCDF, mzML, MSP, JCAMP-DX, MassBank or a table. Folders and globs too.",
+        Arity = ArgumentArity.OneOrMore,
+    };
     private static readonly Setting Threshold = new("threshold", "X", "How many times the noise a peak must stand out. Default: 6.");
     private static readonly Setting Width = new("width", "DURATION", "A typical peak's width at half height. Default: measured.");
     private static readonly Setting MinimumHeight = new("min-height", "X", "Leave out lower peaks.");
@@ -33,23 +38,21 @@ internal static class MassSettings
 
     public static Setting[] Peaks => [Threshold, Width, MinimumHeight, MinimumArea, Split];
 
-    public static Argument<string[]> Files() =>
-        new("FILE")
-        {
-            Description = "ANDI netCDF, mzML, MSP, JCAMP-DX, MassBank or a table. Folders and globs too.",
-            Arity = ArgumentArity.OneOrMore,
-        };
-
-    /// <summary>A subcommand with its example, and the action's errors turned into an exit status.</summary>
+    /// <param name="argument">Default: files of mass spectra.</param>
     public static Command Subcommand(
         string name,
         string summary,
         string example,
         IEnumerable<Setting> settings,
         Option[] switches,
-        Argument argument,
-        Func<Study, bool> run
-    ) => Study.Runs(Commands.Create($"ms {name}", summary, example, [Study.Plot, .. settings], [Study.Timing, .. switches]), run, argument);
+        Action<Study> run,
+        Argument? argument = null
+    ) =>
+        Study.Runs(
+            Commands.Create($"ms {name}", summary, example, [Study.Plot, .. settings], [Study.Timing, .. switches]),
+            run,
+            argument ?? Files
+        );
 
     public static MassReadOptions ReadOptions(SettingValues values) => For(ReadSettings.From(values));
 

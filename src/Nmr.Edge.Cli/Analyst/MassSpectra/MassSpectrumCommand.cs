@@ -11,7 +11,6 @@ namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 /// <summary><c>nmr-edge ms spectrum</c>: the spectrum at a time.</summary>
 internal static class MassSpectrumCommand
 {
-    private static readonly Argument<string[]> Inputs = Files();
     private static readonly Setting Out = new("out", "FILE", "Write it as .msp, .csv, .mzML or .cdf.");
     private static readonly Setting Name = new("name", "TEXT", "Its name, as for an entry of your library.");
     private static readonly Option<bool> Profile = new("--profile")
@@ -27,15 +26,14 @@ internal static class MassSpectrumCommand
             "run.cdf --time 385.9 --background 378:380 --name biphenyl --out biphenyl.msp",
             [Time, Background, Out, Name, .. Reading],
             [Profile, Nominal],
-            Inputs,
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var batch = new MassBatch(study);
         var output = batch.Output(Out, ".msp", ".csv", ".mzML", ".cdf");
-        return batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             // The entries of a library have nothing to do with each other, so they are not averaged.
             var spectra = study.Analyse(path, () =>
@@ -58,11 +56,7 @@ internal static class MassSpectrumCommand
                             new MassPeakLine(mass, intensity, 100 * (intensity / tallest?.Intensity ?? 0))
                         ),
                 ];
-                var line = new MassSpectrumLine(path, spectrum.Name, spectrum.Time, spectrum.Total, tallest?.Mass, peaks)
-                {
-                    Flags = MassJson.Names(run.Flags),
-                    ElapsedUs = study.TakeElapsed(),
-                };
+                var line = new MassSpectrumLine(path, spectrum.Name, spectrum.Time, spectrum.Total, tallest?.Mass, peaks);
                 batch.Show(path, line, MassJson.Default.MassSpectrumLine, [], () => [Section(line, spectrum)]);
             }
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using static Nmr.Edge.Cli.Analyst.MassSpectra.MassSettings;
@@ -16,7 +17,6 @@ internal static class MatchCommand
         "No entry scores 0.7 or more: the compound may not be in the library, or the spectrum is a mixture's."
     );
 
-    private static readonly Argument<string[]> Inputs = Files();
     private static readonly Option<bool> EachScan = new("--each-scan") { Description = "Match every scan of a run, not its peaks." };
 
     public static Command Create() =>
@@ -26,17 +26,16 @@ internal static class MatchCommand
             "run.cdf --library pesticides.msp --top 3",
             [UserLibrary.Setting, Top, Time, Background, .. Peaks, .. Reading],
             [EachScan],
-            Inputs,
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var batch = new MassBatch(study);
         var (count, range) = (study.Values.Count(Top, least: 1) ?? 10, study.Values.Masses(MassRange));
         var library = UserLibrary.Load(study.Values, batch)
             ?? throw new UsageException("ms match needs --library, with a file or a folder of your reference spectra.");
-        return batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             var (compared, warned) = (range ?? UserLibrary.ScannedRange(run), new HashSet<Flag>());
             foreach (
@@ -47,12 +46,8 @@ internal static class MatchCommand
             {
                 var hits = study.Analyse(path, () => library.Match(query, count, compared));
                 Flag[] flags = hits is [{ Score: >= FairScore }, ..] ? [.. query.Flags] : [.. query.Flags, PoorMatch];
-                var line = new MatchLine(path, Queries.NameOf(query), query.Time, UserLibrary.Lines(hits))
-                {
-                    Flags = MassJson.Names([.. run.Flags, .. flags]),
-                    ElapsedUs = study.TakeElapsed(),
-                };
-                batch.Show(path, line, MassJson.Default.MatchLine, flags.Where(warned.Add), () => [Section(line, query, hits)]);
+                var line = new MatchLine(path, query.Label(), query.Time, UserLibrary.Lines(hits));
+                batch.Show(path, line, MassJson.Default.MatchLine, flags, () => [Section(line, query, hits)], warned.Add);
             }
         });
     }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Plots;
 using static Nmr.Edge.Cli.Analyst.MassSpectra.MassSettings;
 
@@ -10,14 +10,22 @@ namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 /// <summary><c>nmr-edge ms quantify</c>: amounts from peak areas and runs of standards.</summary>
 internal static class QuantifyCommand
 {
-    private static readonly Argument<string[]> Inputs = Files();
     private static readonly Setting Compounds = new(
         "compounds",
         "FILE.toml",
         "The compounds' ions and times, and the runs of their standards."
     );
     private static readonly Setting Out = new("out", "FILE.csv", "Write a row for each compound in each file.");
-    private static readonly string[] Header = ["file", "compound", "amount", "u", "u95", "unit", "time_s", "response", "flags"];
+    private static readonly CsvColumns<(string File, AmountLine Found)> Csv = new CsvColumns<(string File, AmountLine Found)>()
+        .Text("file", row => row.File)
+        .Text("compound", row => row.Found.Name)
+        .Number("amount", row => row.Found.Amount.Value)
+        .Number("u", row => row.Found.Amount.U)
+        .Number("u95", row => row.Found.Amount.U95)
+        .Text("unit", row => row.Found.Amount.Unit)
+        .Number("time_s", row => row.Found.Time)
+        .Number("response", row => row.Found.Response.Value)
+        .Text("flags", row => string.Join(' ', row.Found.Flags));
 
     public static Command Create() =>
         Subcommand(
@@ -26,18 +34,15 @@ internal static class QuantifyCommand
             "samples/*.cdf --compounds pcb.toml --out amounts.csv",
             [Compounds, Out, .. Peaks, .. Reading],
             [],
-            Inputs,
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var batch = new MassBatch(study)
         {
             Options = ReadOptions(study.Values) with { BareTableIsTrace = true },
-            Summary = study.OutputPath(Out, ".csv") is { } output
-                ? new(output, (heading, _) => heading.Split(',').SequenceEqual(Header))
-                : null,
+            Summary = BatchOutput.At(study.OutputPath(Out, ".csv"), (heading, _) => heading.Split(',').SequenceEqual(Csv.Header)),
         };
         CompoundTable table;
         try
@@ -46,7 +51,7 @@ internal static class QuantifyCommand
                 study.Values.Path(Compounds)
                     ?? throw new UsageException("ms quantify needs --compounds, with a TOML file of the compounds and their standards."),
                 PeakOptions(study.Values),
-                standard => batch.Read(batch.Load(standard))
+                batch.Read
             );
         }
         catch (InputException error)
@@ -55,7 +60,7 @@ internal static class QuantifyCommand
         }
 
         List<QuantifyLine> lines = [];
-        var allDone = batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             var responses = study.Analyse(path, () =>
                 table
@@ -83,17 +88,12 @@ internal static class QuantifyCommand
                     ),
                 ],
                 !flags.Any(flag => flag.Invalidates)
-            )
-            {
-                Flags = MassJson.Names([.. run.Flags, .. flags]),
-                ElapsedUs = study.TakeElapsed(),
-            };
+            );
             lines.Add(line);
             batch.Show(path, line, MassJson.Default.QuantifyLine, flags, () => [Section(line)]);
         });
         batch.Draw(() => Draw(table, lines));
-        batch.Summary?.Write(writer => Write(writer, lines));
-        return allDone;
+        batch.Summary?.Write(text => Csv.Write(text, [.. lines.SelectMany(line => line.Compounds, (line, found) => (line.File, found))]));
     }
 
     private static ReportSection Section(QuantifyLine line) =>
@@ -138,25 +138,4 @@ internal static class QuantifyCommand
                 ),
             ]
         );
-
-    private static void Write(TextWriter output, List<QuantifyLine> lines)
-    {
-        var csv = new CsvWriter(output, Header);
-        foreach (var line in lines)
-        {
-            foreach (var (name, amount, response, time, flags) in line.Compounds)
-            {
-                csv.Text(line.File)
-                    .Text(name)
-                    .Number(amount.Value)
-                    .Number(amount.U)
-                    .Number(amount.U95)
-                    .Text(amount.Unit)
-                    .Number(time)
-                    .Number(response.Value)
-                    .Text(string.Join(' ', flags))
-                    .EndRow();
-            }
-        }
-    }
 }

@@ -27,7 +27,4 @@ internal static class Queries
     }
 
     public static bool IsRun(MassRun run) => run.HasTimes && run.Scans.Count >= ShortestRun;
-
-    public static string? NameOf(MassSpectrum spectrum) =>
-        spectrum.Name ?? (spectrum.Time is { } time ? $"{MassSettings.Cell(time, "F2")} s" : null);
 }

@@ -10,7 +10,6 @@ namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 /// <summary><c>nmr-edge ms calibrate</c>: the mass axis and a tune report, from a scan of FC-43.</summary>
 internal static class TuneCommand
 {
-    private static readonly Argument<string[]> Inputs = Files();
     internal static readonly Setting Degree = new("degree", "N", "Of the polynomial, from 1 to 6. Default: chosen from 1 to 4.");
     private static readonly Setting Tolerance = new("tolerance", "U", "How far a peak may be from its ion. Default: 0.5.");
     private static readonly Setting Previous = new(
@@ -56,7 +55,6 @@ internal static class TuneCommand
                 .. Reading,
             ],
             [Add, Drop],
-            Inputs,
             Run
         );
 
@@ -72,7 +70,7 @@ internal static class TuneCommand
     internal static int? ParseDegree(string text) =>
         int.TryParse(text, out var degree) && degree is >= 1 and <= MassCalibrationOptions.HighestDegree ? degree : null;
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var (values, usual) = (study.Values, new TuneLimits());
         var batch = new MassBatch(study) { Options = ReadOptions(values) with { AxisIsControl = true } };
@@ -102,7 +100,7 @@ internal static class TuneCommand
             IsotopeRatio = values.Positive(Isotopes) / 100 ?? usual.IsotopeRatio,
             AirAndWater = values.NotNegative(MostAir) ?? usual.AirAndWater,
         };
-        return batch.ForEach(Inputs, (path, run) =>
+        batch.ForEach((path, run) =>
         {
             var (scan, calibration, tune) = study.Analyse(path, () =>
             {
@@ -120,13 +118,9 @@ internal static class TuneCommand
                     )
                 );
             });
-            var line = TuneSections.Line(path, calibration, tune) with
-            {
-                Flags = MassJson.Names([.. run.Flags, .. calibration.Flags]),
-                ElapsedUs = study.TakeElapsed(),
-            };
+            var line = TuneSections.Line(path, calibration, tune);
             var sections = TuneSections.Of(line, calibration, scan);
-            batch.Show(path, line, MassJson.Default.TuneLine, calibration.Flags.Where(flag => !flag.Invalidates), () => sections);
+            batch.Show(path, line, MassJson.Default.TuneLine, calibration.Flags, () => sections, flag => !flag.Invalidates);
             if (report is not null)
             {
                 study.WritePage(report, $"Tune report: {run.Name}", sections);

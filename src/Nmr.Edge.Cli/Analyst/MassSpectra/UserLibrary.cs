@@ -1,6 +1,7 @@
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Cli.Analyst.MassSpectra;
@@ -25,7 +26,7 @@ internal static class UserLibrary
             {
                 try
                 {
-                    entries.AddRange(Entries(file, batch));
+                    entries.AddRange(LibraryFiles.Entries(batch.Load(file), batch.Options));
                 }
                 catch (InputException error) when (file != path)
                 {
@@ -49,13 +50,4 @@ internal static class UserLibrary
 
     public static List<HitLine> Lines(IEnumerable<LibraryHit> hits) =>
         [.. hits.Select(hit => new HitLine(hit.Entry.Name ?? "", hit.Score, hit.ReverseScore, hit.Entry.Properties))];
-
-    private static IEnumerable<MassSpectrum> Entries(string file, MassBatch batch)
-    {
-        var scans = MassSpectrumFiles.Read(batch.Load(file), batch.Options with { Column = null, Sheet = null }).Scans;
-        var stem = Path.GetFileNameWithoutExtension(file);
-        return scans.Select(
-            (scan, i) => scan with { Name = scan.Name ?? (scans.Count == 1 ? stem : $"{stem} {Queries.NameOf(scan) ?? $"{i + 1}"}") }
-        );
-    }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats.Studies;
 using Nmr.Edge.Plots;
 
 namespace Nmr.Edge.Cli.Analyst.Metrology;
@@ -40,7 +41,7 @@ internal static class BudgetCommand
             Input
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var (path, truncate) = (study.Flags.GetRequiredValue(Input), study.Flags.GetValue(Truncate));
         var trials = study.Values.Count(Trials, least: 0) ?? MonteCarloCheck.DefaultTrials;
@@ -54,7 +55,7 @@ internal static class BudgetCommand
             text => SettingValues.ParseNumber(text.TrimEnd('%')) is >= 50 and <= 99.999 and var number ? number : null,
             "a percentage from 50 to 99.999"
         );
-        var model = study.Analyse(path, BudgetFile.Read(study, path));
+        var model = study.Analyse(path, BudgetFile.Read(study.Load(path), file => study.Table(file)));
         var check = trials > 0 ? study.Analyse(path, () => new MonteCarloCheck(model, trials)) : null;
         var section = ValidationSections.Budget(model, check);
         ExpandedLine? expanded = null;
@@ -66,8 +67,7 @@ internal static class BudgetCommand
             section = section with { Facts = [.. section.Facts, (label, $"{expanded.HalfWidth:G5} with k = {k:F3}")] };
         }
 
-        var json = new BudgetLine(model, check) { Expanded = expanded, ElapsedUs = study.TakeElapsed() };
+        var json = new BudgetLine(model, check) { Expanded = expanded };
         study.Show("Uncertainty budget", path, [section], json, MetrologyJson.Default.BudgetLine);
-        return true;
     }
 }

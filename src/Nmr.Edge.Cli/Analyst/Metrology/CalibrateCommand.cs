@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats.Studies;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 
@@ -38,7 +39,7 @@ internal static class CalibrateCommand
             Table
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var (path, readings, places) = (study.Flags.GetRequiredValue(Table), study.Numbers(Predict), study.Numbers(At));
         var table = study.Table(path);
@@ -63,7 +64,6 @@ internal static class CalibrateCommand
             Prediction = prediction,
             At = heights.Length > 0 ? heights : null,
             Flags = linearity.Flags.Concat(reading.Flags).Select(flag => flag.Name),
-            ElapsedUs = study.TakeElapsed(),
         };
         ReportSection[] sections =
         [
@@ -72,7 +72,7 @@ internal static class CalibrateCommand
             .. facts.Count > 0 ? [reading] : Array.Empty<ReportSection>(),
         ];
         study.Show("Calibration", path, sections, json, MetrologyJson.Default.LinearityLine);
-        return line.HasSlope;
+        study.Failed = !line.HasSlope;
     }
 
     private static IEnumerable<Flag> Review(LineFit line, Quantity prediction)

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Formats.Tables;
+using Nmr.Edge.Formats.Studies;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Station.Calibrating;
 
@@ -69,11 +69,11 @@ internal sealed class CalibrationCommand(Installation installation)
         : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
         : throw new UsageException($"VERSION must be a whole number or \"shipped\", not \"{text}\".");
 
-    private bool Fit(Study study)
+    private void Fit(Study study)
     {
         var (store, name) = (Store(study), study.Flags.GetRequiredValue(Name));
         var table = study.Table(study.Flags.GetRequiredValue(Table));
-        var (samples, values) = Columns(table, study.Values.Text(Column), study.Values.Text(Property) ?? name);
+        var (samples, values) = StudyTables.References(table, study.Values.Text(Column), study.Values.Text(Property) ?? name);
         var made = store.Fit(
             new CalibrationRequest(
                 name,
@@ -87,69 +87,50 @@ internal sealed class CalibrationCommand(Installation installation)
                 Since = study.Values.Count(Since, least: 1),
             }
         );
-        return Print(study, study.Flags.GetValue(Now) ? store.Activate(made) : made);
+        Print(study, study.Flags.GetValue(Now) ? store.Activate(made) : made);
     }
 
-    private static (int Samples, int Values) Columns(DataTable table, string? asked, string property)
-    {
-        var values = asked is not null ? table.Column(asked) : table.Find(property, "reference", "value");
-        var samples = SampleNames.ColumnOf(table, values) ?? (values == 0 ? 1 : 0);
-        var numeric = Enumerable.Range(0, table.Columns).Where(column => column != samples && table.HoldsNumbers(column)).ToList();
-        return table.Columns < 2 || numeric.Count == 0
-                ? throw new InputException(table.Source, "the table needs a column of sample names and a column of reference values.")
-            : values is not null || numeric.Count == 1 ? (samples, values ?? numeric[0])
-            : throw new InputException(table.Source, "the table has several columns of numbers. Name the reference value's with --column.");
-    }
-
-    private bool Show(Study study) =>
+    private void Show(Study study) =>
         Print(
             study,
             Store(study).Get(study.Flags.GetRequiredValue(Name), study.Flags.GetValue(AnyVersion) is { } text ? ParseVersion(text) : null)
         );
 
-    private bool Activate(Study study) =>
+    private void Activate(Study study) =>
         PrintList(study, [Store(study).Activate(study.Flags.GetRequiredValue(Name), ParseVersion(study.Flags.GetRequiredValue(Version)))]);
 
-    private bool List(Study study)
+    private void List(Study study)
     {
         var (store, name) = (Store(study), study.Flags.GetValue(AnyName));
-        return name is not null && !store.Names().Contains(name)
-            ? throw new InputException(name, $"there is no such calibration. {Spelling.Suggest(name, store.Names())}")
-            : PrintList(study, [.. (name is null ? store.Names() : [name]).SelectMany(store.Versions)]);
-    }
-
-    private static bool PrintList(Study study, List<CalibrationVersion> versions)
-    {
-        if (study.Json)
+        if (name is not null && !store.Names().Contains(name))
         {
-            versions.ForEach(version => Study.WriteJson(new VersionLine(version), MetrologyJson.Default.VersionLine));
-            return true;
+            throw new InputException(name, $"there is no such calibration. {Spelling.Suggest(name, store.Names())}");
         }
 
-        var rows = versions.Select(each =>
-            new[]
-            {
-                each.Name,
-                $"{each.Version}",
-                each.IsActive ? "active" : "",
-                each.Measured ?? "",
-                $"{each.Line.Standards.Count}",
-                $"{each.Line.Slope.Value:G6}",
-                $"{each.Line.R2:F6}",
-                each.Simulated ? "simulated" : "",
-            }
-        );
-        SectionText.Columns(
-            Console.Out,
-            [
-                ["name", "version", "", "measured", "standards", "slope", "R²", ""],
-                .. rows,
-            ]
-        );
-        return true;
+        PrintList(study, [.. (name is null ? store.Names() : [name]).SelectMany(store.Versions)]);
     }
 
-    private static bool Print(Study study, CalibrationVersion version)
+    private static void PrintList(Study study, List<CalibrationVersion> versions)
+    {
+        List<string[]> table = [["name", "version", "", "measured", "standards", "slope", "R²", ""]];
+        var print = study.Printer(MetrologyJson.Default.VersionLine, line => table.Add(Row(line.Stored)));
+        versions.ForEach(version => print(new VersionLine(version)));
+        SectionText.Columns(study.Output, study.Json ? [] : table);
+    }
+
+    private static string[] Row(CalibrationVersion each) =>
+        [
+            each.Name,
+            $"{each.Version}",
+            each.IsActive ? "active" : "",
+            each.Measured ?? "",
+            $"{each.Line.Standards.Count}",
+            $"{each.Line.Slope.Value:G6}",
+            $"{each.Line.R2:F6}",
+            each.Simulated ? "simulated" : "",
+        ];
+
+    private static void Print(Study study, CalibrationVersion version)
     {
         var title = $"{version.Name}, version {version.Version}";
         var line = ValidationSections.Linearity(
@@ -171,6 +152,5 @@ internal sealed class CalibrationCommand(Installation installation)
         };
         ReportSection[] sections = [line with { Flags = version.Flags }, ValidationSections.Limits(version.Line), state];
         study.Show($"Calibration {title}", version.Name, sections, new VersionLine(version), MetrologyJson.Default.VersionLine);
-        return true;
     }
 }

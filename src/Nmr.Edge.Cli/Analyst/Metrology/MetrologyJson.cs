@@ -1,17 +1,10 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Analysis.Metrology;
+using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
 
 namespace Nmr.Edge.Cli.Analyst.Metrology;
-
-/// <summary>A top-level object, which <c>--timing</c> adds to.</summary>
-internal abstract record TimedLine
-{
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    [JsonPropertyOrder(1)]
-    public double? ElapsedUs { get; init; }
-}
 
 internal sealed record LinearityLine([property: JsonIgnore] LineFit Line) : TimedLine
 {
@@ -118,7 +111,7 @@ internal sealed record ValidationLine : TimedLine
     public required IEnumerable<string> Flags { get; init; }
 }
 
-internal sealed record VersionLine([property: JsonIgnore] CalibrationVersion Stored)
+internal sealed record VersionLine([property: JsonIgnore] CalibrationVersion Stored) : TimedLine
 {
     public string Name => Stored.Name;
     public int Version => Stored.Version;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats.Studies;
 using Nmr.Edge.Plots;
 
 namespace Nmr.Edge.Cli.Analyst.Metrology;
@@ -28,13 +29,12 @@ internal static class PrecisionCommand
             Table
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var path = study.Flags.GetRequiredValue(Table);
         var groups = StudyTables.Groups(study.Table(path), study.Values.Text(Group), study.Values.Text(Value));
         var precision = study.Analyse(path, () => new PrecisionStudy(groups));
-        var json = new PrecisionLine(precision) { ElapsedUs = study.TakeElapsed() };
+        var json = new PrecisionLine(precision);
         study.Show("Precision", path, [ValidationSections.Precision(precision)], json, MetrologyJson.Default.PrecisionLine);
-        return true;
     }
 }

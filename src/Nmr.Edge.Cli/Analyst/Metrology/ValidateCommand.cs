@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats.Studies;
 using Nmr.Edge.Plots;
 
 namespace Nmr.Edge.Cli.Analyst.Metrology;
@@ -32,7 +33,7 @@ internal static class ValidateCommand
             Run
         );
 
-    private static bool Run(Study study)
+    private static void Run(Study study)
     {
         var page = study.OutputPath(Out, ".html") ?? throw new UsageException("Name the page with --out, such as --out validation.html.");
         if (new[] { Calibration, Trueness, Precision, Robust, Budget }.All(part => study.Values.Path(part) is null))
@@ -49,7 +50,7 @@ internal static class ValidateCommand
         var materials = Part(Trueness, study.Table, StudyTables.Materials);
         var precision = Part(Precision, path => StudyTables.Groups(study.Table(path)), groups => new PrecisionStudy(groups));
         var effects = Part(Robust, path => StudyTables.Runs(study.Table(path)), Robustness.Effects);
-        var budget = Part(Budget, path => BudgetFile.Read(study, path), build => WithCheck(build()));
+        var budget = Part(Budget, path => BudgetFile.Read(study.Load(path), file => study.Table(file)), build => WithCheck(build()));
         ReportSection[] sections =
         [
             standards is var (fit, (_, x, y)) ? ValidationSections.Linearity(fit, x, y) : ValidationSections.NotStudied("Linearity"),
@@ -60,43 +61,21 @@ internal static class ValidateCommand
             budget is null ? ValidationSections.NotStudied("Uncertainty budget") : ValidationSections.Budget(budget.Model, budget.Check),
         ];
         study.WritePage(page, study.Values.Text(Title) ?? "Method validation", sections);
-        if (study.Json)
+        var json = new ValidationLine
         {
-            var json = new ValidationLine
-            {
-                Linearity = line is null ? null : new LinearityLine(line),
-                Trueness = materials?.Select(each => new TruenessLine(
-                    each.Measured.Name,
-                    each.Reference,
-                    each.Bias,
-                    each.Recovery,
-                    each.IsSignificant
-                )),
-                Precision = precision is null ? null : new PrecisionLine(precision),
-                Robustness = effects?.Select(each => new EffectLine(
-                    each.Setting,
-                    each.Level,
-                    each.Baseline,
-                    each.Effect,
-                    each.IsSignificant
-                )),
-                Budget = budget,
-                Flags = sections.SelectMany(section => section.Flags).Select(flag => flag.Name).Distinct(),
-                ElapsedUs = study.TakeElapsed(),
-            };
-            Study.WriteJson(json, MetrologyJson.Default.ValidationLine);
-        }
-        else
-        {
-            SectionText.Columns(
-                Console.Out,
-                [.. sections.Select(section => new[] { section.Title, section.Conclusion ?? "" })],
-                flushLeft: true
-            );
-        }
-
+            Linearity = line is null ? null : new LinearityLine(line),
+            Trueness = materials?.Select(each =>
+                new TruenessLine(each.Measured.Name, each.Reference, each.Bias, each.Recovery, each.IsSignificant)
+            ),
+            Precision = precision is null ? null : new PrecisionLine(precision),
+            Robustness = effects?.Select(each => new EffectLine(each.Setting, each.Level, each.Baseline, each.Effect, each.IsSignificant)),
+            Budget = budget,
+            Flags = sections.SelectMany(section => section.Flags).Select(flag => flag.Name).Distinct(),
+        };
+        study.Print(json, MetrologyJson.Default.ValidationLine, output =>
+            SectionText.Columns(output, [.. sections.Select(section => new[] { section.Title, section.Conclusion ?? "" })], flushLeft: true)
+        );
         Array.ForEach(sections, section => Study.Warn(section.Flags, section.Title));
-        return true;
 
         TFound? Part<TRead, TFound>(Setting setting, Func<string, TRead> read, Func<TRead, TFound> analyse)
             where TFound : class

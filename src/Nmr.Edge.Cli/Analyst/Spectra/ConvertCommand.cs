@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
-using System.Text.Json.Serialization;
 using Nmr.Edge.Cli.Analyst.MassSpectra;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
@@ -26,45 +24,65 @@ internal static class ConvertCommand
             [.. SpectrumReadSettings.All, .. ReadSettings.All],
             SpectrumReadSettings.Mirror
         );
-        command.Add(In);
-        command.Add(Out);
-        command.SetAction(Run);
-        return command;
+        return Study.Runs(command, dashes: null, Run, In, Out);
     }
 
-    private static int Run(ParseResult flags)
+    private static void Run(Study study)
     {
-        var (input, output) = (flags.GetRequiredValue(In), flags.GetRequiredValue(Out));
+        var (input, output) = (study.Flags.GetRequiredValue(In), study.Flags.GetRequiredValue(Out));
         OutputPaths.RefuseOverwriting([input], output);
-        try
-        {
-            if (!MassConversion.TryConvert(flags, input, output))
-            {
-                ConvertNmr(flags, input, output);
-            }
 
-            return ExitStatus.Done;
-        }
-        catch (InputException error)
-        {
-            Terminal.Error(error.Message);
-            return ExitStatus.Failed;
-        }
+        // A table could hold anything, so it counts as mass spectra only on its way to a format of theirs.
+        var format = MassSpectrumFiles.FormatOf(output);
+        var (line, what) =
+            format is not (null or MassFormat.Csv) || (!Directory.Exists(input) && MassSpectrumFiles.Recognises(InputFile.Load(input)))
+                ? ConvertMassSpectra(study, input, output, format)
+                : ConvertNmr(study, input, output);
+        study.Print(line, SpectrumJson.Default.ConvertLine, text =>
+            text.WriteLine(Terminal.Plain($"{output}: {what} of {line.Points} points"))
+        );
     }
 
-    private static void ConvertNmr(ParseResult flags, string input, string output)
+    private static (ConvertLine, string What) ConvertMassSpectra(Study study, string input, string output, MassFormat? format)
+    {
+        if (format is null)
+        {
+            throw new UsageException($"OUT must end in .cdf, .mzML, .msp or .csv for mass spectra, and \"{output}\" does not.");
+        }
+
+        // A folder of records becomes one library.
+        var options = MassSettings.ReadOptions(study.Values);
+        var files = Directory.Exists(input) ? InputPaths.Expand(input) : [input];
+        OutputPaths.RefuseOverwriting(files, output);
+        var runs = files.Select(file => MassSpectrumFiles.Read(InputFile.Load(file), options)).ToList();
+        var run = runs is [var only]
+            ? only
+            : new([
+                .. runs.SelectMany(each =>
+                    each.Scans.Select(scan => scan with { Name = scan.Name ?? Path.GetFileNameWithoutExtension(each.Name), Time = null })
+                ),
+            ]);
+        Study.Warn(runs.SelectMany(each => each.Flags).Distinct(), input);
+        MassSpectrumFiles.Save(output, run);
+        foreach (var loss in MassSpectrumFiles.Losses(run, format.Value))
+        {
+            Terminal.Warning($"{output}: {loss}");
+        }
+
+        return run.Scans.Count is > 0 and var scans
+            ? (new(input, output, "mass-spectrum", scans, run.Scans.Sum(scan => scan.Count)), $"{scans} mass spectra")
+            : (new(input, output, "chromatogram", 1, run.Chromatograms[0].Count), "a chromatogram");
+    }
+
+    private static (ConvertLine, string What) ConvertNmr(Study study, string input, string output)
     {
         if (!SignalOutput.Extensions.Contains(Path.GetExtension(output), StringComparer.OrdinalIgnoreCase))
         {
             throw new UsageException($"OUT must end in .csv, .jdx or .dx for NMR data, and \"{output}\" does not.");
         }
 
-        var signals = Read(flags, input);
-        foreach (var flag in signals.SelectMany(signal => signal.Flags).Distinct())
-        {
-            Terminal.Warning($"{input}: {flag.Message}");
-        }
-
+        var signals = Read(study, input);
+        study.Warn(input, signals);
         OutputFile.WriteText(output, text => SignalOutput.Write(text, output, input, signals));
         if (signals is [Fid fid, ..] && SignalOutput.IsCsv(output))
         {
@@ -83,20 +101,13 @@ internal static class ConvertCommand
             Spectrum first => new ConvertLine(input, output, "spectrum", signals.Count, first.Real.Length),
             var first => new ConvertLine(input, output, "decay", signals.Count, ((EchoTrain)first).Real.Length),
         };
-        Console.WriteLine(
-            flags.GetValue(Commands.Json)
-                ? JsonSerializer.Serialize(line, ConvertJson.Default.ConvertLine)
-                : Terminal.Plain(
-                    $"{output}: {(line.Signals > 1 ? $"{line.Signals} signals, each a " : "")}{line.Kind} of {line.Points} points"
-                )
-        );
+        return (line, (line.Signals > 1 ? $"{line.Signals} signals, each a " : "") + line.Kind);
     }
 
     /// <summary>What is no FID or spectrum may still be a decay, which CSV can hold.</summary>
-    private static IReadOnlyList<Signal> Read(ParseResult flags, string input)
+    private static IReadOnlyList<Signal> Read(Study study, string input)
     {
-        var values = new SettingValues(flags) { UseEnvironment = false };
-        var options = SpectrumReadSettings.From(values, flags.GetValue(SpectrumReadSettings.Mirror));
+        var options = SpectrumReadSettings.From(study.Values, study.Flags.GetValue(SpectrumReadSettings.Mirror));
         if (Directory.Exists(input))
         {
             return SpectrumFiles.Read(input, options);
@@ -109,16 +120,10 @@ internal static class ConvertCommand
         }
         catch (InputException) when (options.Megahertz is null && !SpectrumFiles.IsInstrumentFile(file) && !NamesShifts(file))
         {
-            return RelaxationFiles.Read(file, ReadSettings.From(values));
+            return RelaxationFiles.Read(file, ReadSettings.From(study.Values));
         }
     }
 
     private static bool NamesShifts(InputFile file) =>
         file.Text.AsSpan(0, Math.Min(file.Text.Length, 4096)).Contains("ppm", StringComparison.OrdinalIgnoreCase);
 }
-
-internal sealed record ConvertLine(string File, string Out, string Kind, int Signals, int Points);
-
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
-[JsonSerializable(typeof(ConvertLine))]
-internal sealed partial class ConvertJson : JsonSerializerContext;

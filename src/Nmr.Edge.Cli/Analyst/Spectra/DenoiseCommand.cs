@@ -1,7 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
-using System.Text.Json;
-using System.Text.Json.Serialization;
 using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
@@ -57,16 +54,14 @@ internal static class DenoiseCommand
                 Clean,
                 .. SpectrumReadSettings.WithTables,
             ],
-            SpectrumPrinter.Timing
+            SpectrumCommand.Timing
         );
-        command.Add(Table);
-        command.SetAction(Run);
-        return command;
+        return Study.Runs(command, dashes: null, Run, Table);
     }
 
-    private static int Run(ParseResult flags)
+    private static void Run(Study study)
     {
-        var values = new SettingValues(flags) { UseEnvironment = false };
+        var values = study.Values;
         var options = new DenoiseOptions(values.Choice<DenoiseMethod>(Method) ?? DenoiseMethod.Auto)
         {
             Wavelet = values.Text(Wavelet)?.ToLowerInvariant(),
@@ -81,70 +76,41 @@ internal static class DenoiseCommand
         }
 
         var (path, output, plot, cleanPath) = (
-            flags.GetRequiredValue(Table),
+            study.Flags.GetRequiredValue(Table),
             values.OutputPath(Out, ".csv"),
             values.OutputPath(SpectrumCommand.Plot, ".svg"),
             values.Path(Clean)
         );
         OutputPaths.RefuseOverwriting([path, cleanPath ?? path], output);
         var reading = SpectrumReadSettings.From(values, mirror: false);
-        try
+        var input = DenoiseInput.Read(path, reading);
+        study.Warn(path, input.Spectra);
+        RequireNoiseRegion(path, input.Spectra[0], options.NoiseRegion);
+        var clean = cleanPath is null ? null : CleanSpectra(cleanPath, reading, input);
+        var lines = input.Spectra.Select(Filter).ToList();
+        if (output is not null)
         {
-            var input = DenoiseInput.Read(path, reading);
-            foreach (var flag in input.Spectra.SelectMany(spectrum => spectrum.Flags).Distinct())
-            {
-                Terminal.Warning($"{path}: {flag.Message}");
-            }
-
-            RequireNoiseRegion(path, input.Spectra[0], options.NoiseRegion);
-            var clean = cleanPath is null ? null : CleanSpectra(cleanPath, reading, input);
-            var done = input
-                .Spectra.Select((spectrum, index) => Filter(path, spectrum, clean?[Math.Min(index, clean.Count - 1)], options))
-                .ToList();
-            if (output is not null)
-            {
-                input.Save(output, done.Select(each => each.Values));
-            }
-
-            if (plot is not null)
-            {
-                var pairs = input.Spectra.Zip(done, (before, after) => (before.Name!, before, new Spectrum(before.Ppm, after.Values)));
-                OutputFile.WriteText(plot, SpectrumPlot.Denoised($"{Path.GetFileName(path)}: {done[0].Line.Method}", [.. pairs]));
-            }
-
-            Print(flags, done.Select(each => each.Line));
-            return ExitStatus.Done;
+            input.Save(output, lines.Select(line => line.Result.Values));
         }
-        catch (InputException error)
+
+        if (plot is not null)
         {
-            Terminal.Error(error.Message);
-            return ExitStatus.Failed;
+            var pairs = input.Spectra.Zip(lines, (before, after) => (before.Name!, before, new Spectrum(before.Ppm, after.Result.Values)));
+            OutputFile.WriteText(plot, SpectrumPlot.Denoised($"{Path.GetFileName(path)}: {lines[0].Method}", [.. pairs]));
         }
-    }
 
-    private static (DenoiseLine Line, ReadOnlyMemory<double> Values) Filter(
-        string path,
-        Spectrum spectrum,
-        Spectrum? clean,
-        DenoiseOptions options
-    )
-    {
-        var start = Stopwatch.GetTimestamp();
-        var result = Denoising.Apply(spectrum, options);
-        var elapsed = Stopwatch.GetElapsedTime(start);
-        var line = new DenoiseLine(
-            path,
-            spectrum.Name!,
-            options.Method.ToString().ToLowerInvariant(),
-            spectrum.Real.Length,
-            result.Noise,
-            result.NoiseAfter,
-            result.ApparentGainDb,
-            clean is null ? null : Denoising.TrueGainDb(clean.Real.Span, spectrum.Real.Span, result.Values.Span),
-            [.. result.NoiseRegions.Select(region => new[] { region.High, region.Low })],
-            Math.Round(elapsed.TotalMicroseconds, 2)
-        );
-        return (line, result.Values);
+        lines.ForEach(study.Printer(SpectrumJson.Default.DenoiseLine, line => study.Output.WriteLine(Text(line))));
+
+        DenoiseLine Filter(Spectrum spectrum, int index)
+        {
+            var result = study.Analyse(path, () => Denoising.Apply(spectrum, options));
+            var truth = clean?[Math.Min(index, clean.Count - 1)];
+            return new(path, spectrum.Name!, options.Method.ToString().ToLowerInvariant(), result)
+            {
+                TrueGainDb = truth is null ? null : Denoising.TrueGainDb(truth.Real.Span, spectrum.Real.Span, result.Values.Span),
+                ElapsedUs = study.TakeElapsed(),
+            };
+        }
     }
 
     private static void RequireNoiseRegion(string path, Spectrum spectrum, ShiftRange? region)
@@ -169,36 +135,8 @@ internal static class DenoiseCommand
                 "the clean table needs the same rows as the noisy one, and one spectrum or as many as it has."
             );
 
-    private static void Print(ParseResult flags, IEnumerable<DenoiseLine> lines)
-    {
-        using var output = Terminal.OpenOutput();
-        var (json, timing) = (flags.GetValue(Commands.Json), flags.GetValue(SpectrumPrinter.Timing));
-        foreach (var line in lines)
-        {
-            output.WriteLine(
-                json
-                    ? JsonSerializer.Serialize(timing ? line : line with { ElapsedUs = null }, DenoiseJson.Default.DenoiseLine)
-                    : Terminal.Plain($"{line.Column}: noise {line.Noise:G4} to {line.NoiseAfter:G4}")
-                        + (line.GainDb is { } gain ? $", apparent gain {gain:F1} dB" : "")
-                        + (line.TrueGainDb is { } trueGain ? $", true gain {trueGain:F1} dB" : "")
-            );
-        }
-    }
+    private static string Text(DenoiseLine line) =>
+        Terminal.Plain($"{line.Column}: noise {line.Noise:G4} to {line.NoiseAfter:G4}")
+        + (line.GainDb is { } gain ? $", apparent gain {gain:F1} dB" : "")
+        + (line.TrueGainDb is { } trueGain ? $", true gain {trueGain:F1} dB" : "");
 }
-
-internal sealed record DenoiseLine(
-    string File,
-    string Column,
-    string Method,
-    int Points,
-    double Noise,
-    double NoiseAfter,
-    double? GainDb,
-    double? TrueGainDb,
-    IReadOnlyList<double[]> NoiseRegions,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? ElapsedUs
-);
-
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
-[JsonSerializable(typeof(DenoiseLine))]
-internal sealed partial class DenoiseJson : JsonSerializerContext;

@@ -1,11 +1,9 @@
 using System.Text.RegularExpressions;
 using Nmr.Edge.Analysis.Metrology;
-using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Formats.Toml;
 
-namespace Nmr.Edge.Cli.Analyst.Metrology;
+namespace Nmr.Edge.Formats.Studies;
 
 /// <summary>Reads a budget: a table of sources with their sensitivities, or a TOML file with a model equation.</summary>
 internal static partial class BudgetFile
@@ -37,13 +35,10 @@ internal static partial class BudgetFile
     private static readonly string[] Infinite = ["inf", "+inf", "infinite", "infinity", "∞"];
 
     /// <returns>What builds the model, so that reading is not timed as analysis. It throws <see cref="ArgumentException"/>.</returns>
-    public static Func<MeasurementModel> Read(Study study, string path)
-    {
-        var file = study.Load(path);
-        return path.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) || EquationLine().IsMatch(file.Text)
-            ? FromToml(TomlSection.Parse(file, Format), path)
-            : FromTable(study.Table(file));
-    }
+    public static Func<MeasurementModel> Read(InputFile file, Func<InputFile, DataTable> asTable) =>
+        file.Path.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) || EquationLine().IsMatch(file.Text)
+            ? FromToml(TomlSection.Parse(file, Format), file.Path)
+            : FromTable(asTable(file));
 
     [GeneratedRegex(@"^[ \t]*equation[ \t]*=", RegexOptions.Multiline)]
     private static partial Regex EquationLine();

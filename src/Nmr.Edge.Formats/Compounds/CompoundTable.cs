@@ -1,10 +1,9 @@
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Analysis.Metrology;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 
-namespace Nmr.Edge.Cli.Analyst.MassSpectra;
+namespace Nmr.Edge.Formats.Compounds;
 
 /// <summary>A compound to quantify, with the line that its standards gave.</summary>
 /// <param name="Flags">What is doubtful in the standards or the line, and so in every amount read from it.</param>

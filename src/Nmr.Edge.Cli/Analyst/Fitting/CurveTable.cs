@@ -4,22 +4,22 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Cli.Analyst.Fitting;
 
 /// <summary>Columns for people, with each flag that they mention explained once below them.</summary>
-internal sealed class AlignedTable(params string[] header)
+/// <param name="rows">A result's rows, without the first column and the last, which hold its name and its flags.</param>
+internal sealed class CurveTable<T>(string[] header, Func<T, IEnumerable<string[]>> rows)
+    where T : CurveLine
 {
-    private readonly List<string[]> _lines = [header];
+    private readonly List<string[]> _lines = [["File", .. header, "Flags"]];
     private readonly Dictionary<string, Flag> _flags = [];
 
-    public void Add(string[] cells) => _lines.Add(cells);
-
-    /// <returns>The cell that lists the flags.</returns>
-    public string Note(IReadOnlyList<Flag> flags)
+    public void Add(T line)
     {
-        foreach (var flag in flags)
+        foreach (var flag in line.Notes)
         {
             _flags.TryAdd(flag.Name, flag);
         }
 
-        return (flags.Any(flag => flag.Invalidates) ? "INVALID: " : "") + string.Join(", ", flags.Select(flag => flag.Name));
+        var note = (line.Notes.Any(flag => flag.Invalidates) ? "INVALID: " : "") + string.Join(", ", line.Notes.Select(flag => flag.Name));
+        _lines.AddRange(rows(line).Select(string[] (cells, i) => i == 0 ? [line.Name, .. cells, note] : ["", .. cells, ""]));
     }
 
     public void Print(TextWriter output)

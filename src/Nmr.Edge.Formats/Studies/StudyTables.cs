@@ -1,9 +1,8 @@
 using System.Text.RegularExpressions;
 using Nmr.Edge.Analysis.Metrology;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 
-namespace Nmr.Edge.Cli.Analyst.Metrology;
+namespace Nmr.Edge.Formats.Studies;
 
 /// <summary>Finds the columns of each kind of validation table.</summary>
 internal static partial class StudyTables
@@ -44,6 +43,18 @@ internal static partial class StudyTables
             table.Header is null ? "x" : table.NameOf(across),
             table.Header is null ? "y" : table.NameOf(up)
         );
+    }
+
+    /// <summary>The columns of the names and the reference values of standards that the instrument has measured.</summary>
+    public static (int Samples, int Values) References(DataTable table, string? asked, string property)
+    {
+        var values = asked is not null ? table.Column(asked) : table.Find(property, "reference", "value");
+        var samples = table.NameColumn(values) ?? (values == 0 ? 1 : 0);
+        var numeric = Enumerable.Range(0, table.Columns).Where(column => column != samples && table.HoldsNumbers(column)).ToList();
+        return table.Columns < 2 || numeric.Count == 0
+                ? throw new InputException(table.Source, "the table needs a column of sample names and a column of reference values.")
+            : values is not null || numeric.Count == 1 ? (samples, values ?? numeric[0])
+            : throw new InputException(table.Source, "the table has several columns of numbers. Name the reference value's with --column.");
     }
 
     public static Replicates[] Groups(DataTable table, string? groupName = null, string? valueName = null)

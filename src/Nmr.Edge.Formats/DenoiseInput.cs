@@ -1,9 +1,8 @@
 using Nmr.Edge.Analysis.Spectroscopy;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
 
-namespace Nmr.Edge.Cli.Analyst.Spectra;
+namespace Nmr.Edge.Formats;
 
 /// <summary>The spectra to be filtered, all on one axis, with what is needed to write them back in the table's own order.</summary>
 internal sealed record DenoiseInput(string AxisName, bool Rises, IReadOnlyList<Spectrum> Spectra)

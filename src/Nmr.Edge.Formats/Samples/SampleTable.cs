@@ -1,13 +1,10 @@
 using System.Text.RegularExpressions;
 using Nmr.Edge.Analysis.Chemometrics;
-using Nmr.Edge.Cli.Analyst.Metrology;
-using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Studies;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Calibrating;
 
-namespace Nmr.Edge.Cli.Analyst.Chemometrics;
+namespace Nmr.Edge.Formats.Samples;
 
 /// <summary>A table with a row for each sample and a column for each variable.</summary>
 internal sealed partial class SampleTable
@@ -18,13 +15,14 @@ internal sealed partial class SampleTable
     /// <summary>The columns that are named by a number, with that number.</summary>
     private readonly OrderedDictionary<int, double> _numbered = [];
 
+    /// <param name="read">Reads the table, given whether its first row is certainly a header.</param>
     /// <param name="hasHeader">The first row is names, even if they are all numbers. Otherwise it is only if it looks like an axis.</param>
-    public SampleTable(Study study, InputFile file, bool hasHeader)
+    public SampleTable(Func<bool, DataTable> read, bool hasHeader)
     {
-        Table = study.Table(file, hasHeader);
+        Table = read(hasHeader);
         if (Table.Header is null && StartsWithAxis(Table))
         {
-            Table = study.Table(file, headerIsCertain: true);
+            Table = read(true);
         }
 
         for (var column = 0; column < Table.Columns; column++)
@@ -40,10 +38,10 @@ internal sealed partial class SampleTable
 
     /// <summary>The samples, with every column of numbers that is not the target, a name or ignored as a variable.</summary>
     /// <param name="unit">That of the numbers in the header, where the user gives it.</param>
-    public IReadOnlyList<MeasuredSample> ForTraining(int? target, IEnumerable<string> ignored, string? unit)
+    public IReadOnlyList<MeasuredSample> ForTraining(int? target, IEnumerable<string> ignored, string? unit, Action<string> warn)
     {
         StudyTables.RefuseSummaryRow(Table);
-        var names = SampleNames.ColumnOf(Table, target);
+        var names = Table.NameColumn(target);
         HashSet<int?> spokenFor =
         [
             target,
@@ -68,7 +66,7 @@ internal sealed partial class SampleTable
 
         if (offered.Except(columns).Select(Table.NameOf).ToList() is [_, ..] unused)
         {
-            Terminal.Warning($"{Table.Source}: these columns are not taken as variables: {string.Join(", ", unused.Take(10))}.");
+            warn($"{Table.Source}: these columns are not taken as variables: {string.Join(", ", unused.Take(10))}.");
         }
 
         string[] headings = [.. columns.Select(Table.NameOf)];
@@ -79,7 +77,7 @@ internal sealed partial class SampleTable
     /// <summary>The samples, with the columns that a model was trained on, in whatever order they stand.</summary>
     public IReadOnlyList<MeasuredSample> ForModel(VariableAxis wanted, string target)
     {
-        var names = SampleNames.ColumnOf(Table, target.Length > 0 ? Table.Find(target) : null);
+        var names = Table.NameColumn(target.Length > 0 ? Table.Find(target) : null);
         var given = _numbered.Count > 0 ? AxisOf([.. _numbered.Keys], wanted.Unit) : null;
         if (wanted.Names is null)
         {

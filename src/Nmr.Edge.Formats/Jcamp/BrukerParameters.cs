@@ -1,8 +1,7 @@
 using System.Globalization;
-using Nmr.Edge.Formats.Jcamp;
 using Nmr.Edge.Signals;
 
-namespace Nmr.Edge.Formats.Bruker;
+namespace Nmr.Edge.Formats.Jcamp;
 
 /// <summary>The meaning of Bruker's parameters, whether they come from <c>acqus</c> or from a JCAMP-DX export.</summary>
 internal static class BrukerParameters

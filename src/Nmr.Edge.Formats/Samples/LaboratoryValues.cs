@@ -1,15 +1,16 @@
 using Nmr.Edge.Analysis.Chemometrics;
-using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Tables;
-using Nmr.Edge.Station.Calibrating;
 
-namespace Nmr.Edge.Cli.Analyst.Chemometrics;
+namespace Nmr.Edge.Formats.Samples;
 
 /// <summary>A table's column of what the laboratory found, to be joined to the samples.</summary>
 /// <param name="isOwn">The column is in the samples' own table.</param>
-internal sealed class LaboratoryValues(DataTable table, int column, bool isOwn)
+/// <param name="match">Given the table's source and its names, gives what finds a sample among them.</param>
+internal sealed class LaboratoryValues(DataTable table, int column, bool isOwn, Func<string, string[], LaboratoryValues.RowFinder> match)
 {
+    /// <param name="meaning">What a row says. Rows that say the same do not conflict.</param>
+    public delegate int? RowFinder(string sample, Func<int, string> meaning);
+
     public int Column => column;
 
     public string? Unit => table.UnitOf(column);
@@ -21,7 +22,7 @@ internal sealed class LaboratoryValues(DataTable table, int column, bool isOwn)
             : name;
 
     /// <summary>The samples that have a value. A warning counts the rest.</summary>
-    public List<(MeasuredSample Sample, TrainingSample Known)> Join(IReadOnlyList<MeasuredSample> samples, bool asClasses)
+    public List<(MeasuredSample, TrainingSample)> Join(IReadOnlyList<MeasuredSample> samples, bool asClasses, Action<string> warn)
     {
         if (!asClasses && Enumerable.Range(0, table.Rows).Any(row => !table.IsEmpty(row, column)) && !table.HoldsNumbers(column))
         {
@@ -56,7 +57,7 @@ internal sealed class LaboratoryValues(DataTable table, int column, bool isOwn)
 
         if (joined.Count < samples.Count)
         {
-            Terminal.Warning(
+            warn(
                 $"{table.Source}: {Name} is missing or empty for {samples.Count - joined.Count} of the {samples.Count} samples, which are left out."
             );
         }
@@ -67,10 +68,10 @@ internal sealed class LaboratoryValues(DataTable table, int column, bool isOwn)
     private int?[] Rows(IReadOnlyList<MeasuredSample> samples)
     {
         var areNamed = samples.Count == 0 || samples.Any(sample => sample.Name is not null);
-        if (!isOwn && areNamed && SampleNames.ColumnOf(table, column) is { } at)
+        if (!isOwn && areNamed && table.NameColumn(column) is { } at)
         {
-            var names = new SampleNames(table.Source, [.. Enumerable.Range(0, table.Rows).Select(row => table.Text(row, at))]);
-            return [.. samples.Select(sample => sample.Name is { } name ? names.Find(name, row => table.Text(row, column)) : null)];
+            var find = match(table.Source, [.. Enumerable.Range(0, table.Rows).Select(row => table.Text(row, at))]);
+            return [.. samples.Select(sample => sample.Name is { } name ? find(name, row => table.Text(row, column)) : null)];
         }
 
         // Only a table has an order that its author chose. That of files or results is no ground for a join.

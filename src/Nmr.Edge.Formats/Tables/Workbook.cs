@@ -2,9 +2,8 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
-using Nmr.Edge.Formats.Tables;
 
-namespace Nmr.Edge.Formats.Xlsx;
+namespace Nmr.Edge.Formats.Tables;
 
 /// <summary>Excel workbooks. A sheet is written out as tab-separated text, a line a row, for the one table reader.</summary>
 internal static class Workbook
