@@ -1,5 +1,5 @@
 using System.Numerics;
-using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.Consoles.Board;
 using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.Readout;
 using Nmr.Edge.Acquisition.Sequences;
@@ -25,8 +25,8 @@ internal sealed class Bench : BoardClock, IDisposable
         );
         var wires = Rig.Connect() with { Clock = this };
         Board = new ReferenceBoard(wires, 2.5);
-        var idle = new FieldLoop(wires with { CoilDac = null, HallAdc = null, Thermometer = null }, new FieldSettings());
-        _spectrometer = new Spectrometer(Board, new LoopClock(this, idle, new LatenessHistogram()));
+        var idle = new FieldLoop(new LineWires(this), new FieldSettings());
+        _spectrometer = new Spectrometer(new BoardDriver(Board), new LoopClock(this, idle, new LatenessHistogram()));
         Rig.Probe.Hold([new SpinPool(Amount: 0.5, T1: 0.1, T2: 0.1)]);
     }
 

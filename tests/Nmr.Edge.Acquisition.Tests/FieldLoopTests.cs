@@ -1,6 +1,7 @@
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.Ramps;
+using Nmr.Edge.Acquisition.Readout;
 using Nmr.Edge.Acquisition.Sequences;
 using static Nmr.Edge.Acquisition.Tests.CoreBench;
 
@@ -106,7 +107,7 @@ public sealed class FieldLoopTests : IDisposable
     {
         _bench.Rig.Gap.Stray.Towards(1e5, 2000);
         var wires = _bench.Rig.Connect();
-        var (field, lateness) = (new FieldLoop(wires, new FieldSettings()), new Hardware.Timing.LatenessHistogram());
+        var (field, lateness) = (new FieldLoop(Hardware.Boards.LineWires.Of(wires), new FieldSettings()), new Hardware.Timing.LatenessHistogram());
         var (loop, token) = (new LoopClock(wires.Clock, field, lateness), Token);
         field.Hold(NominalTesla, 1e-3);
         Run(1000);

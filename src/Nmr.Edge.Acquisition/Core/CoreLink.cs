@@ -13,7 +13,16 @@ namespace Nmr.Edge.Acquisition.Core;
 /// </remarks>
 public abstract class CoreLink : IDisposable
 {
+    private readonly CoreLink? _inner;
+
     private protected CoreLink() { }
+
+    /// <summary>Makes this a door onto another.</summary>
+    private protected CoreLink(CoreLink inner)
+    {
+        _inner = inner;
+        inner.Opened += OnOpened;
+    }
 
     /// <summary>Raised by a core in this process, each time that the buses have been opened and every chip has answered.</summary>
     public event Action? Opened;
@@ -58,16 +67,19 @@ public abstract class CoreLink : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal abstract CoreReply Exchange(CoreRequest request, CancellationToken cancellation);
+    /// <summary>The requests that this core takes beside the common ones.</summary>
+    internal virtual CoreWire Wire => CoreWire.Common;
+
+    internal virtual CoreReply Exchange(CoreRequest request, CancellationToken cancellation) => _inner!.Exchange(request, cancellation);
 
     /// <summary>Does one period of whatever goes on between requests.</summary>
     /// <returns>False if there is nothing, so that the caller may block.</returns>
-    internal virtual bool Idle(CancellationToken cancellation) => false;
+    internal virtual bool Idle(CancellationToken cancellation) => _inner?.Idle(cancellation) ?? false;
 
     /// <summary>Whether this request comes once a sample, with nothing timed just after it.</summary>
-    internal virtual bool IsBetweenSamples(CoreRequest request) => request is ReleaseRequest;
+    internal virtual bool IsBetweenSamples(CoreRequest request) => request is ReleaseRequest or WaitRequest { Seconds: 0 };
 
-    private protected abstract void Close();
+    private protected virtual void Close() => _inner?.Close();
 
     private protected void OnOpened() => Opened?.Invoke();
 

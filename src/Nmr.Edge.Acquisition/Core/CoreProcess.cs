@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using System.Text;
 using System.Text.Json;
 using Nmr.Edge.Signals;
 
@@ -66,7 +67,8 @@ public sealed class CoreProcess(Func<ProcessStartInfo> command) : CoreLink
             using var watchdog = new CancellationTokenSource(longest);
             using var onHang = watchdog.Token.Register(process.Kill);
             process.StandardInput.BaseStream.Write([
-                .. JsonSerializer.SerializeToUtf8Bytes(request, CoreJson.Default.CoreRequest),
+                .. Encoding.UTF8.GetBytes(request.Wire.Name + " "),
+                .. JsonSerializer.SerializeToUtf8Bytes(request, request.Wire.Request),
                 (byte)'\n',
             ]);
             string? line;
@@ -81,7 +83,7 @@ public sealed class CoreProcess(Func<ProcessStartInfo> command) : CoreLink
                 throw new OperationCanceledException(cancellation);
             }
 
-            return line is null ? null : JsonSerializer.Deserialize(line, CoreJson.Default.CoreReply);
+            return line is null ? null : (CoreReply?)JsonSerializer.Deserialize(line, request.Wire.Reply);
         }
         catch (Exception error) when (error is IOException or JsonException or Win32Exception)
         {

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using Nmr.Edge.Acquisition.Line;
-using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Acquisition.Ramps;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Signals;
@@ -16,14 +16,12 @@ namespace Nmr.Edge.Acquisition.Core;
 [JsonDerivedType(typeof(ReleaseRequest), "release")]
 [JsonDerivedType(typeof(ReadRequest), "read")]
 [JsonDerivedType(typeof(RampRequest), "ramp")]
-[JsonDerivedType(typeof(SetRequest), "set")]
-[JsonDerivedType(typeof(VisitRequest), "visit")]
-[JsonDerivedType(typeof(SweepRequest), "sweep")]
-[JsonDerivedType(typeof(InjectRequest), "inject")]
 internal abstract record CoreRequest
 {
     /// <summary>How long it should take at most, in the board's seconds, beyond the few that any request may.</summary>
     internal virtual double Duration => 0;
+
+    internal virtual CoreWire Wire => CoreWire.Common;
 }
 
 internal sealed record WaitRequest(double Seconds) : CoreRequest
@@ -37,11 +35,14 @@ internal sealed record TrimRequest(double Tesla) : CoreRequest;
 
 internal sealed record LoadRequest : CoreRequest;
 
+/// <summary>One of another family of instruments, which this core can only refuse.</summary>
+internal sealed record ForeignRequest : CoreRequest;
+
 internal sealed record MeasureRequest(PulseProgram Program) : CoreRequest
 {
     /// <summary>Each shot may be tried ten times, with its dummy scans.</summary>
     internal override double Duration =>
-        10 * (1 + Program.DummyScans) * (Program.Seconds + 0.3 * Program.Rows.Length * Program.Shots.Length);
+        10 * (1 + Program.DummyScans) * (Program.Seconds + 0.3 * Program.Rows.Length * Program.Scans);
 }
 
 internal sealed record ReleaseRequest(bool Accept) : CoreRequest;
@@ -57,7 +58,7 @@ internal sealed record RampRequest(Ramp Ramp, AnalogueInput Input) : CoreRequest
 }
 
 /// <summary>The core's answer: its health, and either what was asked for or why not.</summary>
-internal sealed record CoreReply
+internal record CoreReply
 {
     public Health? Health { get; init; }
 
@@ -68,8 +69,12 @@ internal sealed record CoreReply
     public Averages? Averages { get; init; }
 
     public RampPoint[]? Points { get; init; }
+}
 
-    public RawScan? Scan { get; init; }
+/// <summary>How one family's requests and replies cross the pipe. Each request's line begins with the family's name and a space.</summary>
+internal sealed record CoreWire(string Name, JsonTypeInfo Request, JsonTypeInfo Reply)
+{
+    public static CoreWire Common { get; } = new("common", CoreJson.Default.CoreRequest, CoreJson.Default.CoreReply);
 }
 
 [JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]

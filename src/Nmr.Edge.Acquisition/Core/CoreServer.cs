@@ -23,12 +23,11 @@ public static class CoreServer
                 while (arrived.CurrentCount == 0 && core.Idle(ending.Token)) { }
 
                 arrived.Wait(ending.Token);
-                if (lines.TryDequeue(out var line) && JsonSerializer.Deserialize(line, CoreJson.Default.CoreRequest) is { } request)
+                if (lines.TryDequeue(out var line) && Parse(line) is { } request)
                 {
-                    replies.Write([
-                        .. JsonSerializer.SerializeToUtf8Bytes(core.Exchange(request, ending.Token), CoreJson.Default.CoreReply),
-                        (byte)'\n',
-                    ]);
+                    var reply = core.Exchange(request, ending.Token);
+                    var form = reply.GetType() == core.Wire.Reply.Type ? core.Wire.Reply : CoreWire.Common.Reply;
+                    replies.Write([.. JsonSerializer.SerializeToUtf8Bytes(reply, form), (byte)'\n']);
                     replies.Flush();
 
                     // Between samples a pause does no harm. Left to itself, the collector lets large arrays pile up in locked memory.
@@ -46,6 +45,15 @@ public static class CoreServer
         finally
         {
             core.Dispose();
+        }
+
+        CoreRequest? Parse(string line)
+        {
+            var json = line.AsSpan(Math.Max(0, line.IndexOf('{')));
+            var wire = new[] { core.Wire, CoreWire.Common }.FirstOrDefault(wire => line.StartsWith(wire.Name, StringComparison.Ordinal));
+            return wire is null && json.Length < line.Length
+                ? new ForeignRequest()
+                : (CoreRequest?)JsonSerializer.Deserialize(json, (wire ?? CoreWire.Common).Request);
         }
 
         void Listen()

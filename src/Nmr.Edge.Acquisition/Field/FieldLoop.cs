@@ -1,4 +1,5 @@
-using System.Device.Spi;
+using Nmr.Edge.Hardware;
+using Nmr.Edge.Hardware.Ad5761;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Signals;
@@ -29,7 +30,7 @@ internal sealed class FieldLoop
     );
 
     private readonly BoardClock _clock;
-    private readonly SpiDevice? _coilBus;
+    private readonly Func<IDac>? _openCoil;
     private readonly FieldSettings _settings;
     private readonly PiController _controller;
     private readonly Watched _coilWatch;
@@ -38,9 +39,11 @@ internal sealed class FieldLoop
     private double? _quick;
     private double _toleranceTesla = double.MaxValue;
 
-    public FieldLoop(BoardWires wires, FieldSettings settings)
+    /// <param name="openCoil">Sets up a DAC that is not on these wires.</param>
+    public FieldLoop(LineWires wires, FieldSettings settings, Func<IDac>? openCoil = null)
     {
-        (_clock, _coilBus, _settings) = (wires.Clock, wires.CoilDac, settings);
+        (_clock, _settings) = (wires.Clock, settings);
+        _openCoil = openCoil ?? (wires.CoilDac is { } spi ? () => new Ad5761R(spi) : null);
         Sensors = new MagnetSensors(wires, settings);
         _controller = new PiController(
             settings.Proportional,
@@ -54,6 +57,9 @@ internal sealed class FieldLoop
     }
 
     public MagnetSensors Sensors { get; }
+
+    /// <summary>False where there is nothing to read or to drive, so that the loop need not run.</summary>
+    public bool HasParts => _openCoil is not null || Sensors.Hall is not null || Sensors.Thermometer is not null;
 
     /// <summary>Null while it is absent or dead.</summary>
     public Coil? Coil { get; private set; }
@@ -81,7 +87,7 @@ internal sealed class FieldLoop
     /// <param name="toleranceTesla">Farther than this from the set point is a fault.</param>
     public void Hold(double? setPoint, double toleranceTesla)
     {
-        (Engaged, SetPoint, _toleranceTesla) = (true, _coilBus is null ? null : setPoint, toleranceTesla);
+        (Engaged, SetPoint, _toleranceTesla) = (true, _openCoil is null ? null : setPoint, toleranceTesla);
         _controller.RestartFrom(_controller.Output);
     }
 
@@ -127,7 +133,7 @@ internal sealed class FieldLoop
 
     private void CheckCoil()
     {
-        Coil ??= _coilBus is null ? null : new Coil(_coilBus, _settings);
+        Coil ??= _openCoil is null ? null : new Coil(_openCoil(), _settings);
         Coil?.Verify();
     }
 

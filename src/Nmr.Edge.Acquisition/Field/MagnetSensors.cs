@@ -6,7 +6,7 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Acquisition.Field;
 
 /// <summary>The magnet's temperature and its field, each null while its sensor is absent or dead.</summary>
-internal sealed class MagnetSensors(BoardWires wires, FieldSettings settings)
+internal sealed class MagnetSensors(LineWires wires, FieldSettings settings)
 {
     private readonly FieldSettings _settings = settings;
     private readonly Watched _thermometerWatch = new(wires.Clock, Flag.Invalid("thermometer-fault", "")),

@@ -12,7 +12,7 @@ public sealed record FedSample(string? Code, Quantity? Mass, IReadOnlyList<Flag>
 /// <remarks>The gate rests at reject, so a sample that leaves for any reason but a stored pass goes to the reject bin.</remarks>
 /// <param name="clock">The core's, which runs the field loop during each wait.</param>
 /// <param name="weighingUncertainty">The balance's standard uncertainty, in grams.</param>
-internal sealed class Feeder(ReferenceBoard board, BoardClock clock, double weighingUncertainty)
+internal sealed class Feeder(FeederPins pins, LineBoard line, BoardClock clock, double weighingUncertainty)
 {
     private const long StepPulse = 10 * BoardClock.Millisecond;
     private const long PollInterval = 5 * BoardClock.Millisecond;
@@ -37,50 +37,52 @@ internal sealed class Feeder(ReferenceBoard board, BoardClock clock, double weig
     /// <returns>Null if none reached the balance in time, as when the hopper is empty. Calling again tries again.</returns>
     public FedSample? Load(CancellationToken cancellation)
     {
-        if (!_moving && board.AtBalance.Read() == PinValue.Low)
+        if (!_moving && pins.AtBalance.Read() == PinValue.Low)
         {
             Step();
         }
 
         _moving = false;
-        if (!Await(board.AtBalance, cancellation))
+        if (!Await(pins.AtBalance, cancellation))
         {
             return null;
         }
 
-        var code = board.CodeReader.Read();
-        Quantity? mass = board.Balance.Weigh() is > 0 and var grams
+        var code = line.CodeReader?.Read();
+        Quantity? mass = line.Balance?.Weigh() is > 0 and var grams
             ? new(grams, weighingUncertainty, Coverage * weighingUncertainty, "g")
             : null;
         Step();
         Flag?[] flags =
         [
-            code is null ? NoCode : null,
-            mass is null ? NoWeight : null,
-            Await(board.InMagnet, cancellation) ? null : NotInMagnet,
+            code is null && line.CodeReader is not null ? NoCode : null,
+            mass is null && line.Balance is not null ? NoWeight : null,
+            Await(pins.InMagnet, cancellation) ? null : NotInMagnet,
         ];
         return new FedSample(code, mass, [.. flags.OfType<Flag>()]);
     }
 
     /// <summary>A measurement's flags, with one more if its sample is no longer in the magnet.</summary>
     public IReadOnlyList<Flag> Confirm(IReadOnlyList<Flag> flags) =>
-        board.InMagnet.Read() == PinValue.High ? flags : [.. flags, NotInMagnet];
+        pins.InMagnet.Read() == PinValue.High ? flags : [.. flags, NotInMagnet];
 
     /// <summary>Sends the sample out, which also starts the next one towards the balance.</summary>
     public void Release(bool accept)
     {
-        board.Reject.Write(!accept);
+        pins.Reject.Write(!accept);
         Step();
         _moving = true;
         clock.Pause(GateTime);
-        board.Reject.Write(PinValue.High);
+        Rest();
     }
+
+    public void Rest() => pins.Reject.Write(PinValue.High);
 
     private void Step()
     {
-        board.FeederStep.Write(PinValue.High);
+        pins.Step.Write(PinValue.High);
         clock.Pause(StepPulse);
-        board.FeederStep.Write(PinValue.Low);
+        pins.Step.Write(PinValue.Low);
     }
 
     private bool Await(GpioPin sensor, CancellationToken cancellation)

@@ -24,15 +24,33 @@ internal readonly record struct MassState(bool Filament, double ElectronVolts, d
     public bool Purge { get; init; }
 }
 
+[JsonDerivedType(typeof(SetRequest), "set")]
+[JsonDerivedType(typeof(VisitRequest), "visit")]
+[JsonDerivedType(typeof(SweepRequest), "sweep")]
+[JsonDerivedType(typeof(InjectRequest), "inject")]
+internal abstract record MassRequest : CoreRequest
+{
+    internal static CoreWire Family { get; } = new("mass", MassCoreJson.Default.MassRequest, MassCoreJson.Default.ScanReply);
+
+    internal override CoreWire Wire => Family;
+}
+
+internal sealed record ScanReply(RawScan? Scan) : CoreReply;
+
+[JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+[JsonSerializable(typeof(MassRequest))]
+[JsonSerializable(typeof(ScanReply))]
+internal sealed partial class MassCoreJson : JsonSerializerContext;
+
 /// <summary>Also ends a chromatograph's run.</summary>
 /// <param name="Continues">Refuses it if the filament has gone off meanwhile, even by a trip that has since cleared.</param>
-internal sealed record SetRequest(MassState State, bool Continues = false) : CoreRequest;
+internal sealed record SetRequest(MassState State, bool Continues = false) : MassRequest;
 
 /// <summary>Injects now. The core then follows the schedule by its own clock.</summary>
-internal sealed record InjectRequest(RunSchedule Schedule) : CoreRequest;
+internal sealed record InjectRequest(RunSchedule Schedule) : MassRequest;
 
 /// <param name="At">The run's time before which it must not start.</param>
-internal abstract record ScanRequest(int Conversions, double? At) : CoreRequest
+internal abstract record ScanRequest(int Conversions, double? At) : MassRequest
 {
     /// <summary>The longest time from one scan of a run to the next.</summary>
     public double Pause { get; init; }

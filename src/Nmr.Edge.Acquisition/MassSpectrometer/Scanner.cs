@@ -224,7 +224,7 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
 
     private RawScan Ask(ScanRequest request, CancellationToken cancellation)
     {
-        var raw = core.Ask(request, cancellation).Scan ?? throw new InterlockException(MassFaults.SourceOff);
+        var raw = (core.Ask(request, cancellation) as ScanReply)?.Scan ?? throw new InterlockException(MassFaults.SourceOff);
         Tallest = Math.Max(Tallest, raw.Volts.DefaultIfEmpty().Max());
         if (raw.Clipped > 0)
         {

@@ -1,15 +1,12 @@
-using Nmr.Edge.Acquisition.Core;
+using System.Numerics;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Hardware;
-using Nmr.Edge.Hardware.Ad7606;
-using Nmr.Edge.Hardware.Boards;
-using Nmr.Edge.Hardware.PrawnDo;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Acquisition.Readout;
 
-/// <summary>Runs a program on the board, shot by shot, and averages what comes back. A spoiled shot is run again.</summary>
-internal sealed class Spectrometer(ReferenceBoard board, LoopClock loop)
+/// <summary>Runs a program on any console, shot by shot, and averages what comes back. A spoiled shot is run again.</summary>
+internal sealed class Spectrometer(ConsoleDriver console, LoopClock loop)
 {
     private const int Attempts = 10;
 
@@ -27,109 +24,81 @@ internal sealed class Spectrometer(ReferenceBoard board, LoopClock loop)
         "The signal reached the end of the ADC's range. Check the receiver's offset, or use a smaller sample."
     );
 
-    private PulseInstruction[]? _loaded;
-
     /// <summary>The mean of the shots, in volts. However this ends, it stops the transmitter first.</summary>
-    /// <exception cref="BoardException">A chip stopped answering.</exception>
+    /// <exception cref="BoardException">The console stopped answering.</exception>
     public Averages Run(PulseProgram program, CancellationToken cancellation)
     {
         try
         {
-            if (board.ReceiverRangeVolts != program.Probe.RangeVolts)
-            {
-                board.SetReceiverRange(program.Probe.RangeVolts);
-            }
-
             return Average(program, cancellation);
-        }
-        catch (Exception error) when (error is BoardException or IOException)
-        {
-            _loaded = null;
-            throw;
         }
         finally
         {
-            board.StopTransmitter();
+            console.Stop();
         }
     }
 
     private Averages Average(PulseProgram program, CancellationToken cancellation)
     {
-        var shot = new Shot(board, loop, program.Rows[0].ReadyTicks.Length);
-        double[] real = new double[program.Rows.Length * shot.Conversions.Length],
+        var points = new Complex[program.Points];
+        double[] real = new double[program.Rows.Length * points.Length],
             imaginary = new double[real.Length];
         HashSet<Flag> flags = [];
         var first = 0;
         foreach (var row in program.Rows)
         {
-            Load(row.Instructions);
-            for (var scan = 0; scan < program.Shots.Length; scan++)
+            console.Load(program, row);
+            for (var scan = 0; scan < program.Scans; scan++)
             {
-                if (!Insist(shot, program, row, scan, flags, cancellation))
+                if (!Insist(program, scan, points, flags, cancellation))
                 {
                     return new Averages([], [], [SamplesLost]);
                 }
 
-                var (sin, cos) = double.SinCosPi((program.Shots[scan].Receiver + program.Probe.ReceiverPhaseDegrees) / 180);
-                for (var i = 0; i < shot.Conversions.Length; i++)
+                var receiver = program.ReceiverPhases[scan % program.ReceiverPhases.Length];
+                var (sin, cos) = double.SinCosPi((receiver + program.Probe.ReceiverPhaseDegrees) / 180);
+                for (var i = 0; i < points.Length; i++)
                 {
-                    var (inPhase, quadrature, _, _) = shot.Conversions[i];
-                    real[first + i] += (inPhase * cos + quadrature * sin) / program.Shots.Length;
-                    imaginary[first + i] += (quadrature * cos - inPhase * sin) / program.Shots.Length;
+                    real[first + i] += (points[i].Real * cos + points[i].Imaginary * sin) / program.Scans;
+                    imaginary[first + i] += (points[i].Imaginary * cos - points[i].Real * sin) / program.Scans;
                 }
             }
 
-            first += shot.Conversions.Length;
+            first += points.Length;
         }
 
         return new Averages(real, imaginary, [.. flags]);
     }
 
     /// <summary>A shot that was cut off leaves the spins out of their steady state, so the dummy scans come before a repeat too.</summary>
-    private bool Insist(Shot shot, PulseProgram program, ProgramRow row, int scan, HashSet<Flag> flags, CancellationToken cancellation)
+    private bool Insist(PulseProgram program, int scan, Complex[] points, HashSet<Flag> flags, CancellationToken cancellation)
     {
         for (var attempt = 0; attempt < Attempts; attempt++)
         {
-            for (var dummy = scan == 0 || attempt > 0 ? program.DummyScans : 0; dummy > 0; dummy--)
+            if (program.DummyScans > 0 && (scan == 0 || attempt > 0))
             {
-                shot.RunUnread(
-                    program,
-                    row,
-                    program.Shots[(program.Shots.Length - dummy % program.Shots.Length + scan) % program.Shots.Length],
-                    cancellation
-                );
+                foreach (var dummy in program.DummiesBefore(scan))
+                {
+                    console.Run(dummy, [], loop, flags, cancellation);
+                }
             }
 
-            if (!shot.TryRun(program, row, program.Shots[scan], cancellation))
+            switch (console.Run(scan, points, loop, flags, cancellation))
             {
-                flags.Add(ShotRepeated);
-            }
-            else if (!Array.Exists(shot.Conversions, conversion => conversion.Clipped))
-            {
-                return true;
-            }
-            else if (Ad7606C.Ranges.FirstOrDefault(volts => volts > board.ReceiverRangeVolts) is > 0 and var wider)
-            {
-                board.SetReceiverRange(wider);
-                flags.Add(GainLowered);
-            }
-            else
-            {
-                flags.Add(Clipped);
-                return true;
+                case ShotOutcome.Whole:
+                    return true;
+                case ShotOutcome.Spoiled:
+                    flags.Add(ShotRepeated);
+                    break;
+                case ShotOutcome.Clipped when console.TryWiden():
+                    flags.Add(GainLowered);
+                    break;
+                default:
+                    flags.Add(Clipped);
+                    return true;
             }
         }
 
         return false;
-    }
-
-    private void Load(PulseInstruction[] instructions)
-    {
-        if (_loaded is null || !instructions.AsSpan().SequenceEqual(_loaded))
-        {
-            _loaded = null;
-            board.Programmer.Load(instructions);
-            _loaded = instructions;
-        }
     }
 }

@@ -1,22 +1,7 @@
 using System.Text.Json.Serialization;
-using Nmr.Edge.Acquisition.Core;
-using Nmr.Edge.Hardware.PrawnDo;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Acquisition.Sequences;
-
-/// <summary>The phases of one shot, in degrees: the synthesiser's two, and the receiver's.</summary>
-internal readonly record struct ShotPhases(double First, double Second, double Receiver);
-
-/// <summary>The shot for one value of the variable delay. Ticks count from the program's start.</summary>
-/// <param name="ReadyTicks">When each conversion can be read.</param>
-/// <param name="QuietTick">When the recovery delay ends, and the coil must be still.</param>
-internal sealed record ProgramRow(
-    [property: JsonConverter(typeof(BlockConverter<PulseInstruction>))] PulseInstruction[] Instructions,
-    [property: JsonConverter(typeof(BlockConverter<long>))] long[] ReadyTicks,
-    long QuietTick,
-    long EndTick
-);
 
 /// <summary>The mean of each row's shots, end to end, in volts. It is empty if a flag says why.</summary>
 internal sealed record Averages(
@@ -25,7 +10,7 @@ internal sealed record Averages(
     IReadOnlyList<Flag> Flags
 );
 
-/// <summary>A sequence that has passed its checks: instructions, the instants of its samples, and the phases of each shot.</summary>
+/// <summary>A sequence that has passed its checks: a timeline for each delay, and the phases of each scan.</summary>
 public sealed class PulseProgram
 {
     [JsonConstructor]
@@ -35,66 +20,90 @@ public sealed class PulseProgram
     internal ProbeSettings Probe { get; set; } = new();
 
     [JsonInclude]
-    internal ProgramRow[] Rows { get; set; } = [];
+    internal Timeline[] Rows { get; set; } = [];
+
+    /// <summary>Each list of degrees is used in turn, scan by scan. So is the receiver's.</summary>
+    [JsonInclude]
+    internal double[][] Cycles { get; set; } = [];
 
     [JsonInclude]
-    internal ShotPhases[] Shots { get; set; } = [];
+    internal double[] ReceiverPhases { get; set; } = [];
+
+    [JsonInclude]
+    internal int Scans { get; set; }
 
     [JsonInclude]
     internal int DummyScans { get; set; }
 
+    /// <summary>Of one shot.</summary>
+    [JsonInclude]
+    internal int Points { get; set; }
+
+    [JsonInclude]
+    internal double Recovery { get; set; }
+
+    [JsonInclude]
+    internal double EchoWindow { get; set; }
+
     [JsonInclude]
     internal bool HoldsField { get; set; }
 
-    /// <summary>The variable delay of each row, or none.</summary>
-    internal double[] Delays { get; init; } = [];
+    /// <summary>This and the rest stay with the service.</summary>
+    internal PulseSequence Sequence { get; init; } = new() { Name = "", Steps = [] };
 
     /// <summary>When each sample is taken, in seconds from the middle of the excitation.</summary>
     internal double[] SampleTimes { get; init; } = [];
 
     internal List<ShotEvent> FirstShot { get; init; } = [];
 
-    internal double Seconds => Rows.Sum(row => (double)row.EndTick) * (DummyScans + Shots.Length) / Timeline.TicksPerSecond;
+    internal int Instructions { get; set; }
+
+    internal double Seconds => (double)(Rows.Sum(row => (decimal)Recovery + (decimal)row.Seconds) * (DummyScans + Scans));
 
     /// <summary>The figures and events of this program, for people.</summary>
     public SequenceTiming Timing() =>
         new()
         {
             Seconds = Seconds,
-            Shots = Rows.Length * (DummyScans + Shots.Length),
-            Instructions = Rows.Max(row => row.Instructions.Length),
-            DutyCycle = (double)FirstShot.Sum(pulse => pulse.Length) / Rows.Min(row => row.EndTick),
+            Shots = Rows.Length * (DummyScans + Scans),
+            Instructions = Instructions,
+            DutyCycle = (double)FirstShot.Sum(pulse => pulse.Length) / (Recovery + Rows.Min(row => row.Seconds)),
             Events =
             [
                 .. FirstShot.Select(next => new TimedEvent(
-                    (next.Tick - FirstShot[0].Tick) / Timeline.TicksPerSecond,
-                    next.Length / Timeline.TicksPerSecond,
-                    90 * next.Length / Timeline.TicksPerSecond / Probe.Pulse90,
+                    (double)(next.Time - FirstShot[0].Time),
+                    (double)next.Length,
+                    next is { Shape: not null, Step: PulseStep shaped } ? shaped.Degrees : 90 * (double)next.Length / Probe.Pulse90,
                     (next.Step as PulseStep)?.Phases ?? []
                 )),
             ],
         };
 
+    /// <summary>In degrees. A cycle that the program does not have is at zero.</summary>
+    internal double PhaseOf(int cycle, int scan) => cycle < Cycles.Length ? Cycles[cycle][scan % Cycles[cycle].Length] : 0;
+
+    /// <summary>The scans whose phases the dummy scans take, so that the cycle leads up to this one.</summary>
+    internal IEnumerable<int> DummiesBefore(int scan) =>
+        Enumerable.Range(0, DummyScans).Select(dummy => (Scans - (DummyScans - dummy) % Scans + scan) % Scans);
+
     /// <summary>One point for each delay is a curve over the delays. Several are a series of trains.</summary>
     internal Signal ToSignal(Averages averages)
     {
         var (real, imaginary, flags) = averages;
-        var width = SampleTimes.Length;
+        for (var i = 0; i < real.Length && Sequence.PointPhases.Count > 0; i++)
+        {
+            var (sin, cos) = double.SinCosPi(Sequence.PointPhases[i % Points].At(Probe) / 180);
+            (real[i], imaginary[i]) = (real[i] * cos + imaginary[i] * sin, imaginary[i] * cos - real[i] * sin);
+        }
+
+        double[] delays = [.. Sequence.Delays],
+            times = [.. SampleTimes.Chunk(Sequence.PointsPerEcho).Select(window => (window[0] + window[^1]) / 2)];
         Signal signal =
             real.Length == 0 ? new EchoTrain(default, default)
-            : Delays.Length == 0 || width == 1 ? new EchoTrain(Delays.Length == 0 ? SampleTimes : Delays, real, imaginary)
-            : new EchoSeries(
-                Delays,
-                [
-                    .. Delays.Select(
-                        (_, row) =>
-                            new EchoTrain(SampleTimes, real.AsMemory(row * width, width), imaginary.AsMemory(row * width, width))
-                            {
-                                Unit = "V",
-                            }
-                    ),
-                ]
-            );
+            : delays.Length == 0 || times.Length == 1 ? new EchoTrain(delays.Length == 0 ? times : delays, real, imaginary)
+            : new EchoSeries(delays, [.. delays.Select((_, row) => Train(row * Points))]);
         return signal with { Unit = "V", Flags = flags };
+
+        EchoTrain Train(int first) => new(times, real.AsMemory(first, Points), imaginary.AsMemory(first, Points)) { Unit = "V" };
     }
 }

@@ -28,4 +28,16 @@ public sealed record PulseSequence
 
     /// <summary>Keeps the coil still from the first scan to the last, and not only within each. Averaged spectra need that.</summary>
     public bool HoldsField { get; init; }
+
+    /// <summary>A console that samples all the time makes a lone point from this much of the signal around it.</summary>
+    internal double EchoWindow { get; init; } = 200e-6;
+
+    /// <summary>Its times come from a file with a raster of its own, so each is rounded to the console's and none is refused.</summary>
+    internal bool RoundsTimes { get; init; }
+
+    /// <summary>The receiver's further phase at each point of a shot, or empty.</summary>
+    internal IReadOnlyList<Turn> PointPhases { get; init; } = [];
+
+    /// <summary>The signal has one time for each run of this many points, as a train with a window on each echo has.</summary>
+    internal int PointsPerEcho { get; init; } = 1;
 }

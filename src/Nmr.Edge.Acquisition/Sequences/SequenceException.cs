@@ -1,6 +1,6 @@
 namespace Nmr.Edge.Acquisition.Sequences;
 
-/// <summary>A sequence cannot run on the board. The message gives the nearest value that can.</summary>
+/// <summary>A sequence cannot run on the console. The message gives the nearest value that can.</summary>
 public sealed class SequenceException(string setting, string problem) : Exception($"{setting} {problem}")
 {
     /// <summary>The setting at fault, by its key in a method or the configuration.</summary>

@@ -13,6 +13,9 @@ public sealed record PulseStep(string Setting, double Degrees, IReadOnlyList<dou
 {
     /// <summary>A fixed length, in place of the angle.</summary>
     public double? Seconds { get; init; }
+
+    /// <summary>What a file asks for. Where the console cannot play a hard one, the angle stands for it.</summary>
+    internal PulseShape? Shape { get; init; }
 }
 
 /// <param name="Seconds">The setting's value. Null takes each of <see cref="PulseSequence.Delays"/> in turn.</param>

@@ -1,66 +1,28 @@
-using Nmr.Edge.Hardware.Boards;
-using Nmr.Edge.Hardware.PrawnDo;
+using System.Text.Json.Serialization;
 
 namespace Nmr.Edge.Acquisition.Sequences;
 
-/// <summary>Turns pulses and samples at absolute ticks into instructions, so that rounding cannot build up along a train.</summary>
-internal sealed class Timeline
+/// <summary>A time of steady RF. A shaped pulse is many of them, back to back.</summary>
+/// <param name="Cycle">Which of the program's phase cycles it follows.</param>
+/// <param name="Level">Its share of the strength at which the probe was tuned.</param>
+/// <param name="Degrees">A phase that is added to the cycle's.</param>
+internal readonly record struct Pulse(double Start, double Seconds, int Cycle, double Level = 1, double Degrees = 0)
 {
-    /// <summary>The amplifier is unblanked, and the phase selected, this long before a pulse.</summary>
-    public const long PulseLead = 5 * TicksPerMicrosecond;
+    public double End => Start + Seconds;
+}
 
-    /// <summary>The receiver is enabled, and the counter shown, this long before a sample, for the ADC's filter to settle.</summary>
-    public const long SampleLead = 20 * TicksPerMicrosecond;
+/// <summary>Points of the signal, one dwell apart.</summary>
+internal readonly record struct Window(double First, int Points, double Dwell);
 
-    /// <summary>Several times the ADC's conversion time.</summary>
-    public const long ConversionTime = 5 * TicksPerMicrosecond;
-
-    public const int InstructionsPerEvent = 3;
-    public const long TicksPerMicrosecond = 1000 / PulseInstruction.NanosecondsPerTick;
-    public const double TicksPerSecond = 1e9 / PulseInstruction.NanosecondsPerTick;
-
-    private readonly List<PulseInstruction> _instructions = [];
-    private readonly List<long> _readyTicks = [];
-    private ProgrammerOutputs _ready;
-    private long _now;
-
-    public PulseInstruction[] Instructions => [.. _instructions];
-
-    public long[] ReadyTicks => [.. _readyTicks];
-
-    public void Pulse(long start, long length, bool secondPhase)
-    {
-        var armed = ProgrammerOutputs.AmplifierUnblank | (secondPhase ? ProgrammerOutputs.SecondPhase : 0);
-        IdleUntil(start - PulseLead);
-        HoldUntil(start, armed);
-        HoldUntil(start + length, armed | ProgrammerOutputs.TransmitGate);
-    }
-
-    public void Sample(long instant)
-    {
-        var counter = (ProgrammerOutputs)(_readyTicks.Count % Conversion.CounterPeriod * (int)ProgrammerOutputs.Counter);
-        IdleUntil(instant - SampleLead);
-        HoldUntil(instant, ProgrammerOutputs.ReceiverEnable | counter);
-        HoldUntil(instant + ConversionTime, ProgrammerOutputs.ReceiverEnable | ProgrammerOutputs.Convert | counter);
-        _ready ^= ProgrammerOutputs.SampleReady;
-        _readyTicks.Add(_now);
-    }
-
-    public void IdleUntil(long tick) => HoldUntil(tick, ProgrammerOutputs.None);
-
-    private void HoldUntil(long tick, ProgrammerOutputs outputs)
-    {
-        if (tick - _now < PulseInstruction.MinTicks)
-        {
-            throw new InvalidOperationException($"Events overlap at tick {tick}, which the sequence's checks should have refused.");
-        }
-
-        while (_now < tick)
-        {
-            // Taking half of the largest count never leaves a remainder that is too short.
-            var ticks = tick - _now <= uint.MaxValue ? (uint)(tick - _now) : uint.MaxValue / 2;
-            _instructions.Add(new PulseInstruction((ushort)(outputs | _ready), ticks));
-            _now += ticks;
-        }
-    }
+/// <summary>One shot for any console. Both lists are in time order, and times are seconds from the end of the recovery delay.</summary>
+/// <param name="Seconds">Until the console is free again.</param>
+internal sealed record Timeline(
+    [property: JsonConverter(typeof(BlockConverter<Pulse>))] Pulse[] Pulses,
+    [property: JsonConverter(typeof(BlockConverter<Window>))] Window[] Windows,
+    double Seconds
+)
+{
+    /// <summary>Each point's time, with the dwell of its window.</summary>
+    public IEnumerable<(double Time, double Dwell)> Points() =>
+        Windows.SelectMany(window => Enumerable.Range(0, window.Points).Select(i => (window.First + i * window.Dwell, window.Dwell)));
 }

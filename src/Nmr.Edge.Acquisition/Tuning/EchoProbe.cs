@@ -22,11 +22,15 @@ internal sealed record Echo(double OffsetHz, double OffsetU, Complex Top, double
 }
 
 /// <summary>Measures how far the spins are from the transmitter, from the phase across one echo.</summary>
-internal static class EchoProbe
+/// <param name="recovery">Seconds before each shot.</param>
+internal sealed class EchoProbe(CoreLink core, NmrConsole console, double recovery)
 {
     private const int NoisePoints = 16;
     private const double NoiseDwell = 200e-6;
     private const double GridHz = 100;
+
+    /// <summary>Short enough for a point to keep its size and phase some tens of kilohertz off resonance.</summary>
+    private const double Window = 40e-6;
 
     /// <summary>
     /// Seconds from the echo's top. Evenly spaced points 200 µs apart could not tell 0 from 5 kHz. With these, no other frequency within
@@ -34,22 +38,17 @@ internal static class EchoProbe
     /// </summary>
     private static readonly double[] Times = [-624e-6, -417.7e-6, -200.8e-6, 0, 257.8e-6, 542.8e-6, 803.7e-6];
 
+    public double Recovery => recovery;
+
     /// <param name="reachHz">How far from the transmitter to look.</param>
-    /// <exception cref="InterlockException">The board gave no signal that could be trusted.</exception>
-    public static Echo Listen(
-        CoreLink core,
-        ProbeSettings probe,
-        double recovery,
-        int scans,
-        double reachHz,
-        CancellationToken cancellation
-    )
+    /// <exception cref="InterlockException">The console gave no signal that could be trusted.</exception>
+    public Echo Listen(ProbeSettings probe, int scans, double reachHz, CancellationToken cancellation)
     {
         var half = Math.Round(Math.Max(1e-3, probe.DeadTime + probe.Pulse90 + 700e-6), 6);
         SequenceStep[] steps =
         [
-            new AcquireStep("noise", NoisePoints, NoiseDwell),
-            new DelayStep("noise", NoiseDwell + Math.Round(probe.Pulse90, 6)),
+            new LoopStep("noise", NoisePoints, [new AcquireStep("noise"), new DelayStep("noise", NoiseDwell)]),
+            new DelayStep("first pulse", Math.Round(probe.Pulse90, 6)),
             StandardSequences.Tip(90),
             new DelayStep("echo_time", half),
             StandardSequences.Refocus(),
@@ -58,34 +57,21 @@ internal static class EchoProbe
                     new SequenceStep[] { new DelayStep($"point {i}", time - (i == 0 ? -half : Times[i - 1])), new AcquireStep("echo") }
             ),
         ];
-        var (points, flags) = Points(
-            core,
-            StandardSequences.Cycled("echo", steps) with
-            {
-                Scans = scans,
-                RecoveryDelay = recovery,
-            },
-            probe,
-            cancellation
-        );
+        var sequence = StandardSequences.Cycled("echo", steps) with { Scans = scans, RecoveryDelay = recovery };
+        var (points, flags) = Points(sequence, probe, cancellation);
 
         // A converter's step is the least noise that there can be.
         var noise = Math.Max(
-            probe.RangeVolts / 32768 / Math.Sqrt(12 * scans),
+            console.StepVolts(probe) / Math.Sqrt(12 * scans),
             Math.Sqrt(points[..NoisePoints].Average(point => point.Magnitude * point.Magnitude) / 2)
         );
         return Fit(points[NoisePoints..], noise, reachHz) with { Flags = flags };
     }
 
     /// <summary>Runs a sequence whose flags, if any invalidates, make tuning pointless.</summary>
-    public static (Complex[] Points, IReadOnlyList<Flag> Flags) Points(
-        CoreLink core,
-        PulseSequence sequence,
-        ProbeSettings probe,
-        CancellationToken cancellation
-    )
+    public (Complex[] Points, IReadOnlyList<Flag> Flags) Points(PulseSequence sequence, ProbeSettings probe, CancellationToken cancellation)
     {
-        var train = (EchoTrain)core.Measure(SequenceCompiler.Compile(sequence, probe), cancellation);
+        var train = (EchoTrain)core.Measure(console.Compile(sequence with { EchoWindow = Window }, probe), cancellation);
         return train.Flags.FirstOrDefault(flag => flag.Invalidates) is { } fault
             ? throw new InterlockException(fault)
             : ([.. train.Real.ToArray().Select((real, i) => new Complex(real, train.Imaginary.Span[i]))], train.Flags);

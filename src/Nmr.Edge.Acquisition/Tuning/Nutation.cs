@@ -1,5 +1,4 @@
 using System.Numerics;
-using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Sequences;
 
 namespace Nmr.Edge.Acquisition.Tuning;
@@ -15,13 +14,7 @@ internal static class Nutation
     private static readonly double[] Survey = [0.6, 1.3, 2.1, 3];
 
     /// <returns>The pulse and its standard uncertainty, in seconds, or null if the signal follows no sine.</returns>
-    public static (double Pulse90, double U)? Find(
-        CoreLink core,
-        ProbeSettings probe,
-        double recovery,
-        double noiseVolts,
-        CancellationToken cancellation
-    )
+    public static (double Pulse90, double U)? Find(EchoProbe echoes, ProbeSettings probe, double noiseVolts, CancellationToken cancellation)
     {
         const double goodEnough = 0.003;
         var survey = Survey.Select(share => Point(share * probe.Pulse90, scans: 2)).ToList();
@@ -71,7 +64,7 @@ internal static class Nutation
                 {
                     Degrees = 90,
                 },
-                new DelayStep("recovery_delay", recovery),
+                new DelayStep("recovery_delay", echoes.Recovery),
                 StandardSequences.Tip(90) with
                 {
                     Seconds = length,
@@ -79,21 +72,8 @@ internal static class Nutation
                 new DelayStep("dead_time", length / 2 + probe.DeadTime + 20e-6),
                 new AcquireStep("points")
             );
-            return (
-                length,
-                EchoProbe
-                    .Points(
-                        core,
-                        sequence with
-                        {
-                            Scans = scans,
-                            RecoveryDelay = 0.01 + 0.001 * Math.Ceiling(length * 1e4),
-                        },
-                        probe,
-                        cancellation
-                    )
-                    .Points[0]
-            );
+            sequence = sequence with { Scans = scans, RecoveryDelay = 0.01 + 0.001 * Math.Ceiling(length * 1e4) };
+            return (length, echoes.Points(sequence, probe, cancellation).Points[0]);
         }
     }
 

@@ -126,8 +126,7 @@ public sealed class ResonanceLock(CoreLink core, Tuner tuner, TuneResult start)
     {
         return With(scans: 2) is { IsClear: true } quick ? quick : With(ManyScans);
 
-        Echo With(int scans) =>
-            EchoProbe.Listen(core, Tuning.Probe, Tuner.Recovery, scans, 2 * Tuner.Bandwidth(Tuning.Probe), cancellation);
+        Echo With(int scans) => Tuner.Probe.Listen(Tuning.Probe, scans, 2 * Tuner.Bandwidth(Tuning.Probe), cancellation);
     }
 
     private void Hold(CancellationToken cancellation) =>

@@ -1,6 +1,6 @@
+using Nmr.Edge.Acquisition.Consoles.Board;
 using Nmr.Edge.Acquisition.Core;
-using Nmr.Edge.Hardware.Ad7606;
-using Nmr.Edge.Hardware.Ad9959;
+using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Hardware.Converters;
 using Nmr.Edge.Signals;
 
@@ -22,13 +22,15 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
     /// <summary>How far from the starting frequency it looks, either way.</summary>
     public double SearchHz { get; init; } = 200e3;
 
-    internal double Recovery { get; } = Math.Round(Math.Max(0.05, recoveryDelay / 10), 3);
+    internal NmrConsole Console { get; init; } = BoardConsole.Instance;
+
+    internal EchoProbe Probe => new(core, Console, Math.Round(Math.Max(0.05, recoveryDelay / 10), 3));
 
     /// <exception cref="InterlockException">There is no signal, or the instrument cannot measure. The cause says which.</exception>
     public TuneResult Tune(ProbeSettings start, CancellationToken cancellation)
     {
         var probe = start with { ReceiverPhaseDegrees = 0 };
-        var echo = EchoProbe.Listen(core, probe, Recovery, scans: 2, WideReachHz, cancellation);
+        var echo = Probe.Listen(probe, scans: 2, WideReachHz, cancellation);
         if (!(echo.IsClear && Math.Abs(echo.OffsetHz) < Bandwidth(probe) / 5))
         {
             (probe, echo) = Search(probe, cancellation);
@@ -40,27 +42,20 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
         {
             echo =
                 round < 4
-                    ? EchoProbe.Listen(core, probe, Recovery, scans, 2 * Bandwidth(probe), cancellation)
+                    ? Probe.Listen(probe, scans, 2 * Bandwidth(probe), cancellation)
                     : throw Failed("the frequency does not settle. Check that the mixer's I and Q are not swapped");
             probe = echo.IsClear ? Moved(probe, echo) : throw Failed("the echo is too weak. Tune on a larger sample");
         }
 
-        var (pulse90, pulseU) = Nutation.Find(core, probe, Recovery, echo.NoiseVolts * Math.Sqrt(scans / 2.0), cancellation)
+        var (pulse90, pulseU) = Nutation.Find(Probe, probe, echo.NoiseVolts * Math.Sqrt(scans / 2.0), cancellation)
             ?? throw Failed("the signal does not follow the pulse's length. Set pulse_90 in [probe] to within half of the truth");
         probe = probe with { Pulse90 = Nutation.OnRaster(pulse90) };
 
-        echo = EchoProbe.Listen(
-            core,
-            probe,
-            Recovery,
-            ScansFor(scans * Math.Pow(echo.OffsetU / GoodEnoughHz, 2)),
-            Bandwidth(probe) / 10,
-            cancellation
-        );
+        echo = Probe.Listen(probe, ScansFor(scans * Math.Pow(echo.OffsetU / GoodEnoughHz, 2)), Bandwidth(probe) / 10, cancellation);
         probe = Moved(probe, echo) with
         {
             ReceiverPhaseDegrees = Math.Round(double.RadiansToDegrees(echo.Top.Phase), 2),
-            RangeVolts = RangeFor(echo, cancellation),
+            RangeVolts = Console.Limits.Ranges.Count == 0 ? probe.RangeVolts : RangeFor(echo, cancellation),
         };
         return new TuneResult(probe, core.Health.SetPointTesla)
         {
@@ -78,10 +73,10 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
 
     private static int ScansFor(double needed) => (int)Math.Clamp(2 * Math.Ceiling(needed / 2), 2, MostScans);
 
-    private static ProbeSettings Moved(ProbeSettings probe, Echo echo) =>
+    private ProbeSettings Moved(ProbeSettings probe, Echo echo) =>
         probe with
         {
-            FrequencyHz = Math.Clamp(Math.Round(probe.FrequencyHz + echo.OffsetHz, 1), 1, Ad9959Synthesiser.MaxFrequencyHz),
+            FrequencyHz = Math.Clamp(Math.Round(probe.FrequencyHz + echo.OffsetHz, 1), 1, Console.Limits.MostHertz),
         };
 
     /// <summary>A pulse's side lobes give weak echoes far away, so the whole range is swept and the strongest is taken.</summary>
@@ -91,8 +86,8 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
         var best = Enumerable
             .Range(-steps, 2 * steps + 1)
             .Select(step => start with { FrequencyHz = start.FrequencyHz + step * Bandwidth(start) })
-            .Where(probe => probe.FrequencyHz is > 0 and <= Ad9959Synthesiser.MaxFrequencyHz)
-            .Select(probe => (Probe: probe, Echo: EchoProbe.Listen(core, probe, Recovery, scans: 2, Bandwidth(start), cancellation)))
+            .Where(probe => probe.FrequencyHz > 0 && probe.FrequencyHz <= Console.Limits.MostHertz)
+            .Select(probe => (Probe: probe, Echo: Probe.Listen(probe, scans: 2, Bandwidth(start), cancellation)))
             .MaxBy(trial => trial.Echo.Top.Magnitude);
         return best.Echo.IsThere ? best : throw new InterlockException(NoSignal);
     }
@@ -101,6 +96,7 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
     private double RangeFor(Echo echo, CancellationToken cancellation)
     {
         var offset = Enumerable.Range(0, 2).Max(channel => Math.Abs(core.Read(new AnalogueInput("receiver", channel), cancellation).Value));
-        return Ad7606C.Ranges.FirstOrDefault(volts => offset + 2 * echo.Top.Magnitude < Converter.Headroom * volts, Ad7606C.Ranges[^1]);
+        var ranges = Console.Limits.Ranges;
+        return ranges.FirstOrDefault(volts => offset + 2 * echo.Top.Magnitude < Converter.Headroom * volts, ranges[^1]);
     }
 }

@@ -3,7 +3,7 @@ using System.Device.Spi;
 namespace Nmr.Edge.Hardware.Ad5761;
 
 /// <summary>AD5761R: a 16-bit DAC, used from −10 to +10 V on its own reference.</summary>
-public sealed class Ad5761R
+public sealed class Ad5761R : IDac
 {
     public const double VoltsPerStep = 20.0 / 65536;
 

@@ -8,7 +8,7 @@ internal enum GradientBoard
 
 /// <summary>One channel of a gradient board, written between shots. Its full scale counts as ±10 V.</summary>
 /// <remarks>Neither board can be read back, so setting one up puts all its channels at zero.</remarks>
-internal sealed class GradientDac
+internal sealed class GradientDac : IDac
 {
     private const int Busy = 3 << 16, MostPolls = 1000;
 
@@ -48,6 +48,8 @@ internal sealed class GradientDac
         (_connection, _word) = (client.Connections, WordFor(0));
     }
 
+    public double Volts { get; private set; }
+
     public void Write(double volts)
     {
         if (WordFor(volts) is var word && word != _word)
@@ -55,6 +57,8 @@ internal sealed class GradientDac
             Send([word]);
             _word = word;
         }
+
+        Volts = volts;
     }
 
     /// <exception cref="BoardException">The console may have restarted, and lost the set-up.</exception>

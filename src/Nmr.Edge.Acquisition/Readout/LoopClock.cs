@@ -1,7 +1,8 @@
+using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Hardware.Timing;
 
-namespace Nmr.Edge.Acquisition.Core;
+namespace Nmr.Edge.Acquisition.Readout;
 
 /// <summary>The board's clock, with the field loop run through every wait. That is how one thread owns all the buses.</summary>
 internal sealed class LoopClock(BoardClock clock, FieldLoop field, LatenessHistogram lateness) : BoardClock
@@ -21,7 +22,7 @@ internal sealed class LoopClock(BoardClock clock, FieldLoop field, LatenessHisto
     public override void WaitUntil(long deadline, CancellationToken cancellation)
     {
         Resume();
-        while (_due + Room <= deadline && Now < deadline)
+        while (field.HasParts && _due + Room <= deadline && Now < deadline)
         {
             Tick(cancellation);
         }

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace Nmr.Edge.Acquisition.Core;
+namespace Nmr.Edge.Acquisition;
 
 /// <summary>Sends an array to or from the core as its bytes. Both ends are the same program on the same machine.</summary>
 internal sealed class BlockConverter<T> : JsonConverter<T[]>

@@ -1,0 +1,102 @@
+namespace Nmr.Edge.Acquisition.Consoles.Marcos;
+
+/// <summary>The weights that turn the CIC filter's samples into the signal's value at one instant.</summary>
+/// <remarks>
+/// A lone point, such as an echo's top, takes the weights of least noise that are exact for a parabola (Savitzky and Golay). A plain mean
+/// would read a curved echo too low, by an amount that changes with the magnet's shim. A point of a stream takes a low-pass filter at half
+/// the stream's rate, which also undoes the CIC filter's droop. Near a pulse that filter is cut short, so it too is made exact for a parabola.
+/// </remarks>
+internal sealed class PointWeights(int decimation)
+{
+    /// <summary>The low-pass filter reaches this many dwells on either side.</summary>
+    public const int Lobes = 8;
+
+    private const int StepsPerDwell = 256,
+        Frequencies = 256;
+
+    /// <summary>A sample is the mean under six boxes of one sample's width, each with a variance of 1/12.</summary>
+    private const double SampleVariance = 0.5;
+
+    private readonly Dictionary<double, double[]> _lowPasses = [];
+    private double[] _weights = [];
+
+    /// <param name="first">Where the first sample is, in samples from the point.</param>
+    /// <param name="reach">In samples.</param>
+    /// <param name="dwellTicks">Zero for a lone point.</param>
+    /// <returns>Good until the next call.</returns>
+    public ReadOnlySpan<double> For(double first, int count, double reach, double dwellTicks)
+    {
+        _weights = _weights.Length < count ? new double[2 * count] : _weights;
+        var weights = _weights.AsSpan(0, count);
+        weights.Clear();
+        if (dwellTicks > 0 && reach >= 2)
+        {
+            LowPass(weights, first, reach, dwellTicks / decimation);
+        }
+
+        MakeExact(weights, first);
+        return weights;
+    }
+
+    /// <summary>Adds the smallest correction with which a constant, a slope and a curvature all come out right.</summary>
+    private static void MakeExact(Span<double> weights, double first)
+    {
+        // With u counted from the samples' middle, 1, u and u² − mean(u²) are orthogonal, so each is corrected by itself.
+        double n = weights.Length,
+            middle = (n - 1) / 2,
+            point = -(first + middle),
+            mean = (n * n - 1) / 12;
+        double level = 1,
+            slope = point,
+            curve = point * point - SampleVariance - mean;
+        for (var k = 0; k < weights.Length; k++)
+        {
+            var u = k - middle;
+            (level, slope, curve) = (level - weights[k], slope - weights[k] * u, curve - weights[k] * (u * u - mean));
+        }
+
+        (level, slope, curve) = (level / n, n < 2 ? 0 : slope / (n * mean), n < 3 ? 0 : curve / (n * mean * (n * n - 4) / 15));
+        for (var k = 0; k < weights.Length; k++)
+        {
+            var u = k - middle;
+            weights[k] += level + slope * u + curve * (u * u - mean);
+        }
+    }
+
+    /// <summary>The response to an impulse of a filter whose gain is the inverse of the CIC filter's, up to half the stream's rate.</summary>
+    private static double[] Tabulate(double dwell)
+    {
+        var table = new double[Lobes * StepsPerDwell + 2];
+        for (var step = 0; step < Frequencies; step++)
+        {
+            var turns = (step + 0.5) / Frequencies / 2;
+            var boost = Math.Pow(Math.PI * turns / dwell / double.SinPi(turns / dwell), 6);
+            for (var i = 0; i < table.Length; i++)
+            {
+                table[i] += boost * double.CosPi(2 * turns * i / StepsPerDwell);
+            }
+        }
+
+        return table;
+    }
+
+    private void LowPass(Span<double> weights, double first, double reach, double dwell)
+    {
+        var table = _lowPasses.TryGetValue(dwell, out var known) ? known : _lowPasses[dwell] = Tabulate(dwell);
+        var sum = 0.0;
+        for (var k = 0; k < weights.Length; k++)
+        {
+            if (Math.Abs(first + k) is var distance && distance < reach)
+            {
+                // The taper is close to Hann's, and needs no cosine.
+                var (place, taper) = (distance / dwell * StepsPerDwell, 1 - distance * distance / (reach * reach));
+                sum += weights[k] = taper * taper * double.Lerp(table[(int)place], table[(int)place + 1], place % 1);
+            }
+        }
+
+        for (var k = 0; k < weights.Length; k++)
+        {
+            weights[k] /= sum;
+        }
+    }
+}
