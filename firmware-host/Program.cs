@@ -4,7 +4,7 @@ using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Host;
-using Nmr.Edge.Host.Instrument;
+using Nmr.Edge.Host.Instruments;
 using Nmr.Edge.Station.Storage;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);

@@ -74,6 +74,11 @@ public sealed class SimulatedInstrument
             Feeder.EnteredMagnet += specimen => TruthLog.Write(truth, specimen);
         }
 
+        if (options.ByHand)
+        {
+            Feeder.LoadByHand();
+        }
+
         FaultList.Schedule(this, options);
     }
 

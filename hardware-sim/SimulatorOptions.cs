@@ -33,6 +33,10 @@ public sealed record SimulatorOptions
     [JsonInclude]
     internal double OffsetHz { get; init; }
 
+    /// <summary>Nothing drives the feeder. The hopper's first sample is in the probe from the start, and stays there.</summary>
+    [JsonInclude]
+    internal bool ByHand { get; init; }
+
     /// <summary>Gets a JSON line with the truth about each sample as it enters the magnet.</summary>
     [JsonIgnore]
     public Stream? Truth { get; init; }

@@ -1,12 +1,12 @@
 using System.CommandLine;
 using System.Net;
 using System.Runtime.InteropServices;
-using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Cli.Engineer;
 using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Host.Instrument;
+using Nmr.Edge.Host.Instruments;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;
-using Nmr.Edge.Station.Inbox;
+using Nmr.Edge.Station.Instruments;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Storage;
@@ -16,22 +16,22 @@ namespace Nmr.Edge.Host.Service;
 /// <summary><c>nmr-edge run</c>, the composition root. What can be misconfigured is opened before the host starts, so it fails with one plain line.</summary>
 internal static partial class RunCommand
 {
-    public static Command Create()
+    public static Command Create(IReadOnlyList<ServicePart> parts)
     {
         var command = Commands.Create(
             "run",
-            "Measure samples, store each result and publish it. With no board configured, the instrument is simulated.",
+            "Measure samples, store each result and publish it. With no instrument configured, one is simulated.",
             "--sim-speed max --samples 100",
-            ServiceSettings.All
+            ServiceSettings.All(parts)
         );
-        command.SetAction((flags, _) => RunAsync(new ServiceSettings(flags)));
+        command.SetAction((flags, _) => RunAsync(new ServiceSettings(parts, flags)));
         return command;
     }
 
     private static async Task<int> RunAsync(ServiceSettings settings)
     {
         var method = Method.Load(settings.Method, settings.DataFolder);
-        settings.Hardware.FeedFor(method);
+        var rig = settings.RigFor(method);
         using var logging = LoggerFactory.Create(builder => builder.AddTerminal());
         var logger = logging.CreateLogger("run");
 
@@ -39,23 +39,25 @@ internal static partial class RunCommand
         await using var embedded = await Delivery.ListenAsync(settings);
         using var journal = new Journal(settings.DataFolder);
         var (control, alarms) = (new LineControl(TimeProvider.System), new AlarmPanel(settings.Instrument, TimeProvider.System));
-        using var core = CoreCommand.Link(CoreSetup.Of(settings.Hardware, method) with { Announces = true }, () => journal.LastSeq + 1);
+        using var core = CoreCommand.Link(rig.Setup, settings.Hardware.TwinFor(method), () => journal.LastSeq + 1, announces: true);
         core.Asking += control.Beat;
-        SampleSource source =
-            settings.Inbox is { } inbox ? new InboxSource(inbox, journal, TimeProvider.System, logger) { Method = method }
-            : settings.Hardware.Board.SpectrometerFor(method) is not null
-                ? MassLineOpener.Open(settings, method, core, journal, alarms, logger)
-            : OpenLine(settings, method, core, alarms, logger);
+        var source = rig.Open(new(method, core, settings.DataFolder, alarms) { Journal = journal, Logger = logger });
+        rig.Bench.Narrate(source.Measurer, logger);
+        Study.Warn(method.SequenceWarnings, method.Name);
+        if (rig.Setup.HasCore)
+        {
+            Rig.Start(core, CancellationToken.None);
+        }
+
         var cycle = new MeasuringCycle(settings.Instrument, method, source, journal, TimeProvider.System)
         {
             Control = control,
             Alarms = alarms,
         };
         var delivery = new Delivery(settings, embedded, journal.Outbox, alarms, logger);
-        using var worker = new Worker(settings, cycle, core, delivery, logger);
+        using var worker = new Worker(settings, cycle, core, delivery, logger) { SafeState = rig.Setup.SafeState };
 
-        var simulated = settings is { Inbox: null, Hardware.Simulated: true };
-        using var monitor = new StationMonitor(settings.Instrument, simulated, cycle, journal.Folder, TimeProvider.System);
+        using var monitor = new StationMonitor(settings.Instrument, rig.Setup.Simulated, cycle, journal.Folder, TimeProvider.System);
         var station = new OpenStation(settings, journal, cycle, delivery, logger) { Worker = worker, Monitor = monitor };
         var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton(logging);
@@ -77,30 +79,15 @@ internal static partial class RunCommand
             lifetime.StopApplication();
         });
 
-        Announce(settings, cycle.Method, embedded?.Address.ToString(), logger);
+        Announce(settings, rig.Setup, cycle.Method, embedded?.Address.ToString(), logger);
         await host.RunAsync();
         return worker.Status;
     }
 
-    private static InstrumentSource OpenLine(ServiceSettings settings, Method method, CoreLink core, AlarmPanel alarms, ILogger logger)
+    private static void Announce(ServiceSettings settings, InstrumentSetup setup, Method method, string? embedded, ILogger logger)
     {
-        var line = settings.Hardware.Line(method, core, settings.DataFolder, alarms);
-        line.Tuned += tuning =>
-        {
-            var found = ProbeTuneCommand.Describe(tuning);
-            LogTuned(logger, found);
-        };
-        CoreCommand.Open(core, CancellationToken.None);
-        return line;
-    }
-
-    private static void Announce(ServiceSettings settings, Method method, string? embedded, ILogger logger)
-    {
-        var source =
-            settings.Inbox is { } inbox ? $"the files in {inbox.Folder}"
-            : settings.Hardware.Simulated
-                ? $"the simulator ({(settings.Hardware.Socket is { } socket ? $"at {socket}" : $"seed {settings.Hardware.Simulator.Seed}")})"
-            : "the board";
+        var twin = settings.Hardware.Twins;
+        var source = setup.Simulated ? $"the simulator ({(twin.Socket is null ? $"seed {twin.Simulator.Seed}" : $"at {twin.Socket}")})" : setup.Description;
         var brokers = string.Join(" and ", new[] { settings.Broker?.ToString(), embedded }.OfType<string>());
         var outlet =
             brokers.Length > 0 ? $"and are published under nmr-edge/{settings.Instrument}/ at {brokers}" : "only, since MQTT is off";
@@ -119,9 +106,6 @@ internal static partial class RunCommand
 
     [LoggerMessage(LogLevel.Information, "Running {Method} on {Source}. Results go to {Data} {Outlet}. Ctrl-C stops.")]
     private static partial void LogStart(ILogger logger, string method, string source, string data, string outlet);
-
-    [LoggerMessage(LogLevel.Information, "Tuned to {Found}.")]
-    private static partial void LogTuned(ILogger logger, string found);
 
     [LoggerMessage(LogLevel.Warning, "Passwords and results cross the network unencrypted. Give --tls-cert and --tls-key.")]
     private static partial void LogInClear(ILogger logger);

@@ -1,12 +1,14 @@
 using System.CommandLine;
 using System.Net;
+using Nmr.Edge.Cli.Engineer;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Host.Instrument;
-using Nmr.Edge.Host.Remote;
+using Nmr.Edge.Host.Instruments;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Inbox;
+using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Quality;
+using Nmr.Edge.Station.Samplers;
 
 namespace Nmr.Edge.Host.Service;
 
@@ -45,9 +47,9 @@ internal sealed class ServiceSettings
     private static readonly Setting SamplesSetting = new("samples", "N", "Stop after N new results, once the broker has them.");
 
     /// <param name="configuration">Stands in for the file that the flags name.</param>
-    public ServiceSettings(ParseResult flags, InputFile? configuration = null)
+    public ServiceSettings(IReadOnlyList<ServicePart> parts, ParseResult flags, InputFile? configuration = null)
     {
-        var values = Installation.ValuesOf(flags, configuration);
+        var values = InstallationOf(parts).ValuesOf(flags, configuration);
         Json = flags.GetValue(Commands.Json);
         DataFolder = Installation.DataFolderOf(values);
         Instrument = Installation.InstrumentOf(values, InstrumentSetting) ?? HostName();
@@ -64,20 +66,20 @@ internal sealed class ServiceSettings
         TelemetryEvery = TimeSpan.FromSeconds(values.Seconds(Telemetry, "5s") ?? 5);
         Quality = QualityPlan.Read(values.Configuration?.Root);
         Hardware = new HardwareSettings(values);
-        Parts = [.. ServiceParts.All.Select(part => part.Read(values))];
+        Parts = [.. parts.Select(part => part.Read(values))];
     }
 
-    public static Installation Installation { get; } =
+    public static Installation InstallationOf(IReadOnlyList<ServicePart> parts) =>
         new(() =>
             [
-                .. All.Where(setting => setting != Installation.Config).Select(setting => setting.Key),
-                .. BoardSettings.Sections,
+                .. All(parts).Where(setting => setting != Installation.Config).Select(setting => setting.Key),
+                .. HardwareSettings.Sections,
                 AccessSettings.UsersSection,
-                .. ServiceParts.All.SelectMany(part => part.Sections),
+                .. parts.SelectMany(part => part.Sections),
             ]
         );
 
-    public static Setting[] All =>
+    public static Setting[] All(IReadOnlyList<ServicePart> parts) =>
         [
             Installation.Method,
             Installation.Data,
@@ -90,7 +92,7 @@ internal sealed class ServiceSettings
             Telemetry,
             HttpSetting,
             .. AccessSettings.All,
-            .. ServiceParts.All.SelectMany(part => part.Settings),
+            .. parts.SelectMany(part => part.Settings),
             .. HardwareSettings.All,
             InboxSetting,
             InboxSettle,
@@ -130,6 +132,14 @@ internal sealed class ServiceSettings
 
     public IReadOnlyList<PartOpener> Parts { get; }
 
+    public ServicePlan Plan => new(Method, DataFolder, Broker, Listen, RigFor);
+
+    /// <summary>An inbox takes the place of the instrument.</summary>
+    public Rig RigFor(Method? method) =>
+        Inbox is { } inbox
+            ? new Rig(new InboxSetup(Hardware.Shared, inbox), new(SamplerSettings.Feeder), new Bench(), () => throw new NotSupportedException(), () => [])
+            : Hardware.RigFor(method);
+
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";
 
     private InboxOptions? ReadInbox(SettingValues values)
@@ -139,6 +149,7 @@ internal sealed class ServiceSettings
             return null;
         }
 
+        SamplerOptions.Refuse(values, "cannot go with --inbox, where the files are the samples.");
         if (!Directory.Exists(folder))
         {
             throw values.Wrong(InboxSetting, $"names {folder}, which is not a folder.");

@@ -19,6 +19,9 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
     /// <summary>Raised when there is nothing more to do, for whatever reason.</summary>
     public event Action? Finished;
 
+    /// <summary>A sentence on the state in which a stop leaves the instrument, or none.</summary>
+    public required string SafeState { get; init; }
+
     public int Status { get; private set; } = ExitStatus.Done;
 
     public void Restart()
@@ -66,12 +69,9 @@ internal sealed partial class Worker(ServiceSettings settings, MeasuringCycle cy
         catch (OperationCanceledException)
         {
             core.Dispose();
-            LogStopped(
-                logger,
-                settings.Inbox is not null ? ""
-                    : cycle.Source is MassSource ? " The filament and the heaters are off."
-                    : " The transmitter is off."
-            );
+            var state = core.Health.Failure is null ? SafeState : "The instrument did not answer, so check that its outputs are off.";
+            var detail = $" {state}".TrimEnd();
+            LogStopped(logger, detail);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

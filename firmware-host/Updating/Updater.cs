@@ -1,3 +1,4 @@
+using Nmr.Edge.Cli.Engineer.Upkeep;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Host.Upkeep;

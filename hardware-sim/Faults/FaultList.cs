@@ -1,3 +1,5 @@
+using Nmr.Edge.Hardware.Timing;
+
 namespace Nmr.Edge.Sim.Faults;
 
 /// <summary>What each fault does to the instrument as it starts and as it ends.</summary>
@@ -41,6 +43,11 @@ internal static class FaultList
         if (left == 0)
         {
             Start();
+        }
+        else if (options.ByHand)
+        {
+            // No sample ever leaves, so this waits for as long as they would have taken.
+            rig.Clock.After(left * 5 * BoardClock.Second, Start);
         }
 
         void Start()

@@ -10,4 +10,6 @@ public sealed record SimulatorFault(string Name, double? Seconds = null)
 
     /// <summary>False for a fault that only a mass spectrometer can have.</summary>
     public bool StrikesNmr => FaultList.Switches.ContainsKey(Name);
+
+    internal bool StrikesMarcos => Name.StartsWith("console-", StringComparison.Ordinal);
 }

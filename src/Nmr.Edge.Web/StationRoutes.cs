@@ -17,7 +17,7 @@ internal sealed class StationRoutes(ServedStation station)
     private readonly HealthHistory _history = new(station.Cycle.Source, TimeProvider.System);
     private CancellationToken _stopping;
 
-    private MassRun? RunSoFar => (station.Cycle.Source as MassSource)?.RunSoFar;
+    private MassRun? RunSoFar => station.Cycle.Source.Measurer.RunSoFar;
 
     public Task RunAsync(CancellationToken stopping) => _history.RunAsync(_stopping = stopping);
 
@@ -50,7 +50,7 @@ internal sealed class StationRoutes(ServedStation station)
             station.IsBrokerLinked(),
             Enum.GetValues<Verdict>().ToDictionary(verdict => verdict.ToString().ToLowerInvariant(), monitor.CountOf),
             new UserAnswer(caller.IsKnown ? caller.Name : null, caller.Role.ToString().ToLowerInvariant()),
-            station.Commands.Ways.Contains(Caller.Http) ? station.Commands.Names : [],
+            station.Commands.Ways.Contains(Caller.Http) ? station.Commands.Names : station.Commands.AlwaysOnPage,
             station.Quality.Check is not null,
             RunSoFar?.Scans.Count ?? 0
         );

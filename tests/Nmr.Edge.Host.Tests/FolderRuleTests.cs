@@ -8,18 +8,17 @@ namespace Nmr.Edge.Host.Tests;
 /// </remarks>
 public class FolderRuleTests
 {
-    /// <summary>Uses that may pass. Each side is a type or a namespace, in full. One is the released type that cannot move.</summary>
-    private static readonly (string User, string Used, string Why)[] Forced = [];
+    private const string Door = "It is a thin door, in its released namespace, onto one kind of instrument.";
 
-    /// <summary>TEMPORARY: groups of folders that still use each other. Take a group out when it is untangled, and add none.</summary>
-    private static readonly Dictionary<string, string[]> Tangled = new()
-    {
-        ["Nmr.Edge.Acquisition"] = ["Core MassSpectrometer Readout"],
-        ["Nmr.Edge.Hardware"] = ["Boards Converters"],
-        ["Nmr.Edge.Host"] = ["Instrument Remote Service Updating Upkeep Web"],
-        ["Nmr.Edge.Sim"] = ["Faults MassSpectrometer SimulatedInstrument.cs SimulatorOptions.cs", "Chips Physics"],
-        ["Nmr.Edge.Station"] = ["Calibrating Cycle History Inbox Methods Storage", "Alarms Results", "Methods/* Methods/Steps"],
-    };
+    /// <summary>Uses that may pass. Each side is a type or a namespace, in full. One is the released type that cannot move.</summary>
+    private static readonly (string User, string Used, string Why)[] Forced =
+    [
+        ("Nmr.Edge.Acquisition.Core.Health", "Nmr.Edge.Acquisition.MassSpectrometer", "Its Gauges has a released type of that folder."),
+        ("Nmr.Edge.Acquisition.Core.InstrumentCore", "Nmr.Edge.Acquisition.Consoles.Board", Door),
+        ("Nmr.Edge.Acquisition.Sequences.SequenceCompiler", "Nmr.Edge.Acquisition.Consoles.Board", Door),
+        ("Nmr.Edge.Station.Cycle.InstrumentSource", "Nmr.Edge.Station.Instruments", Door),
+        ("Nmr.Edge.Station.Cycle.MassSource", "Nmr.Edge.Station.Instruments", Door),
+    ];
 
     public static TheoryData<string> Projects =>
         [.. ProjectFolders().SelectMany(folder => Directory.GetFiles(folder, "*.csproj")).Select(file => Path.GetFileName(file)[..^7])];
@@ -32,9 +31,7 @@ public class FolderRuleTests
         var forced = Forced.Where(pass => Within(pass.User, project)).ToList();
         Assert.NotEmpty(uses);
 
-        var cycles = Cycles(project, Without(forced))
-            .Where(cycle => !Tangled.GetValueOrDefault(project, []).Any(group => cycle.Folders.All(group.Split(' ').Contains)))
-            .ToList();
+        var cycles = Cycles(project, Without(forced)).ToList();
 
         Assert.True(cycles.Count == 0, string.Join("\n\n", cycles.Select(cycle => cycle.Text)));
         Assert.All(

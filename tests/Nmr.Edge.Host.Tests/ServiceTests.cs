@@ -5,6 +5,7 @@ using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Host.Service;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Instruments.Board;
 
 namespace Nmr.Edge.Host.Tests;
 
@@ -184,8 +185,8 @@ public sealed class ServiceTests : IDisposable
     [Fact]
     public void The_example_configuration_is_valid_and_shows_the_true_defaults()
     {
-        var settings = new ServiceSettings(RunCommand.Create().Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")]));
-        var devices = Assert.IsType<BoardDevices>(settings.Hardware.Board.Devices);
+        var settings = new ServiceSettings(ServiceParts.All, RunCommand.Create(ServiceParts.All).Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")]));
+        var devices = Assert.IsType<BoardDevices>(Assert.IsType<BoardSetup>(settings.RigFor(null).Setup).Devices);
         Assert.Equal(
             new BoardDevices
             {
@@ -200,7 +201,7 @@ public sealed class ServiceTests : IDisposable
             devices
         );
         Assert.Equal([new("monitor", "/dev/spidev0.1")], devices.Auxiliary);
-        var board = settings.Hardware.Board;
+        var board = settings.Hardware.Shared;
         Assert.Equal((new ProbeSettings(), new CoreSettings(), new TuningPolicy()), (board.Probe, board.Core, board.Tuning));
     }
 
@@ -219,7 +220,7 @@ public sealed class ServiceTests : IDisposable
         );
         Assert.Contains(
             problem,
-            Assert.Throws<Formats.InputException>(() => new ServiceSettings(RunCommand.Create().Parse(["--config", config]))).Message
+            Assert.Throws<Formats.InputException>(() => new ServiceSettings(ServiceParts.All, RunCommand.Create(ServiceParts.All).Parse(["--config", config]))).Message
         );
     }
 

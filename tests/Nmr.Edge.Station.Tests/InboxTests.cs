@@ -75,9 +75,9 @@ public sealed class InboxTests : IDisposable
     public void A_file_taken_but_not_stored_before_a_crash_is_taken_again()
     {
         _scratch.Write("in/a.csv", Decay);
-        _inbox.Poll();
+        _inbox.Inner.Poll();
         _time.Advance(TimeSpan.FromSeconds(4));
-        Assert.NotNull(_inbox.Poll());
+        Assert.NotNull(_inbox.Inner.Poll());
 
         _inbox = Start();
         Assert.Single(After(seconds: 4));
@@ -223,21 +223,14 @@ public sealed class InboxTests : IDisposable
         List<Result> results = [];
         for (var second = 0; second <= seconds; second++, _time.Advance(TimeSpan.FromSeconds(second <= seconds ? 1 : 0)))
         {
-            while (_inbox.Poll() is { } sample)
+            while (_inbox.Inner.Poll() is { } sample)
             {
                 results.Add(
-                    new MeasuringCycle("bench", Method.Load(method, _scratch["data"]), new Given(sample), _journal, _time).RunOnce(default)
+                    new MeasuringCycle("bench", Method.Load(method, _scratch["data"]), new ProductionLine(new GivenSample(sample)), _journal, _time).RunOnce(default)
                 );
             }
         }
 
         return results;
-    }
-
-    private sealed class Given(Sample sample) : SampleSource
-    {
-        internal override Sample? TryNext(CancellationToken cancellation) => sample;
-
-        internal override void Finish(Verdict verdict) { }
     }
 }

@@ -4,6 +4,7 @@ using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Tests;
 

@@ -8,6 +8,7 @@ using Nmr.Edge.Station.History;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Quality;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Tests;
@@ -22,7 +23,7 @@ public sealed class QualityTests : IDisposable
     private readonly Scratch _scratch = new();
     private readonly FakeTimeProvider _time = new();
     private readonly Journal _journal;
-    private readonly QueuedSamples _source = new();
+    private readonly GivenSample _source = new();
     private MeasuringCycle _cycle;
     private QualityWatch _watch;
 
@@ -133,7 +134,7 @@ public sealed class QualityTests : IDisposable
 
     private (MeasuringCycle, QualityWatch) Start()
     {
-        var cycle = new MeasuringCycle("line-3", Method.Load("relaxation", _journal.Folder), _source, _journal, _time);
+        var cycle = new MeasuringCycle("line-3", Method.Load("relaxation", _journal.Folder), new ProductionLine(_source), _journal, _time);
         using var archive = new ResultArchive(_journal.Folder);
         return (cycle, new QualityWatch(Plan(Settings), cycle, archive, _time));
     }
@@ -143,14 +144,5 @@ public sealed class QualityTests : IDisposable
         var signal = RelaxationFiles.Read(new InputFile("a.csv", Encoding.UTF8.GetBytes(Synthetic.DecayCsv(t2))), new ReadOptions())[0];
         _source.Next = new Sample(name, signal) { Flags = flags };
         return _cycle.RunOnce(TestContext.Current.CancellationToken);
-    }
-
-    private sealed class QueuedSamples : SampleSource
-    {
-        public Sample? Next { get; set; }
-
-        internal override Sample? TryNext(CancellationToken cancellation) => Next;
-
-        internal override void Finish(Verdict verdict) { }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Signals;
@@ -26,6 +27,10 @@ public sealed record Health
 
     /// <summary>Null on an NMR instrument.</summary>
     public Gauges? Gauges { get; init; }
+
+    /// <summary>The one of <see cref="Faults"/> that means that the hardware does not answer, so that nothing can be said of its outputs.</summary>
+    [JsonInclude]
+    internal Flag? Failure { get; init; }
 
     /// <summary>What is wrong now. While one of them invalidates, nothing can be measured.</summary>
     public IReadOnlyList<Flag> Faults { get; init; } = [];

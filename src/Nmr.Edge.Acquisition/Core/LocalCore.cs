@@ -45,7 +45,8 @@ internal sealed class LocalCore(Func<Connection> connect) : CoreLink
         }
 
         var health = _open?.Report(_fault) ?? new Health { Faults = _fault is null ? [] : [_fault] };
-        return reply with { Health = health with { Time = (double)_clock.Now / BoardClock.Second, Lateness = Lateness?.Summarise() } };
+        var time = (double)_clock.Now / BoardClock.Second;
+        return reply with { Health = health with { Time = time, Lateness = Lateness?.Summarise(), Failure = _fault } };
     }
 
     internal override bool Idle(CancellationToken cancellation)

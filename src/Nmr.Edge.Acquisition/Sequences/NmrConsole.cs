@@ -25,6 +25,9 @@ internal sealed record ConsoleLimits
     /// <summary>Pulses and points in one shot.</summary>
     public required int MostEvents { get; init; }
 
+    /// <summary>Null where the program is refilled as it runs.</summary>
+    public int? MostInstructions { get; init; }
+
     /// <summary>Whether a shot may have more than two phases, and a pulse a strength or a shape of its own.</summary>
     public bool Modulates { get; init; }
 

@@ -4,10 +4,10 @@ namespace Nmr.Edge.Acquisition.Sequences;
 internal static class ProgramBuilder
 {
     /// <summary>Time for the answer to the start command to arrive before the first sample does.</summary>
-    private const decimal ShortestRecovery = 0.01m;
+    public const decimal ShortestRecovery = 0.01m;
 
     /// <summary>A shot goes on this long after its last event, for the host to fetch the last sample.</summary>
-    private const decimal Tail = 0.005m;
+    public const decimal Tail = 0.005m;
 
     private const int MostScans = 65_536,
         MostDelays = 256;

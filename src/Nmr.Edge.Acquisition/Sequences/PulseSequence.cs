@@ -40,4 +40,7 @@ public sealed record PulseSequence
 
     /// <summary>The signal has one time for each run of this many points, as a train with a window on each echo has.</summary>
     internal int PointsPerEcho { get; init; } = 1;
+
+    /// <summary>Those runs are free decays and not echoes.</summary>
+    internal bool WindowsAreFids { get; init; }
 }

@@ -5,4 +5,7 @@ public sealed class SequenceException(string setting, string problem) : Exceptio
 {
     /// <summary>The setting at fault, by its key in a method or the configuration.</summary>
     public string Setting => setting;
+
+    /// <summary>Whether that is a key of the configuration's <c>[probe]</c>.</summary>
+    internal bool BlamesProbe => setting is "pulse_90" or "dead_time" or "frequency_mhz";
 }

@@ -13,4 +13,7 @@ public sealed record TuneResult(ProbeSettings Probe, double? SetPointTesla)
 
     /// <summary>Of the last echo.</summary>
     public double SignalToNoise { get; init; }
+
+    /// <summary>False on a console whose receiver has no range to choose.</summary>
+    internal bool HasRange { get; init; } = true;
 }

@@ -60,6 +60,7 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
         return new TuneResult(probe, core.Health.SetPointTesla)
         {
             FrequencyU = echo.OffsetU,
+            HasRange = Console.Limits.Ranges.Count > 0,
             Pulse90U = pulseU,
             PhaseU = double.RadiansToDegrees(1 / echo.SignalToNoise),
             SignalToNoise = echo.SignalToNoise,

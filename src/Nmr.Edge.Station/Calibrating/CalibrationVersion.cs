@@ -1,5 +1,6 @@
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Methods.Steps;
 
 namespace Nmr.Edge.Station.Calibrating;
 

@@ -6,6 +6,7 @@ using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Calibrating;
@@ -98,6 +99,10 @@ internal sealed class MeasuredStandards
                 $"pulse_90 = {Number(settings.Pulse90)}",
                 $"recovery_delay = {Number(_standards.Max(standard => standard.Result.Provenance?.Acquisition?.RecoveryDelay ?? 0))}"
             );
+            if (settings.Console is { } console and not CalibrationConditions.UsualConsole)
+            {
+                lines.Add($"console = {Quoted(console)}");
+            }
         }
         else if (newest.Provenance?.Conditions is { } conditions)
         {
@@ -138,7 +143,7 @@ internal sealed class MeasuredStandards
         {
             var run = result.Provenance?.Conditions is { } conditions ? new MassRun([]) { Conditions = conditions } : null;
             var sample = new Sample(result.Sample, run) { Simulated = result.Simulated, Acquisition = result.Provenance?.Acquisition };
-            if (made.Conditions.Mismatch(sample) is { } mismatch)
+            if (made.Conditions.Mismatch(sample, result.Values[_signal].Unit) is { } mismatch)
             {
                 throw new InputException(
                     source,

@@ -1,188 +1,41 @@
 using Nmr.Edge.Acquisition;
+using Nmr.Edge.Acquisition.Consoles.Board;
 using Nmr.Edge.Acquisition.Core;
-using Nmr.Edge.Acquisition.Line;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Acquisition.Tuning;
 using Nmr.Edge.Formats;
-using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.Instruments.Pulsed;
 using Nmr.Edge.Station.Methods;
-using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Cycle;
 
-/// <summary>The NMR line with nobody beside it: it feeds samples, keeps them on resonance, measures them, and rides out what it can.</summary>
-public sealed class InstrumentSource : SampleSource
+/// <summary>The reference board with its feeder, for programs that use this library. The service puts its own line together.</summary>
+/// <exception cref="InputException">The method's sequence is missing, or cannot run on this probe.</exception>
+/// <exception cref="SequenceException">The probe's settings are out of range.</exception>
+public sealed class InstrumentSource(Method method, CoreLink core, ProbeSettings probe, TuningFile file, TuningPolicy policy, AlarmPanel alarms)
+    : SampleSource(new NmrInstrument(new(method, core, method.DataFolder, alarms), BoardConsole.Instance, probe, file, policy))
 {
-    private readonly CoreLink _core;
-    private readonly Interlocks _interlocks;
-    private readonly ProbeTuner _tuner;
-    private readonly ResonanceLock _lock;
-    private Method _method;
-
-    /// <exception cref="InputException">The method's sequence is missing, or cannot run on this probe.</exception>
-    /// <exception cref="SequenceException">The probe's settings are out of range.</exception>
-    public InstrumentSource(Method method, CoreLink core, ProbeSettings probe, TuningFile file, TuningPolicy policy, AlarmPanel alarms)
-    {
-        (_method, _core) = (method, core);
-        _interlocks = new Interlocks(core, alarms);
-        method.Compile(probe);
-        _tuner = new ProbeTuner(method, core, probe, file, policy, alarms);
-        _lock = _tuner.Lock;
-    }
-
-    /// <summary>Raised after each tuning, on the cycle's thread.</summary>
+    /// <inheritdoc cref="NmrInstrument.Tuned"/>
     public event Action<TuneResult>? Tuned
     {
-        add => _tuner.Tuned += value;
-        remove => _tuner.Tuned -= value;
+        add => Inner.Tuned += value;
+        remove => Inner.Tuned -= value;
     }
 
-    /// <summary>Marks every result as simulated.</summary>
-    public required bool Simulated { get; init; }
-
-    public override Health Health => _core.Health;
-
-    public override bool RequestTune()
+    /// <inheritdoc cref="NmrInstrument.Simulated"/>
+    public required bool Simulated
     {
-        _tuner.Request();
-        return true;
+        get => Inner.Simulated;
+        init => Inner.Simulated = value;
     }
 
-    /// <summary>Tunes on the next sample, stores the outcome, and sends that sample to the reject bin.</summary>
-    /// <param name="fresh">Starts from these settings, and lets the frequency go wherever the field is.</param>
-    /// <exception cref="InterlockException">It could not.</exception>
-    public TuneResult TuneOnce(ProbeSettings? fresh, CancellationToken cancellation)
-    {
-        if (fresh is not null)
-        {
-            _lock.Forget(fresh);
-        }
+    public override Health Health => Inner.Health;
 
-        _lock.HoldField(cancellation);
-        while (!_interlocks.Permit(cancellation)) { }
+    private NmrInstrument Inner => (NmrInstrument)Measurer;
 
-        _ = _core.Load(cancellation)
-            ?? throw new InterlockException(Flag.Invalid("no-feed", "No sample reaches the balance. Put one in the hopper."));
-        _tuner.Tune(cancellation);
-        _core.Release(accept: false);
-        return _lock.Tuning;
-    }
+    public override bool RequestTune() => Inner.RequestTune();
 
-    internal override void Use(Method method)
-    {
-        method.Compile(_lock.Tuning.Probe);
-        _tuner.Use(method);
-        _method = method;
-    }
-
-    internal override void Rest(TimeSpan longest, CancellationToken cancellation)
-    {
-        try
-        {
-            _lock.HoldField(cancellation);
-        }
-        catch (InterlockException)
-        {
-            // The cause is in the core's health, which the wait shows.
-        }
-
-        _interlocks.Wait(longest.TotalSeconds, cancellation);
-    }
-
-    internal override Sample? TryNext(CancellationToken cancellation)
-    {
-        FedSample? fed;
-        try
-        {
-            _lock.HoldField(cancellation);
-            if (!_interlocks.Permit(cancellation))
-            {
-                return null;
-            }
-
-            fed = _core.Load(cancellation);
-        }
-        catch (InterlockException)
-        {
-            _interlocks.Wait(1, cancellation);
-            return null;
-        }
-
-        _interlocks.ReportFeed(starved: fed is null);
-        if (fed is null)
-        {
-            return null;
-        }
-
-        _lock.BeginSample();
-        List<Flag> flags = [.. fed.Flags];
-        var signal = flags.Exists(flag => flag.Invalidates) ? null : Measure(flags, cancellation);
-
-        // The signal keeps its own flags for the analysis, but a step that cannot use it must not lose them.
-        flags.AddRange([.. signal?.Flags ?? [], .. _core.Health.Faults.Where(fault => !fault.Invalidates)]);
-        _interlocks.Review(flags);
-        return new Sample(fed.Code, signal)
-        {
-            Mass = fed.Mass,
-            Simulated = Simulated,
-            Acquisition = Settings(),
-            Flags = flags,
-        };
-    }
-
-    /// <summary>If the core cannot move the sample, the gate rests at reject, and the next load sends it there.</summary>
-    internal override void Finish(Verdict verdict)
-    {
-        try
-        {
-            _core.Release(accept: verdict == Verdict.Pass);
-        }
-        catch (InterlockException error)
-        {
-            _interlocks.Review([error.Cause]);
-        }
-    }
-
-    /// <summary>A lost echo gets a second try after a search. So does a measurement whose field moved, once the loop has it back.</summary>
-    private Signal? Measure(List<Flag> flags, CancellationToken cancellation)
-    {
-        for (var (attempt, search) = (0, false); ; attempt++)
-        {
-            try
-            {
-                _lock.HoldField(cancellation);
-                _tuner.TuneIfDue(search, cancellation);
-                flags.AddRange(_lock.Correct(cancellation));
-                var signal = _core.Measure(_method.Compile(_lock.Tuning.Probe), cancellation);
-                _lock.Confirm(cancellation);
-                return _method.MakesSpectra ? FreeDecay.Of(signal, _method.Sequence, _lock.Tuning.Probe, _core.Health.Celsius) : signal;
-            }
-            catch (InterlockException error)
-            {
-                search = error.Cause.Name is "no-sample" or "off-resonance" && _tuner.MaySearch;
-                if (attempt > 0 || !(search || error.Cause.Name == "field-unlocked"))
-                {
-                    flags.Add(error.Cause);
-                    return null;
-                }
-
-                flags.Add(Flag.Warning("measured-again", $"The first try was dropped. {error.Message}"));
-                _core.Wait(search ? 0 : 2, cancellation);
-            }
-            catch (Exception error) when (error is InputException or SequenceException)
-            {
-                flags.Add(Flag.Invalid("not-tuned", $"The method cannot run with the pulse that tuning found. {error.Message}"));
-                return null;
-            }
-        }
-    }
-
-    private AcquisitionSettings Settings() =>
-        AcquisitionSettings.Of(_method.Sequence, _lock.Tuning.Probe) with
-        {
-            Tuned = _lock.IsTuned,
-            OffsetHz = _lock.OffsetHz is { } offset ? Math.Round(offset, 1) : null,
-            MagnetCelsius = _core.Health.Celsius is { } celsius ? Math.Round(celsius, 2) : null,
-        };
+    /// <inheritdoc cref="NmrInstrument.TuneOnce"/>
+    public TuneResult TuneOnce(ProbeSettings? fresh, CancellationToken cancellation) => Inner.TuneOnce(Sampler, fresh, cancellation);
 }

@@ -1,3 +1,5 @@
+using Nmr.Edge.Station.Samples;
+
 namespace Nmr.Edge.Station.Cycle;
 
 /// <summary>How other threads steer the measuring cycle. It takes effect between samples, so no sample is ever cut short.</summary>
@@ -12,8 +14,10 @@ public sealed class LineControl(TimeProvider time)
     private readonly object _gate = new();
     private readonly SortedSet<string> _holds = [];
     private readonly Queue<Action<CancellationToken>> _work = [];
+
+    /// <summary>The samples that operators have asked for, in order. Null stands for one of which nothing was said.</summary>
+    private readonly List<Label?> _orders = [];
     private (long At, TimeSpan Allowed) _beat = (time.GetTimestamp(), Grace);
-    private int _owed;
 
     /// <summary>Raised when a hold comes or goes, on the thread that changed it.</summary>
     public event Action? Changed;
@@ -24,7 +28,10 @@ public sealed class LineControl(TimeProvider time)
     /// <summary>Whether the cycle has come round in time. A cycle that waits, or is held, is alive.</summary>
     public bool IsAlive => Locked(() => time.GetElapsedTime(_beat.At) < _beat.Allowed);
 
-    internal bool MayMeasure => Locked(() => _holds.Count == 0 || (_owed > 0 && _holds.SetEquals([Paused])));
+    internal bool MayMeasure => Locked(() => _holds.Count == 0 || (_orders.Count > 0 && _holds.SetEquals([Paused])));
+
+    /// <summary>Whether an operator has asked for the next sample, and what was said of it.</summary>
+    internal (bool Stands, Label? Label) NextOrder => Locked(() => (_orders.Count > 0, _orders.FirstOrDefault()));
 
     /// <summary>Takes no more samples until each reason has been released.</summary>
     public void Hold(string reason) => Change(() => _holds.Add(reason));
@@ -32,18 +39,17 @@ public sealed class LineControl(TimeProvider time)
     public void Release(string reason) =>
         Change(() =>
         {
-            _owed = reason == Paused ? 0 : _owed;
+            if (reason == Paused && _orders.TrueForAll(order => order is null))
+            {
+                _orders.Clear();
+            }
+
             return _holds.Remove(reason);
         });
 
     /// <summary>Lets one more sample through a pause.</summary>
     /// <returns>How many are now to come, with this one.</returns>
-    public int MeasureOnce()
-    {
-        var owed = 0;
-        Change(() => (owed = _holds.Contains(Paused) ? ++_owed : 0) > 0);
-        return owed;
-    }
+    public int MeasureOnce() => Locked(() => _holds.Contains(Paused) ? Order(null) : 0);
 
     /// <summary>Runs the work on the cycle's thread before the next sample, whether or not the line is held.</summary>
     /// <param name="work">Its token is cancelled when the service stops. What it throws goes to the task.</param>
@@ -81,11 +87,21 @@ public sealed class LineControl(TimeProvider time)
         }
     }
 
-    internal void CountSample() => Locked(() => _owed = Math.Max(0, _owed - 1));
+    /// <inheritdoc cref="MeasureOnce" path="/returns"/>
+    internal int Order(Label? label) =>
+        Locked(() =>
+        {
+            _orders.Add(label);
+            Monitor.PulseAll(_gate);
+            return _orders.Count;
+        });
+
+    internal void CountOrder() => Locked(() => _orders.Count > 0 && _orders.Remove(_orders[0]));
 
     /// <summary>Sleeps, unless there is something to do or until there is.</summary>
-    internal void Rest(TimeSpan longest) =>
-        Locked(() => _work.Count > 0 || MayMeasure || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest));
+    /// <param name="due">Whether the sampler has a sample.</param>
+    internal void Rest(TimeSpan longest, bool due) =>
+        Locked(() => _work.Count > 0 || (MayMeasure && (due || _orders.Count > 0)) || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest));
 
     private void Change(Func<bool> change)
     {

@@ -13,7 +13,7 @@ public sealed class MassStore(string dataFolder, SpectrometerSettings instrument
 
     public string ReportPath { get; } = Path.Join(dataFolder, "tune-report.html");
 
-    internal RunSpool Spool { get; } = new(dataFolder);
+    internal string DataFolder => dataFolder;
 
     /// <exception cref="InputException">The file is damaged.</exception>
     public MassAxis? ReadAxis() => File.Exists(AxisPath) ? MassAxisFile.Read(InputFile.Load(AxisPath)) : null;

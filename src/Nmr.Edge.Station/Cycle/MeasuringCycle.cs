@@ -3,8 +3,10 @@ using System.Reflection;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Cycle;
@@ -47,7 +49,7 @@ public sealed class MeasuringCycle
     /// <exception cref="InputException">The source cannot acquire it. The old method stays.</exception>
     public void Use(Method method)
     {
-        Source.Use(Kept(method));
+        Source.Measurer.Use(Kept(method));
         (Method, _calibrationStamp) = (method, method.CalibrationStamp);
         Alarms.Report(nameof(Method));
     }
@@ -61,16 +63,26 @@ public sealed class MeasuringCycle
             Control.Beat();
             Control.DoWork(cancellation);
             FollowCalibrations();
-            if (!Control.MayMeasure)
+            var (free, dueIn, (ordered, order)) = (Control.MayMeasure, Source.Sampler.DueIn, Control.NextOrder);
+            if (free && Source.Measurer.Recover() is { } recovered)
             {
-                var start = Stopwatch.GetTimestamp();
-                Source.Rest(RestPeriod, cancellation);
-                Control.Rest(RestPeriod - Stopwatch.GetElapsedTime(start));
+                return Complete(recovered);
             }
-            else if (Source.TryNext(cancellation) is { } sample)
+
+            if (!free || !(ordered || dueIn <= TimeSpan.Zero))
             {
-                Control.CountSample();
-                return Complete(sample with { Flags = [.. sample.Flags, .. Cautions.Select(caution => caution()).OfType<Flag>()] });
+                var (start, rest) = (Stopwatch.GetTimestamp(), free && dueIn < RestPeriod ? dueIn.Value : RestPeriod);
+                Source.Measurer.Rest(rest, cancellation);
+                Control.Rest(rest - Stopwatch.GetElapsedTime(start), Source.Sampler.DueIn <= TimeSpan.Zero);
+            }
+            else if (Source.TryNext(order, cancellation) is { } sample)
+            {
+                if (ordered)
+                {
+                    Control.CountOrder();
+                }
+
+                return Complete(sample);
             }
         }
     }
@@ -85,7 +97,10 @@ public sealed class MeasuringCycle
             Seq = seq,
             Time = time,
             Method = method.Name,
-            Sample = sample.Name ?? $"unread-{seq}",
+            Sample = sample.Name ?? $"{sample.Unnamed}-{seq}",
+            Lot = sample.Lot,
+            Operator = sample.Operator,
+            Celsius = sample.Celsius,
             Simulated = sample.Simulated,
             Verdict = judgement.Verdict,
             Class = judgement.Class,
@@ -97,7 +112,8 @@ public sealed class MeasuringCycle
                 Software = Software,
                 MethodSha256 = method.Document.Sha256,
                 Calibrations = method
-                    .Calibrations.DistinctBy(document => document.Name)
+                    .Calibrations.Where(document => document.Console is null || document.Console == sample.Acquisition?.Console)
+                    .GroupBy(document => document.Name, (_, same) => same.FirstOrDefault(document => document.Console is not null, same.First()))
                     .ToDictionary(document => document.Name, document => document.Sha256),
                 Acquisition = sample.Acquisition,
                 Conditions = sample.File is null ? (sample.Signal as MassRun)?.Conditions : null,
@@ -108,10 +124,12 @@ public sealed class MeasuringCycle
 
     private Result Complete(Sample sample)
     {
+        sample = sample with { Flags = [.. sample.Flags, .. Cautions.Select(caution => caution()).OfType<Flag>()] };
         var result = ResultOf(sample, Method, _instrument, _journal.LastSeq + 1, _time.GetUtcNow());
         _journal.Append(result, sample);
         Stored?.Invoke(result);
-        Source.Finish(result.Verdict);
+        Source.Measurer.Finish();
+        Source.Sampler.TakeAway(result.Verdict);
         return result;
     }
 
@@ -137,7 +155,7 @@ public sealed class MeasuringCycle
 
     private Method Kept(Method method)
     {
-        foreach (var document in method.Calibrations.Append(method.Document))
+        foreach (var document in method.Calibrations.Append(method.Document).Append(method.Pulseq).OfType<Document>())
         {
             _journal.Keep(document);
         }

@@ -14,10 +14,13 @@ public sealed class TuningFile(string dataFolder, ProbeSettings configured, bool
 
     public string Path { get; } = System.IO.Path.Join(dataFolder, "tuning.toml");
 
+    /// <summary>Another console than the reference board, with those of its settings that change a tuning.</summary>
+    internal string? Console { get; init; }
+
     private string Origin =>
         FormattableString.Invariant(
-            $"{(simulated ? "simulator" : "board")} {configured.FrequencyHz} {configured.Pulse90} {configured.RangeVolts}"
-        );
+            $"{(simulated ? "simulator" : "board")} {configured.FrequencyHz} {configured.Pulse90} {configured.RangeVolts} {Console}"
+        ).TrimEnd();
 
     /// <returns>Null if there is none for this probe.</returns>
     /// <exception cref="InputException">The file is damaged.</exception>

@@ -4,6 +4,7 @@ using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.History;
 
@@ -44,6 +45,9 @@ public sealed class Reanalysis(ResultArchive archive)
         new(result.Sample, signal)
         {
             Mass = result.Values.TryGetValue(Findings.Mass, out var mass) ? mass : null,
+            Lot = result.Lot,
+            Operator = result.Operator,
+            Celsius = result.Celsius,
             Simulated = result.Simulated,
             Acquisition = result.Provenance?.Acquisition,
         };

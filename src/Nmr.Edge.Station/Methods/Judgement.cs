@@ -3,6 +3,7 @@ using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Methods;
 

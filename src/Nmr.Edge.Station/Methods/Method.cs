@@ -1,8 +1,11 @@
 using Nmr.Edge.Acquisition;
+using Nmr.Edge.Acquisition.Consoles.Board;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Methods.Steps;
 
 namespace Nmr.Edge.Station.Methods;
@@ -26,7 +29,7 @@ public sealed class Method
         if (_root.Section("acquire") is { } acquire)
         {
             MassProgram = MassProgramReader.Describes(acquire) ? MassProgramReader.Read(acquire) : null;
-            _sequence = MassProgram is null ? new SequenceReader(acquire) : null;
+            _sequence = MassProgram is null ? new SequenceReader(acquire, Path.GetDirectoryName(document.File.Path)) : null;
         }
 
         var context = new StepContext(dataFolder, Path.GetDirectoryName(document.File.Path));
@@ -68,6 +71,11 @@ public sealed class Method
 
     public bool MakesSpectra => _steps.Exists(step => step is SpectrumStep);
 
+    /// <summary>The Pulseq file that is its sequence, if one is.</summary>
+    internal Document? Pulseq => _sequence?.Pulseq?.Document;
+
+    internal IReadOnlyList<Flag> SequenceWarnings => _sequence?.Pulseq?.Warnings ?? [];
+
     internal string DataFolder { get; }
 
     /// <summary>What <see cref="StampOf"/> gave just before its calibrations were read.</summary>
@@ -104,7 +112,7 @@ public sealed class Method
     /// <summary>Checks the sequence against the board and the probe, and lays it out.</summary>
     /// <exception cref="InputException">The method has no sequence, or one that cannot run.</exception>
     /// <exception cref="SequenceException">The probe's settings are at fault.</exception>
-    public PulseProgram Compile(ProbeSettings probe) => Acquisition.Compile(probe);
+    public PulseProgram Compile(ProbeSettings probe) => Compile(probe, BoardConsole.Instance);
 
     /// <summary>Checks its scans and its run against a mass spectrometer.</summary>
     /// <exception cref="InputException">They cannot run on it.</exception>
@@ -117,6 +125,17 @@ public sealed class Method
             )
         : program.Mismatch(instrument) is { } mismatch ? throw Unfit(mismatch)
         : program;
+
+    /// <summary>The plainest method that plays a Pulseq file, for checking that file.</summary>
+    internal static Method OfPulseq(string path, string dataFolder)
+    {
+        var escaped = string.Concat(Path.GetFileName(path).EnumerateRunes().Select(rune => $"\\U{rune.Value:X8}"));
+        var text = System.Text.Encoding.UTF8.GetBytes($"[acquire]\npulseq = \"{escaped}\"\n[[analyse]]\nstep = \"fit\"\n");
+        return new(new Document(Path.GetFileNameWithoutExtension(path), new InputFile(path, text)), dataFolder);
+    }
+
+    /// <inheritdoc cref="Compile(ProbeSettings)" path="/exception"/>
+    internal PulseProgram Compile(ProbeSettings probe, NmrConsole console) => Acquisition.Compile(probe, console);
 
     /// <summary>Text that changes when a calibration or model in the data folder does.</summary>
     internal static string StampOf(string dataFolder) =>

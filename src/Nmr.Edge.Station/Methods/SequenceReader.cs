@@ -3,6 +3,7 @@ using Nmr.Edge.Acquisition;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
+using Nmr.Edge.Station.Methods.Pulseq;
 
 namespace Nmr.Edge.Station.Methods;
 
@@ -13,7 +14,7 @@ internal sealed class SequenceReader
     private const double UsualFidTime = 70e-6;
     private const int DeepestLoop = 8;
 
-    private static readonly string[] Common = ["sequence", "scans", "dummy_scans", "recovery_delay", "hold_field"];
+    private static readonly string[] Common = ["sequence", "scans", "dummy_scans", "recovery_delay", "hold_field", "echo_window"];
     private static readonly string[] Kinds = ["pulse", "delay", "acquire", "loop"];
     private static readonly Dictionary<string, double> Axes = new(StringComparer.OrdinalIgnoreCase)
     {
@@ -44,27 +45,33 @@ internal sealed class SequenceReader
             StandardSequences.IrCpmg(r.Times("delays"), r.Time("echo_time"), r.Count("echoes"))
         ),
         ["custom"] = (["steps", "receiver_phase", "delays"], r => r.Custom()),
+        ["pulseq"] = (["pulseq", "receiver_phase"], r => r.FromPulseq()),
     };
 
     private readonly TomlSection _section;
+    private readonly string? _folder;
     private readonly Dictionary<string, (TomlSection Section, string Key)> _places = [];
 
-    public SequenceReader(TomlSection section)
+    /// <param name="folder">Where a relative path starts.</param>
+    public SequenceReader(TomlSection section, string? folder)
     {
-        _section = section;
-        var name = section.Choice("sequence", Named.Keys) ?? (section.Keys.Contains("steps") ? "custom" : null);
+        (_section, _folder) = (section, folder);
+        var name = section.Choice("sequence", Named.Keys) ?? (section.Keys.Contains("steps") ? "custom" : section.Keys.FirstOrDefault(key => key == "pulseq"));
         section.Allow([.. Common, .. name is null ? Named.Values.SelectMany(kind => kind.Keys) : Named[name].Keys]);
         var sequence = Named[name ?? throw section.Missing("sequence")].Read(this);
         Sequence = sequence with
         {
             Scans = section.Count("scans", 1, int.MaxValue) ?? sequence.Scans,
-            DummyScans = section.Count("dummy_scans", 0, int.MaxValue) ?? 0,
+            DummyScans = section.Count("dummy_scans", 0, int.MaxValue) ?? sequence.DummyScans,
             RecoveryDelay = section.Seconds("recovery_delay") ?? sequence.RecoveryDelay,
             HoldsField = section.Switch("hold_field") ?? sequence.HoldsField,
+            EchoWindow = section.Seconds("echo_window") ?? sequence.EchoWindow,
         };
     }
 
     public PulseSequence Sequence { get; }
+
+    public PulseqSequence? Pulseq { get; private set; }
 
     private double FidTime => _section.Seconds("fid_time") ?? UsualFidTime;
 
@@ -72,14 +79,19 @@ internal sealed class SequenceReader
 
     /// <exception cref="InputException">The method is at fault.</exception>
     /// <exception cref="SequenceException">The probe's settings are.</exception>
-    public PulseProgram Compile(ProbeSettings probe)
+    public PulseProgram Compile(ProbeSettings probe, NmrConsole console)
     {
         try
         {
-            return SequenceCompiler.Compile(Sequence, probe);
+            return console.Compile(Sequence, probe);
         }
-        catch (SequenceException error) when (error.Setting is not ("pulse_90" or "dead_time"))
+        catch (SequenceException error) when (!error.BlamesProbe)
         {
+            if (Pulseq is not null && !_section.Keys.Contains(error.Setting))
+            {
+                throw Pulseq.Blame(error);
+            }
+
             var (section, key) = _places.GetValueOrDefault(error.Setting, (_section, error.Setting));
             throw section.Error(key, error.Message);
         }
@@ -127,6 +139,15 @@ internal sealed class SequenceReader
                     .Distinct(),
             ]
             : throw range.Error("from", $"{key} must run from a time above zero to a longer one.");
+    }
+
+    private PulseSequence FromPulseq()
+    {
+        var path = Path.Combine(_folder ?? "", _section.Text("pulseq") ?? throw _section.Missing("pulseq"));
+        Pulseq = new PulseqSequence(InputFile.Load(path));
+        return _section.Keys.Contains("receiver_phase")
+            ? Pulseq.Sequence with { ReceiverPhases = Phases(_section, "receiver_phase") }
+            : Pulseq.Sequence;
     }
 
     private PulseSequence Custom() =>

@@ -37,6 +37,9 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
 
     public IReadOnlyList<string> Names => _table.Keys;
 
+    /// <summary>Commands that the web page takes even while its way is off.</summary>
+    internal IReadOnlyList<string> AlwaysOnPage { get; init; } = [];
+
     /// <summary>Call it before the service starts.</summary>
     public void Add(RemoteCommand command) => _table.Add(command.Name, command);
 
@@ -85,7 +88,7 @@ public sealed partial class CommandDesk(string instrument, Journal journal, IRea
 
     private (RemoteCommand, long) Admit(CommandRecord record, JsonElement fields, Caller caller, bool retained)
     {
-        if (!ways.Contains(caller.Via))
+        if (!ways.Contains(caller.Via) && !(caller.Via == Caller.Http && AlwaysOnPage.Contains(record.Command)))
         {
             throw new Refusal(
                 ReplyStatus.Forbidden,

@@ -4,6 +4,7 @@ using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.History;
+using Nmr.Edge.Station.Samples;
 using Nmr.Edge.Station.Storage;
 using static Nmr.Edge.Station.Results.JsonNumber;
 
@@ -29,7 +30,7 @@ public sealed class LineCommands
         var (line, methods) = (new LineCommands(desk.Log, cycle, journal), new MethodCommand(desk.Log, cycle, configuredMethod));
         desk.Add(new RemoteCommand("start", Role.Operator, [], line.Start));
         desk.Add(new RemoteCommand("pause", Role.Operator, [], line.Pause));
-        desk.Add(new RemoteCommand("measure", Role.Operator, [], line.MeasureAsync));
+        desk.Add(new RemoteCommand("measure", Role.Operator, ["sample", "mass_g", "temperature_c", "lot", "operator"], line.MeasureAsync));
         desk.Add(new RemoteCommand("method", Role.Operator, ["name", "text", "replace"], methods.RunAsync));
         desk.Add(new RemoteCommand("tune", Role.Operator, [], line.Tune));
         string[] calibration = ["name", "version", "standards", "signal", "property", "unit", "since", "activate"];
@@ -85,25 +86,26 @@ public sealed class LineCommands
     }
 
     /// <summary>Between samples, so that one still in the magnet does not count as the one asked for.</summary>
-    private Task<Outcome> MeasureAsync(CommandCall call) =>
-        _cycle
-            .Control.BetweenSamples(_ =>
-            {
-                if (_cycle.Control.Holds is var holds and not [LineControl.Paused])
-                {
-                    throw new CommandException(
-                        holds.Count == 0 ? "The line is running. Pause it first." : $"The line is held: {string.Join(", ", holds)}."
-                    );
-                }
+    private Task<Outcome> MeasureAsync(CommandCall call)
+    {
+        var label = OrderFields.Read(call, _cycle.Source.WeighingUncertainty);
+        return _cycle.Control.BetweenSamples(_ => Order(label)).WaitAsync(call.Stopping);
+    }
 
-                var place = Math.Max(1, _cycle.Control.MeasureOnce());
-                var seq = _journal.LastSeq + place;
-                return new Outcome(
-                    $"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.",
-                    new JsonObject { ["seq"] = seq }
-                );
-            })
-            .WaitAsync(call.Stopping);
+    private Outcome Order(Label label)
+    {
+        var (holds, waits) = (_cycle.Control.Holds, _cycle.Source.Sampler.DueIn is null);
+        if (!(holds is [LineControl.Paused] || (waits && holds is [])))
+        {
+            throw new CommandException(
+                holds.Count == 0 ? "The line is running. Pause it first." : $"The line is held: {string.Join(", ", holds)}."
+            );
+        }
+
+        var place = _cycle.Control.Order(waits || label != new Label() ? label : null);
+        var seq = _journal.LastSeq + place;
+        return new Outcome($"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.", new JsonObject { ["seq"] = seq });
+    }
 
     private Task<Outcome> Tune(CommandCall call) =>
         _cycle.Source.RequestTune()

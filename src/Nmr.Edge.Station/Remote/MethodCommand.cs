@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Methods;
 
 namespace Nmr.Edge.Station.Remote;

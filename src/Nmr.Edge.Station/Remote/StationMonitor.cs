@@ -61,6 +61,7 @@ public sealed class StationMonitor : IDisposable
                 Schema = 1,
                 Instrument = Instrument,
                 Method = _cycle.Method.Name,
+                Sampler = _cycle.Source.Sampler.Name,
                 Simulated = _simulated,
                 Software = MeasuringCycle.Software,
                 Holds = holds,

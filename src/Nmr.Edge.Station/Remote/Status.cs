@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Nmr.Edge.Station.Alarms;
 
 namespace Nmr.Edge.Station.Remote;
@@ -18,6 +19,10 @@ public sealed record Status
     public string? Instrument { get; init; }
 
     public string? Method { get; init; }
+
+    /// <summary>What brings the samples: <c>feeder</c>, <c>hand</c>, <c>timer</c> or <c>inbox</c>.</summary>
+    [JsonInclude]
+    internal string? Sampler { get; init; }
 
     public bool? Simulated { get; init; }
 

@@ -31,7 +31,7 @@ public sealed record Provenance
     public Guid? ReprocessedFrom { get; init; }
 }
 
-/// <summary>The settings with which the board measured. Times are in seconds.</summary>
+/// <summary>The settings with which the console measured. Times are in seconds.</summary>
 public sealed record AcquisitionSettings
 {
     public double FrequencyHz { get; init; }
@@ -57,6 +57,17 @@ public sealed record AcquisitionSettings
     public double? OffsetHz { get; init; }
 
     public double? MagnetCelsius { get; init; }
+
+    /// <summary>Null in results that are older than this field, which are all the reference board's.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal string? Console { get; init; }
+
+    /// <summary>Of the Pulseq file that was the sequence.</summary>
+    [JsonInclude]
+    [JsonPropertyName("pulseq_sha256")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal string? PulseqSha256 { get; init; }
 
     internal static AcquisitionSettings Of(PulseSequence sequence, ProbeSettings probe) =>
         new()

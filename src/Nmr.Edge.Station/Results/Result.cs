@@ -25,6 +25,20 @@ public sealed record Result
 
     public required string Sample { get; init; }
 
+    /// <summary>This and the next two are null unless an operator gave them.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal string? Lot { get; init; }
+
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal string? Operator { get; init; }
+
+    [JsonInclude]
+    [JsonPropertyName("temperature_c")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal double? Celsius { get; init; }
+
     public required bool Simulated { get; init; }
 
     public required Verdict Verdict { get; init; }

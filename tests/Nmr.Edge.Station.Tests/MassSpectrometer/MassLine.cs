@@ -5,6 +5,7 @@ using Nmr.Edge.Sim.Faults;
 using Nmr.Edge.Sim.MassSpectrometer;
 using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;

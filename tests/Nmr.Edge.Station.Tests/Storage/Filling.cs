@@ -1,6 +1,7 @@
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Tests;

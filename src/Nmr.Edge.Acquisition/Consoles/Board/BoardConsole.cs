@@ -27,6 +27,7 @@ internal sealed class BoardConsole : NmrConsole
 
             // Some instructions are kept for the tail, and for delays that are too long for one.
             MostEvents = (PulseProgrammer.Capacity - 60) / BoardProgram.InstructionsPerEvent,
+            MostInstructions = PulseProgrammer.Capacity,
             MostHertz = Ad9959Synthesiser.MaxFrequencyHz,
             Ranges = Ad7606C.Ranges,
         };

@@ -4,7 +4,9 @@ using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Results;
+using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Methods.Steps;
 
@@ -33,7 +35,7 @@ internal sealed class CalibrateStep : AnalysisStep
         _unit = Files.FirstOrDefault()?.Unit;
     }
 
-    public override IEnumerable<Document> Documents => Files.Select(file => file.Document);
+    public override IEnumerable<Document> Documents => Files.SelectMany(file => file.Document.Variants.Prepend(file.Document));
 
     public override IEnumerable<(string Name, bool IsTime)> Gives => [(_property, _unit == "s")];
 
@@ -86,6 +88,7 @@ internal sealed class CalibrateStep : AnalysisStep
         }
 
         var (name, file) = _calibrations.GetValueOrDefault(_calibrations.ContainsKey(AnyClass) ? AnyClass : findings.Class ?? AnyClass);
+        file = file?.Variants.FirstOrDefault(variant => variant.Document.Console == sample.Acquisition?.Console) ?? file;
         if (file is null)
         {
             var message = name is null
@@ -93,7 +96,7 @@ internal sealed class CalibrateStep : AnalysisStep
                 : $"The calibration \"{name}\" has not been made yet. Measure standards, then run `nmr-edge calibration fit`.";
             findings.Flags.Add(Flag.Invalid(NotCalibrated, message));
         }
-        else if (file.Conditions.Mismatch(sample) is { } mismatch)
+        else if (file.Conditions.Mismatch(sample, findings.Values.GetValueOrDefault(file.Signal).Unit) is { } mismatch)
         {
             findings.Flags.Add(Flag.Invalid(Mismatch, $"The calibration \"{file.Document.Name}\" does not apply: {mismatch}."));
         }

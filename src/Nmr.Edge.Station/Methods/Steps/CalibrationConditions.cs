@@ -2,12 +2,16 @@ using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Cycle;
+using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Methods.Steps;
 
 /// <summary>How a calibration's standards were measured. Other settings change the amplitude, and nothing in the decay would show it.</summary>
 internal sealed class CalibrationConditions
 {
+    /// <summary>What measured where a calibration or a result names no console.</summary>
+    public const string UsualConsole = "board";
+
     private const double FrequencyToleranceHz = 1000;
     private const double Tolerance = 0.01;
 
@@ -16,6 +20,7 @@ internal sealed class CalibrationConditions
         TunedPulseShare = 0.02;
 
     private readonly bool _simulated;
+    private readonly string? _console;
     private readonly double? _frequencyHz;
     private readonly double? _pulse90;
     private readonly double? _recoveryDelay;
@@ -29,13 +34,14 @@ internal sealed class CalibrationConditions
         _followsGain = FollowsGain(signal);
         _simulated = calibration.Switch("simulated") ?? false;
         var section = calibration.Section("conditions");
-        section?.Allow("frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier");
+        section?.Allow("console", "frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier");
         (_electronVolts, _multiplierVolts) = (section?.Number("electron_energy"), section?.Number("multiplier"));
         (_frequencyHz, _pulse90, _recoveryDelay) = (
             section?.Number("frequency_mhz") * 1e6,
             section?.Seconds("pulse_90"),
             section?.Seconds("recovery_delay")
         );
+        _console = section?.Text("console") ?? (_frequencyHz is null ? null : UsualConsole);
     }
 
     /// <summary>Whether a mass spectrometer's value is an intensity. The multiplier's gain cancels in a ratio or a share.</summary>
@@ -43,10 +49,13 @@ internal sealed class CalibrationConditions
         signal == MixtureStep.Total || signal.EndsWith(TargetsStep.Area, StringComparison.Ordinal);
 
     /// <summary>What differs for this sample, or null. A file's settings are unknown, so only its not being simulated can differ.</summary>
-    public string? Mismatch(Sample sample) =>
+    /// <param name="unit">The signal's. One in volts follows the console's gain, and a time or a ratio does not.</param>
+    public string? Mismatch(Sample sample, string? unit) =>
         sample switch
         {
             { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
+            { Acquisition: { } used } when _console is not null && (used.Console ?? UsualConsole) != _console && unit?.Contains('V') is true =>
+                $"it was made with console = \"{_console}\", which has another gain",
             { Acquisition: { } used }
                 when _frequencyHz is { } hertz
                     && Math.Abs(used.FrequencyHz - hertz) > (used.Tuned ? TunedFrequencyShare * hertz : FrequencyToleranceHz) =>

@@ -1,0 +1,96 @@
+using System.CommandLine;
+using Nmr.Edge.Cli.Shell;
+using Nmr.Edge.Formats;
+using Nmr.Edge.Hardware;
+
+namespace Nmr.Edge.Cli.Engineer.Upkeep;
+
+/// <summary><c>nmr-edge doctor</c></summary>
+internal static class DoctorCommand
+{
+    public static Command Create(Composition host)
+    {
+        var command = Commands.Create(
+            "doctor",
+            "Check the method, buses, chips, permissions, timing, disk and broker, and say how to mend each failure.",
+            "--config /etc/nmr-edge/nmr-edge.toml",
+            host.Settings,
+            SupportBundle.Flag
+        );
+        command.SetAction(
+            (flags, _) =>
+                flags.GetValue(SupportBundle.Flag) is { } path ? BundleAsync(host, flags, path) : RunAsync(host, flags, [])
+        );
+        return command;
+    }
+
+    private static async Task<int> BundleAsync(Composition host, ParseResult flags, string path)
+    {
+        if (Path.Exists(path))
+        {
+            throw new UsageException($"{path} exists already. Give --bundle another name.");
+        }
+
+        List<string> record = [];
+        int status;
+        try
+        {
+            status = await RunAsync(host, flags, record);
+        }
+        catch (Exception error) when (error is UsageException or InputException)
+        {
+            // The message may quote a secret, so it goes to the terminal only.
+            Terminal.Error(error.Message);
+            record.Add("The settings have a mistake, which `nmr-edge check` names.");
+            status = ExitStatus.Usage;
+        }
+
+        SupportBundle.Write(host, flags, path, record);
+        return status;
+    }
+
+    /// <param name="record">Gets each finding as a line of text.</param>
+    private static async Task<int> RunAsync(Composition host, ParseResult flags, List<string> record)
+    {
+        var (settings, failed) = (host.PlanOf(flags, null), false);
+        var rig = settings.RigFor(HostChecks.MethodIfSound(settings));
+        Show([new Finding("build", Passed: true, Platform.Describe())]);
+        Show(Platform.Handicap is { } handicap ? [new Finding("vectors", Passed: false, handicap)] : [], needed: false);
+        Show(HostChecks.Recipe(settings));
+        const string twin = "No board is configured, so these chips are simulated. Add [board] or [marcos] to use real ones.";
+        Show(rig.Setup.Simulated ? [new Finding("board", Passed: false, twin)] : [], needed: false);
+        Show(HostChecks.Parts(rig));
+        Show(rig.Setup.NeedsRealTime ? HostChecks.Timing(rig.Setup.Shared.Processor) : [], needed: !rig.Setup.Simulated);
+        Show(HostChecks.Disk(settings.DataFolder));
+        Show(UpkeepChecks.Journal(settings.DataFolder));
+        Show([UpkeepChecks.Clock()], needed: false);
+        Show(await HostChecks.BrokersAsync(settings));
+        return failed ? ExitStatus.Failed : ExitStatus.Done;
+
+        void Show(IEnumerable<Finding> findings, bool needed = true)
+        {
+            foreach (var (check, passed, message) in findings)
+            {
+                var status =
+                    passed ? "ok"
+                    : needed ? "fail"
+                    : "note";
+                failed |= status == "fail";
+                record.Add($"{(passed ? status : status.ToUpperInvariant()),-5} {check,-17} {Terminal.Plain(message)}");
+                if (flags.GetValue(Commands.Json))
+                {
+                    InstrumentCommands.PrintJson(json =>
+                    {
+                        json.WriteString("check", check);
+                        json.WriteString("status", status);
+                        json.WriteString("message", message);
+                    });
+                }
+                else
+                {
+                    Console.WriteLine(record[^1]);
+                }
+            }
+        }
+    }
+}
