@@ -14,8 +14,14 @@ public class FolderRuleTests
     private static readonly (string User, string Used, string Why)[] Forced =
     [
         ("Nmr.Edge.Acquisition.Core.Health", "Nmr.Edge.Acquisition.MassSpectrometer", "Its Gauges has a released type of that folder."),
+        ("Nmr.Edge.Acquisition.Core.CoreJson", "Nmr.Edge.Acquisition.MassSpectrometer.Gauges", "It writes Health.Gauges."),
+        ("Nmr.Edge.Acquisition.Core.CoreJson", "Nmr.Edge.Acquisition.MassSpectrometer.Zones", "It writes Health.Gauges."),
         ("Nmr.Edge.Acquisition.Core.InstrumentCore", "Nmr.Edge.Acquisition.Consoles.Board", Door),
         ("Nmr.Edge.Acquisition.Sequences.SequenceCompiler", "Nmr.Edge.Acquisition.Consoles.Board", Door),
+        ("Nmr.Edge.Hardware.Converters.DiscreteConverter", "Nmr.Edge.Hardware.Boards", "Its constructor takes the board's pins."),
+        ("Nmr.Edge.Hardware.Converters.ReceiverConverter", "Nmr.Edge.Hardware.Boards", "Its constructor takes the board."),
+        ("Nmr.Edge.Sim.Faults.SimulatorFault", "Nmr.Edge.Sim", "Its Names lists the faults of every simulated instrument."),
+        ("Nmr.Edge.Station.Storage.Journal", "Nmr.Edge.Station.History", "Its Read is a thin door onto the archive."),
         ("Nmr.Edge.Station.Cycle.InstrumentSource", "Nmr.Edge.Station.Instruments", Door),
         ("Nmr.Edge.Station.Cycle.MassSource", "Nmr.Edge.Station.Instruments", Door),
     ];

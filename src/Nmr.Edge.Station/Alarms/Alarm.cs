@@ -45,5 +45,9 @@ public sealed record Alarm
 
     public string? AcknowledgedBy { get; init; }
 
-    public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.Alarm);
+    public string ToJson() => JsonSerializer.Serialize(this, AlarmJson.Default.Alarm);
 }
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
+[JsonSerializable(typeof(Alarm))]
+internal sealed partial class AlarmJson : JsonSerializerContext;

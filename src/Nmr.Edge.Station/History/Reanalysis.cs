@@ -12,7 +12,7 @@ namespace Nmr.Edge.Station.History;
 public sealed class Reanalysis(ResultArchive archive)
 {
     /// <summary>What calibrations, models and limits say of a result, which another method says afresh.</summary>
-    private static readonly string[] JudgementFlags = [.. Judgement.CalibrationFlags, Judgement.MissingValue, Judgement.NearLimit];
+    private static readonly string[] JudgementFlags = [.. Judgement.CalibrationFlags, Findings.MissingValue, Judgement.NearLimit];
 
     private readonly Dictionary<string, List<AnalysisStep>> _steps = [];
 

@@ -17,8 +17,7 @@ internal sealed record Judgement(
     IReadOnlyList<string> Notes
 )
 {
-    public const string MissingValue = "missing-value",
-        NearLimit = "near-limit";
+    public const string NearLimit = "near-limit";
 
     /// <summary>What calibrations and models say of a sample that was valid until then, and that new ones would say afresh.</summary>
     public static IReadOnlyList<string> CalibrationFlags { get; } =
@@ -60,8 +59,6 @@ internal sealed record Judgement(
         bool Holds(Limit limit) => findings.Values.TryGetValue(limit.Name, out var value) && limit.Holds(value);
     }
 
-    public static Flag Missing(string name) => Flag.Invalid(MissingValue, $"The method needs {name}, which this sample does not have.");
-
     /// <summary>A limit on a bare intensity holds only at the method's own gain.</summary>
     private static IEnumerable<Flag> LoweredIntensity(Sample sample, Method method) =>
         sample.Signal is MassRun && sample.Flags.Any(flag => flag.Name == MassFaults.GainLowered)
@@ -78,7 +75,7 @@ internal sealed record Judgement(
         {
             if (!findings.Values.TryGetValue(limit.Name, out var value))
             {
-                findings.Flags.Add(Missing(limit.Name));
+                findings.Flags.Add(Findings.Missing(limit.Name));
                 continue;
             }
 

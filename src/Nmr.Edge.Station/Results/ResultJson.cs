@@ -1,13 +1,11 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Nmr.Edge.Station.Alarms;
 
 namespace Nmr.Edge.Station.Results;
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(Result))]
-[JsonSerializable(typeof(Alarm))]
 internal sealed partial class ResultJson : JsonSerializerContext;
 
 /// <summary>UTC to the millisecond, at a fixed width, so that the text sorts as the time does.</summary>

@@ -34,7 +34,8 @@ internal sealed record StepContext(string DataFolder, string? MethodFolder)
 /// <summary>What is known of one sample so far.</summary>
 internal sealed class Findings
 {
-    public const string Mass = "mass";
+    public const string Mass = "mass",
+        MissingValue = "missing-value";
 
     private readonly ExplainedValues _values = [];
 
@@ -53,6 +54,8 @@ internal sealed class Findings
     public List<object> Workings { get; } = [];
 
     public bool IsValid => !Flags.Any(flag => flag.Invalidates);
+
+    public static Flag Missing(string name) => Flag.Invalid(MissingValue, $"The method needs {name}, which this sample does not have.");
 
     /// <summary>Adds a property with its budget, ahead of the signals that it came from.</summary>
     public void Report(string name, Estimate estimate)

@@ -102,7 +102,7 @@ internal sealed class CalibrateStep : AnalysisStep
         }
         else if (!findings.Values.TryGetValue(file.Signal, out var signal) || !double.IsFinite(signal.Value + signal.U))
         {
-            findings.Flags.Add(Judgement.Missing(file.Signal));
+            findings.Flags.Add(Findings.Missing(file.Signal));
         }
         else
         {

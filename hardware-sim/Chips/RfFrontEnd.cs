@@ -1,7 +1,7 @@
 using System.Numerics;
-using Nmr.Edge.Sim.Chips;
+using Nmr.Edge.Sim.Physics;
 
-namespace Nmr.Edge.Sim.Physics;
+namespace Nmr.Edge.Sim.Chips;
 
 /// <summary>The analogue parts between the chips and the probe: RF switch, amplifier, preamplifier and quadrature mixer.</summary>
 internal sealed class RfFrontEnd(

@@ -1,6 +1,7 @@
 using Nmr.Edge.Hardware.Timing;
+using Nmr.Edge.Sim.Faults;
 
-namespace Nmr.Edge.Sim.Faults;
+namespace Nmr.Edge.Sim;
 
 /// <summary>What each fault does to the instrument as it starts and as it ends.</summary>
 internal static class FaultList
