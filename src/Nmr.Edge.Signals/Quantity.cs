@@ -12,6 +12,17 @@ public readonly record struct Quantity(double Value, double U, double U95, strin
     /// <summary>The unit of an amplitude that is on its instrument's own scale.</summary>
     public const string ArbitraryUnit = "a.u.";
 
+    /// <summary>What has widened it beyond the noise, largest first. They are shares, so they stay true when it is scaled.</summary>
+    internal IReadOnlyList<Widening> WidenedBy
+    {
+        get => field ?? [];
+        init;
+    }
+
+    public bool Equals(Quantity other) => (Value, U, U95, Unit).Equals((other.Value, other.U, other.U95, other.Unit));
+
+    public override int GetHashCode() => HashCode.Combine(Value, U, U95, Unit);
+
     /// <summary>The value and its 95 % interval for people, rounded to two digits of the interval: <c>97.83 ± 0.41 ms</c>.</summary>
     public override string ToString()
     {
@@ -28,3 +39,8 @@ public readonly record struct Quantity(double Value, double U, double U95, strin
         return $"{value.ToString(format, CultureInfo.InvariantCulture)} ± {doubt.ToString(format, CultureInfo.InvariantCulture)}{unit}";
     }
 }
+
+/// <summary>One cause of a wider interval.</summary>
+/// <param name="Name">Words that a person understands, such as "baseline" or "choice of phase".</param>
+/// <param name="Share">Of the variance, from 0 to 1.</param>
+internal readonly record struct Widening(string Name, double Share);
