@@ -78,6 +78,7 @@ try {
   await ana.getByText("Acknowledged by ana").waitFor();
   await ana.getByRole("button", { name: "Pause" }).press("Enter");
   await ana.locator(".tile", { hasText: "Paused" }).waitFor();
+  assert.ok(await ana.getByRole("heading", { name: "Measure a sample" }).isHidden(), "an inbox has no sample to describe");
   await vic.getByRole("row", { name: /pause.*done.*ana over http/ }).waitFor();
   await ana.getByRole("link", { name: "Commands" }).click();
   const text = '[[analyse]]\nstep = "ilt"\n';

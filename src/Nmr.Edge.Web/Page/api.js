@@ -9,13 +9,13 @@
  * @typedef {{id: string, instrument: string, seq: number, time: string, method: string, sample: string, simulated: boolean,
  *   verdict: Verdict, class: string | null, flags: string[], values: Record<string, Quantity>, notes: string[] | null,
  *   budgets?: Record<string, Budget>, calibrations?: {kind: string, name: string, version: number}[],
- *   provenance: Provenance | null}} Result
+ *   lot?: string, operator?: string, temperature_c?: number, provenance: Provenance | null}} Result
  * @typedef {{results: Result[], next_to_seq: number | null}} ResultPage
  * @typedef {{limits: Record<string, {min: number | null, max: number | null}>, method_text: string | null, has_signal: boolean,
  *   plots: string[]}} Details
  * @typedef {{name: string, state: string, blocking: boolean, message: string, since: string, acknowledged_by: string | null}} Alarm
  * @typedef {{state: "running" | "paused" | "held", instrument: string, method: string, simulated: boolean, software: string,
- *   holds: string[], alarms: Alarm[]}} Status
+ *   sampler: "feeder" | "hand" | "timer" | "inbox", holds: string[], alarms: Alarm[]}} Status
  * @typedef {{time: string, uptime: number, field_tesla: number | null, set_point_tesla: number | null, coil_volts: number | null,
  *   magnet_celsius: number | null, processor_celsius: number | null, lateness: {median: number, p99: number, max: number} | null,
  *   pressure_millibar: number | null, filament_on: boolean | null, oven_celsius: number | null,
@@ -29,6 +29,7 @@
  * @typedef {{name: string, version: number, active: boolean, measured: string | null, standards: number}} Calibration
  * @typedef {{methods: string[], calibrations: Calibration[]}} Methods
  * @typedef {{time: string, by: string, via: string, command: string | null, status: string, message: string}} CommandRecord
+ * @typedef {{message: string, data: Record<string, unknown> | null}} Reply
  *
  * @typedef {{element: HTMLElement, update?: (state: State) => void}} View  `update` is called with each new state.
  */

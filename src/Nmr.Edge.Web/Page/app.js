@@ -6,6 +6,7 @@ import { fill, find, h } from "./dom.js";
 import { when } from "./format.js";
 import { health } from "./health.js";
 import { history } from "./history.js";
+import { followOrder } from "./order.js";
 import { overview } from "./overview.js";
 import { resultView } from "./result.js";
 import { signIn } from "./sign-in.js";
@@ -87,6 +88,7 @@ async function refresh() {
     if (state && state.status.software !== now.status.software) {
       location.reload();
     }
+    await followOrder(now);
     if (!state) {
       open(now);
     }

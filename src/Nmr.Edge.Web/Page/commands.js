@@ -151,7 +151,7 @@ export function commands() {
   return {
     element: h("div", "stack", h("h1", "unseen", "Commands"), why, controls, card("Latest commands", log)),
     update(state) {
-      const reason = hindrance(state);
+      const reason = hindrance(state, "start");
       [controls.disabled, why.hidden, replayCard.hidden] = [reason !== null, reason === null, state.broker_linked === null];
       fill(why, h("p", "card warn", reason));
       refresh(`${state.status.method}\n${state.telemetry.time}`);

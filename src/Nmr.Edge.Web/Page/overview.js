@@ -4,8 +4,9 @@ import { get, whenChanged } from "./api.js";
 import { card, fill, h, note } from "./dom.js";
 import { figure } from "./figure.js";
 import { span, when } from "./format.js";
+import { measureForm } from "./measure.js";
 import { hindrance, send } from "./send.js";
-import { alarmsLook, badge, headline, resultLink, resultTable, signed, stateLook, verdicts } from "./signs.js";
+import { alarmsLook, badge, headline, labelLine, resultLink, resultTable, signed, stateLook, verdicts } from "./signs.js";
 
 /** @typedef {import("./api.js").State} State */
 
@@ -23,6 +24,7 @@ function lineTile(state) {
     h(
       "p",
       {},
+      stateLook(state).word === "Waiting" && "Waiting for a sample · ",
       `Method ${status.method}`,
       status.holds.length > 0 && stateLook(state).word !== "Paused" && ` · held: ${status.holds.join(", ")}`,
     ),
@@ -30,7 +32,7 @@ function lineTile(state) {
       "div",
       "row spread",
       h("span", {}, `This run: ${counts.pass} pass, ${counts.fail} fail, ${counts.invalid} invalid`),
-      !hindrance(state) && h("button", { onclick: () => send(command) }, label),
+      !hindrance(state, command) && h("button", { onclick: () => send(command) }, label),
     ),
   );
 }
@@ -52,6 +54,7 @@ function verdictTile({ latest, telemetry }) {
       latest.class && ` · ${latest.class}`,
       ` · ${age < 60 ? when(latest.time).slice(11) : `${span(age)} ago`}`,
     ),
+    labelLine(latest),
     latest.verdict !== "pass" ? h("p", {}, latest.notes?.[0]) : latest.flags.length > 0 && h("p", {}, `Flags: ${latest.flags.join(", ")}`),
   );
 }
@@ -64,12 +67,13 @@ function alarmRow({ name, blocking, message, since, acknowledged_by: by }, state
     "div",
     "alarm",
     h("div", {}, kind, " ", h("strong", {}, name), h("p", {}, message, h("span", "quiet", ` Since ${when(since)}.`))),
-    by ? h("span", "quiet", `✓ Acknowledged by ${by}`) : !hindrance(state) && acknowledge,
+    by ? h("span", "quiet", `✓ Acknowledged by ${by}`) : !hindrance(state, "acknowledge") && acknowledge,
   );
 }
 
-/** @returns {import("./api.js").View} */
-export function overview() {
+/** @param {URLSearchParams} _ @param {State} first @returns {import("./api.js").View} */
+export function overview(_, first) {
+  const measure = measureForm(first);
   const [tiles, alarms, recent] = [h("div", "tiles"), h("div"), h("div", {}, note("No results yet."))];
   const [signal, trend, run] = [figure(420), figure(420), figure(480)];
   const runCard = card("The run under way", run.element);
@@ -84,7 +88,8 @@ export function overview() {
       "div",
       "stack",
       h("h1", "unseen", "Overview"),
-      tiles,
+      // The form comes first where it is the daily work. In a pause it must not push the Start button away.
+      ...(first.status.sampler === "hand" ? [measure.element, tiles] : [tiles, measure.element]),
       alarmCard,
       runCard,
       h("div", "pair", card("Newest signal", signal.element), card("Trend", trend.element)),
@@ -99,6 +104,7 @@ export function overview() {
         verdictTile(state),
         tile("Alarms", alarmsLook(status.alarms), h("p", {}, names || "Nothing needs attention.")),
       );
+      measure.update(state);
       alarmCard.hidden = status.alarms.length === 0;
       const gravestFirst = [...status.alarms].sort((one, other) => Number(other.blocking) - Number(one.blocking));
       fill(alarms, ...gravestFirst.map((alarm) => alarmRow(alarm, state)));

@@ -4,7 +4,7 @@ import { get, whenChanged } from "./api.js";
 import { card, facts, fill, h, keep, note, table } from "./dom.js";
 import { figure } from "./figure.js";
 import { amount, quantity, range, when } from "./format.js";
-import { badge, verdicts } from "./signs.js";
+import { badge, labelLine, verdicts } from "./signs.js";
 
 /** @typedef {import("./api.js").Result} Result @typedef {import("./api.js").Details} Details */
 
@@ -17,6 +17,7 @@ const settings = {
   receiver_phase: ["Receiver phase", "°"],
   offset_hz: ["Resonance offset", "Hz"],
   magnet_celsius: ["Magnet", "°C"],
+  pulseq_sha256: ["Pulseq file, SHA-256", ""],
 };
 
 /** @param {Result} result @param {Details} details */
@@ -97,7 +98,8 @@ function provenanceCard({ provenance, calibrations = [], ...result }, { method_t
 }
 
 /** @param {Result} result @param {Details} details */
-function heading({ seq, sample, verdict, time, method, simulated }, { has_signal: hasSignal }) {
+function heading(result, { has_signal: hasSignal }) {
+  const { seq, sample, verdict, time, method, simulated } = result;
   const link = (/** @type {string} */ href, /** @type {string} */ label) => h("a", { className: "button", href }, label);
   return h(
     "div",
@@ -107,6 +109,7 @@ function heading({ seq, sample, verdict, time, method, simulated }, { has_signal
       {},
       h("h1", {}, sample, badge(verdicts[verdict])),
       note(`Result ${seq} · ${when(time)} · ${method}${simulated ? " · simulated" : ""}`),
+      labelLine(result),
     ),
     h(
       "div",

@@ -16,27 +16,31 @@ export function tell(text, outcome) {
   }
 }
 
-/** @param {import("./api.js").State} state @returns {string | null} Why this viewer cannot command, if so. */
-export function hindrance({ commands, user }) {
-  if (commands.length === 0) {
-    return "Commands from this page are off. To allow them, start the service with --commands http.";
+/** @param {import("./api.js").State} state @param {string} command @returns {string | null} Why this viewer cannot send it, if so. */
+export function hindrance({ commands, user }, command) {
+  if (!commands.includes(command)) {
+    const off = commands.includes("measure") ? "The overview can measure a sample. Other commands" : "Commands from this page";
+    return `${off} are off. To allow them, start the service with --commands http.`;
   }
   return user.role === "operator" ? null : "You are signed in as a viewer. Only an operator may send commands.";
 }
 
-/** @param {string} command @param {object} [fields] */
+/** @param {string} command @param {object} [fields] @returns {Promise<import("./api.js").Reply | null>} Null unless it is done. */
 export async function send(command, fields = {}) {
   // crypto.randomUUID exists only over TLS and on localhost.
   const id = [...crypto.getRandomValues(new Uint32Array(4))].map((part) => part.toString(16)).join("-");
   tell(`Sent ${command}. It may wait for the sample in hand.`, "waiting");
   try {
     const response = await request("api/commands", { body: { id, command, ...fields }, seconds: 3600 });
-    tell((await response.json()).message, "done");
+    const reply = await response.json();
+    tell(reply.message, "done");
+    return reply;
   } catch (error) {
     const answered = error instanceof Refusal;
     tell(
       answered ? explain(error) : `No reply came to ${command}. The list of commands shows whether it ran.`,
       answered ? "refused" : "waiting",
     );
+    return null;
   }
 }

@@ -1,7 +1,8 @@
 /** How verdicts, states and alarms look: always a sign and a word, so that colour is never the only clue. */
 
 import { h, keep, table } from "./dom.js";
-import { quantity, when } from "./format.js";
+import { amount, quantity, when } from "./format.js";
+import { isUnderWay } from "./order.js";
 
 /** @typedef {{tone: "good" | "bad" | "warn" | "plain", sign: string, word: string}} Look */
 
@@ -16,6 +17,9 @@ export const verdicts = {
 export function stateLook({ status, alive }) {
   if (!alive || status.alarms.some((alarm) => alarm.blocking)) {
     return { tone: "bad", sign: "✕", word: alive ? "Fault" : "Stalled" };
+  }
+  if (status.state === "running" && status.sampler === "hand") {
+    return isUnderWay() ? { tone: "good", sign: "►", word: "Measuring" } : { tone: "plain", sign: "…", word: "Waiting" };
   }
   return status.state === "running"
     ? { tone: "good", sign: "►", word: "Running" }
@@ -49,6 +53,12 @@ export const resultLink = ({ seq }, text) => h("a", { href: `#/results/${seq}` }
 export function headline({ verdict, values }) {
   const [first] = Object.entries(values);
   return verdict === "invalid" || !first ? null : `${first[0]} ${quantity(first[1])}`;
+}
+
+/** What an operator said of the sample, if anything. @param {import("./api.js").Result} result */
+export function labelLine({ lot, operator, temperature_c: celsius }) {
+  const parts = [lot && `Lot ${lot}`, operator && `Operator ${operator}`, amount(celsius, "°C")].filter(Boolean);
+  return parts.length > 0 && h("p", {}, parts.join(" · "));
 }
 
 /** @param {import("./api.js").Result[]} results */
