@@ -66,6 +66,8 @@ internal sealed class GradientDac : IDac
     {
         if (_client.Connections != _connection)
         {
+            // The set-up would zero the coil too, but nothing sets it up again if the program is ending.
+            Write(0);
             throw new BoardException("The link to the console was lost, so its gradient board is set up again.");
         }
     }

@@ -116,16 +116,23 @@ internal sealed class MarcosClient(DnsEndPoint address, TimeSpan? timeout = null
         return Checked(Send("regrd", number)).Number ?? 0;
     }
 
-    /// <summary>Sets the carrier and the gates low. If the link is down, the next connection does it.</summary>
+    /// <summary>Sets the carrier and the gates low, on a new connection if this one fails. If the link is down, the next one does it.</summary>
     public void TryMakeSafe()
     {
-        try
+        _ = (_socket is not null && Succeeds(Silence)) || Succeeds(Connect);
+
+        bool Succeeds(Action attempt)
         {
-            (_socket is null ? Connect : (Action)Silence)();
-        }
-        catch (BoardException)
-        {
-            Dispose();
+            try
+            {
+                attempt();
+                return true;
+            }
+            catch (BoardException)
+            {
+                Dispose();
+                return false;
+            }
         }
     }
 

@@ -4,12 +4,16 @@ namespace Nmr.Edge.Acquisition.Consoles.Marcos;
 /// <remarks>
 /// A lone point, such as an echo's top, takes the weights of least noise that are exact for a parabola (Savitzky and Golay). A plain mean
 /// would read a curved echo too low, by an amount that changes with the magnet's shim. A point of a stream takes a low-pass filter at half
-/// the stream's rate, which also undoes the CIC filter's droop. Near a pulse that filter is cut short, so it too is made exact for a parabola.
+/// the stream's rate, which also undoes the CIC filter's droop. Near a pulse that filter is cut short, which softens its edge. Its band is then
+/// widened to keep the edge away from the lines, so the first points are as true as the rest and a little noisier.
 /// </remarks>
 internal sealed class PointWeights(int decimation)
 {
     /// <summary>The low-pass filter reaches this many dwells on either side.</summary>
     public const int Lobes = 8;
+
+    /// <summary>Over fewer dwells than this, any line of the band is a parabola.</summary>
+    private const double FewestLobes = 0.3;
 
     private const int StepsPerDwell = 256,
         Frequencies = 256;
@@ -29,9 +33,11 @@ internal sealed class PointWeights(int decimation)
         _weights = _weights.Length < count ? new double[2 * count] : _weights;
         var weights = _weights.AsSpan(0, count);
         weights.Clear();
-        if (dwellTicks > 0 && reach >= 2)
+        if (dwellTicks / decimation is > 0 and var dwell && reach >= Math.Max(2, FewestLobes * dwell))
         {
-            LowPass(weights, first, reach, dwellTicks / decimation);
+            // The edge's width goes with 1 / lobes. This keeps 0.4 of the rate flat, and eighths keep the tables few.
+            var wider = Math.Max(1, Math.Round(8 * (0.7 + 2.4 * dwell / reach)) / 8);
+            LowPass(weights, first, reach, Math.Max(Math.Min(dwell, 1), dwell / wider));
         }
 
         MakeExact(weights, first);
@@ -71,9 +77,14 @@ internal sealed class PointWeights(int decimation)
         {
             var turns = (step + 0.5) / Frequencies / 2;
             var boost = Math.Pow(Math.PI * turns / dwell / double.SinPi(turns / dwell), 6);
+
+            // Chebyshev's recurrence gives the cosines.
+            var cos = double.CosPi(2 * turns / StepsPerDwell);
+            var (before, now) = (boost * cos, boost);
             for (var i = 0; i < table.Length; i++)
             {
-                table[i] += boost * double.CosPi(2 * turns * i / StepsPerDwell);
+                table[i] += now;
+                (before, now) = (now, 2 * cos * now - before);
             }
         }
 
@@ -83,7 +94,7 @@ internal sealed class PointWeights(int decimation)
     private void LowPass(Span<double> weights, double first, double reach, double dwell)
     {
         var table = _lowPasses.TryGetValue(dwell, out var known) ? known : _lowPasses[dwell] = Tabulate(dwell);
-        var sum = 0.0;
+        (reach, var sum) = (Math.Min(reach, Lobes * dwell), 0.0);
         for (var k = 0; k < weights.Length; k++)
         {
             if (Math.Abs(first + k) is var distance && distance < reach)

@@ -25,10 +25,15 @@ internal sealed class Reception
         MostSamples = 1 << 22;
     private const double FullScaleUnits = 16;
 
+    /// <summary>Six boxes of R ticks span 6 R − 5, so a sample's true centre is this much later than a whole number of R.</summary>
+    private const int CentreTicks = 2;
+
     /// <summary>The filter's scale is known from the first to the last. The second gives 400 kHz, which the link carries for ever.</summary>
     private const int LeastDecimation = 64,
         SteadyDecimation = 307,
         MostDecimation = 4095;
+
+    private const int MegahertzDecimation = 122;
 
     /// <summary>So many samples fit the FIFO, however fast they come.</summary>
     private const int FifoSamples = 14_000;
@@ -43,7 +48,13 @@ internal sealed class Reception
     /// <exception cref="SequenceException">It needs more samples than a reply can hold.</exception>
     public Reception(Timeline row, double deadTime, double gateLead, double echoWindow)
     {
-        _points = Plan(row, deadTime, gateLead, echoWindow);
+        _points = Plan(row, deadTime, gateLead, echoWindow, LongestDwell);
+        if (OpenTicks(_points) / Choose(_points) > 0.9 * MostSamples)
+        {
+            // One point close to a pulse sets the rate of the whole shot. A slow stream then has to leave the gaps between its points out.
+            _points = Plan(row, deadTime, gateLead, echoWindow, Math.Min(LongestDwell, echoWindow));
+        }
+
         Decimation = Choose(_points);
         _weights = new PointWeights(Decimation);
         var r = Decimation;
@@ -96,7 +107,7 @@ internal sealed class Reception
             var good = CountOf(opening) - Stale;
 
             // In samples from the first good one. A parabola needs three.
-            double at = (point.Tick - opening.Tick) / Decimation - 3,
+            double at = (point.Tick - opening.Tick - CentreTicks) / Decimation - 3,
                 reach = point.Reach / Decimation;
             var half = Math.Max(reach + 0.01, 1.5);
             var first = Math.Clamp((int)Math.Ceiling(at - half), 0, Math.Max(0, good - 3));
@@ -118,14 +129,14 @@ internal sealed class Reception
         return Math.Sqrt(strongest) * unit >= 0.95 * FullScaleUnits;
     }
 
-    private static Point[] Plan(Timeline row, double deadTime, double gateLead, double echoWindow)
+    private static Point[] Plan(Timeline row, double deadTime, double gateLead, double echoWindow, double longestDwell)
     {
         const double ticks = MarcosWords.TicksPerSecond;
         var times = row.Points().ToArray();
         var points = new Point[times.Length];
         for (int i = 0, next = 0; i < times.Length; i++)
         {
-            var (time, dwell) = (times[i].Time, times[i].Dwell <= LongestDwell ? times[i].Dwell : 0);
+            var (time, dwell) = (times[i].Time, times[i].Dwell <= longestDwell ? times[i].Dwell : 0);
             while (next < row.Pulses.Length && row.Pulses[next].Start < time)
             {
                 next++;
@@ -142,15 +153,18 @@ internal sealed class Reception
         return points;
     }
 
-    /// <summary>One rate serves a whole shot. It is about four samples a dwell, or sixteen a window, if the link can carry that.</summary>
+    /// <summary>One rate serves a whole shot. It is about eight samples a dwell, or sixteen a window, if the link can carry that.</summary>
     private static int Choose(Point[] points)
     {
-        var must = points.Min(point => Math.Min(point.Room / 3, point.Spacing));
-        var wanted = points.Min(point => Math.Min(point.Room / 4, point.Dwell > 0 ? point.Dwell / 4 : point.Reach / 8));
-        var open = points.Sum(point => point.Dwell > 0 ? point.Dwell : 2 * Math.Min(point.Reach, point.Room));
-        var carried = Math.Clamp(open / FifoSamples, LeastDecimation, SteadyDecimation);
+        // Undoing the droop takes two samples a dwell. Only a long stream at less than 2 µs has to do with fewer.
+        var must = points.Min(point => Math.Min(point.Room / 3, Math.Max(point.Spacing / 2, Math.Min(point.Spacing, MegahertzDecimation))));
+        var wanted = points.Min(point => Math.Min(point.Room / 4, point.Dwell > 0 ? point.Dwell / 8 : point.Reach / 8));
+        var carried = Math.Clamp(OpenTicks(points) / FifoSamples, LeastDecimation, SteadyDecimation);
         return (int)Math.Clamp(Math.Min(must, Math.Max(wanted, carried)), LeastDecimation, MostDecimation);
     }
+
+    private static double OpenTicks(Point[] points) =>
+        points.Sum(point => point.Dwell > 0 ? point.Dwell : 2 * Math.Min(point.Reach, point.Room));
 
     private int CountOf(Opening opening) => (int)((opening.End - opening.Tick) / Decimation);
 
