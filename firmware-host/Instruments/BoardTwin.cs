@@ -21,7 +21,10 @@ internal sealed class BoardTwin() : Twin(Usual)
     public override InstrumentSetup Attach(InstrumentSetup setup, TwinOptions options)
     {
         RemoteWires? remote = null;
-        return (BoardSetup)setup with { Twin = options.Socket is { } socket ? () => Dial(socket) : new SimulatedInstrument(options.Open()).Connect };
+        return (BoardSetup)setup with
+        {
+            Twin = options.Socket is { } socket ? () => Dial(socket) : new SimulatedInstrument(options.Open()).Connect,
+        };
 
         BoardWires Dial(string path)
         {
@@ -37,7 +40,13 @@ internal sealed class BoardTwin() : Twin(Usual)
         }
     }
 
-    public override void Serve(InstrumentSetup setup, TwinOptions options, IPEndPoint? listen, Action<string> listening, CancellationToken stop)
+    public override void Serve(
+        InstrumentSetup setup,
+        TwinOptions options,
+        IPEndPoint? listen,
+        Action<string> listening,
+        CancellationToken stop
+    )
     {
         var path =
             listen is not null ? throw new UsageException("The board has no network port. Give --sim-socket, or --sim-instrument marcos.")

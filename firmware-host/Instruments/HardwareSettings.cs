@@ -99,7 +99,10 @@ internal sealed class HardwareSettings
 
     /// <summary>The simulated hopper holds what this method is for, unless a feed was asked for.</summary>
     public TwinOptions TwinFor(Method? method) =>
-        Twins with { Simulator = Twins.Simulator with { Feed = Twins.Simulator.Feed ?? (method is { MakesSpectra: true } ? "fuels" : null) } };
+        Twins with
+        {
+            Simulator = Twins.Simulator with { Feed = Twins.Simulator.Feed ?? (method is { MakesSpectra: true } ? "fuels" : null) },
+        };
 
     /// <param name="method">With nothing configured, it decides which instrument is simulated.</param>
     public Rig RigFor(Method? method)
@@ -115,7 +118,13 @@ internal sealed class HardwareSettings
         twin = twin with { Simulator = twin.Simulator with { SamplesBeforeFaults = 0 } };
         setup = setup with { Feeds = sampler.Name == SamplerSettings.Feeder };
         var quick = twin with { TruthFile = null, Simulator = twin.Simulator with { Speed = double.PositiveInfinity } };
-        return new Rig(setup, sampler, kind.Bench, () => CoreCommand.Link(setup, twin), () => CoreSetup.Of(setup, quick, false).Open().Check());
+        return new Rig(
+            setup,
+            sampler,
+            kind.Bench,
+            () => CoreCommand.Link(setup, twin),
+            () => CoreSetup.Of(setup, quick, false).Open().Check()
+        );
     }
 
     private static double? ParseSpeed(string text) =>

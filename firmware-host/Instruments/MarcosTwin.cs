@@ -22,7 +22,13 @@ internal sealed class MarcosTwin() : Twin("marcos")
         return marcos with { Settings = marcos.Settings with { Port = server.Address.Port }, Twin = () => LineWires.Of(world.Connect()) };
     }
 
-    public override void Serve(InstrumentSetup setup, TwinOptions options, IPEndPoint? listen, Action<string> listening, CancellationToken stop)
+    public override void Serve(
+        InstrumentSetup setup,
+        TwinOptions options,
+        IPEndPoint? listen,
+        Action<string> listening,
+        CancellationToken stop
+    )
     {
         listen ??= new IPEndPoint(IPAddress.Loopback, MarcosSection.UsualPort);
         try

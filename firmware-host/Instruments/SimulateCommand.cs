@@ -7,7 +7,11 @@ namespace Nmr.Edge.Host.Instruments;
 /// <summary><c>nmr-edge simulate</c></summary>
 internal static class SimulateCommand
 {
-    private static readonly Setting Listen = new("listen", "ADDRESS:PORT", "Where a networked twin listens, on loopback. Default: its usual port.");
+    private static readonly Setting Listen = new(
+        "listen",
+        "ADDRESS:PORT",
+        "Where a networked twin listens, on loopback. Default: its usual port."
+    );
 
     public static Command Create(Installation installation)
     {
@@ -28,7 +32,10 @@ internal static class SimulateCommand
                     setup,
                     twin with { Simulator = twin.Simulator with { ByHand = !setup.Feeds } },
                     AddressOf(new SettingValues(flags)),
-                    place => Console.Error.WriteLine($"The simulator (seed {twin.Simulator.Seed}) listens at {Terminal.Plain(place)}. Ctrl-C stops."),
+                    place =>
+                        Console.Error.WriteLine(
+                            $"The simulator (seed {twin.Simulator.Seed}) listens at {Terminal.Plain(place)}. Ctrl-C stops."
+                        ),
                     stop.Token
                 );
             return ExitStatus.Done;

@@ -44,6 +44,11 @@ internal abstract class Twin(string name)
 
     /// <summary>Runs it for other processes until it is stopped.</summary>
     /// <param name="listening">Is told where, once clients can connect.</param>
-    public virtual void Serve(InstrumentSetup setup, TwinOptions options, IPEndPoint? listen, Action<string> listening, CancellationToken stop) =>
-        throw new UsageException("`nmr-edge simulate` has only the NMR instruments.");
+    public virtual void Serve(
+        InstrumentSetup setup,
+        TwinOptions options,
+        IPEndPoint? listen,
+        Action<string> listening,
+        CancellationToken stop
+    ) => throw new UsageException("`nmr-edge simulate` has only the NMR instruments.");
 }

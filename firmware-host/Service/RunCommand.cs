@@ -87,7 +87,9 @@ internal static partial class RunCommand
     private static void Announce(ServiceSettings settings, InstrumentSetup setup, Method method, string? embedded, ILogger logger)
     {
         var twin = settings.Hardware.Twins;
-        var source = setup.Simulated ? $"the simulator ({(twin.Socket is null ? $"seed {twin.Simulator.Seed}" : $"at {twin.Socket}")})" : setup.Description;
+        var source = setup.Simulated
+            ? $"the simulator ({(twin.Socket is null ? $"seed {twin.Simulator.Seed}" : $"at {twin.Socket}")})"
+            : setup.Description;
         var brokers = string.Join(" and ", new[] { settings.Broker?.ToString(), embedded }.OfType<string>());
         var outlet =
             brokers.Length > 0 ? $"and are published under nmr-edge/{settings.Instrument}/ at {brokers}" : "only, since MQTT is off";

@@ -20,14 +20,18 @@ internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, Me
     }
 
     /// <summary>The commands that MQTT and the web page take. A part adds its own as it opens.</summary>
-    public CommandDesk Commands { get; } = new(Settings.Instrument, Journal, Settings.Access.CommandWays, TimeProvider.System)
-    {
-        // A line that waits for an operator is of no use unless someone can give the order.
-        AlwaysOnPage =
-            Cycle.Source.Sampler.DueIn is null && !Settings.Access.SetsCommands && Settings.Http is { } page && IPAddress.IsLoopback(page.Address)
-                ? ["measure"]
-                : [],
-    };
+    public CommandDesk Commands { get; } =
+        new(Settings.Instrument, Journal, Settings.Access.CommandWays, TimeProvider.System)
+        {
+            // A line that waits for an operator is of no use unless someone can give the order.
+            AlwaysOnPage =
+                Cycle.Source.Sampler.DueIn is null
+                && !Settings.Access.SetsCommands
+                && Settings.Http is { } page
+                && IPAddress.IsLoopback(page.Address)
+                    ? ["measure"]
+                    : [],
+        };
 
     public required StationMonitor Monitor { get; init; }
 }

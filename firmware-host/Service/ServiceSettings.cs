@@ -137,7 +137,13 @@ internal sealed class ServiceSettings
     /// <summary>An inbox takes the place of the instrument.</summary>
     public Rig RigFor(Method? method) =>
         Inbox is { } inbox
-            ? new Rig(new InboxSetup(Hardware.Shared, inbox), new(SamplerSettings.Feeder), new Bench(), () => throw new NotSupportedException(), () => [])
+            ? new Rig(
+                new InboxSetup(Hardware.Shared, inbox),
+                new(SamplerSettings.Feeder),
+                new Bench(),
+                () => throw new NotSupportedException(),
+                () => []
+            )
             : Hardware.RigFor(method);
 
     private static string HostName() => Topics.IsInstrumentName(Environment.MachineName) ? Environment.MachineName : "instrument";

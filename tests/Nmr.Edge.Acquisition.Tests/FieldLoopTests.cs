@@ -107,7 +107,10 @@ public sealed class FieldLoopTests : IDisposable
     {
         _bench.Rig.Gap.Stray.Towards(1e5, 2000);
         var wires = _bench.Rig.Connect();
-        var (field, lateness) = (new FieldLoop(Hardware.Boards.LineWires.Of(wires), new FieldSettings()), new Hardware.Timing.LatenessHistogram());
+        var (field, lateness) = (
+            new FieldLoop(Hardware.Boards.LineWires.Of(wires), new FieldSettings()),
+            new Hardware.Timing.LatenessHistogram()
+        );
         var (loop, token) = (new LoopClock(wires.Clock, field, lateness), Token);
         field.Hold(NominalTesla, 1e-3);
         Run(1000);

@@ -185,7 +185,10 @@ public sealed class ServiceTests : IDisposable
     [Fact]
     public void The_example_configuration_is_valid_and_shows_the_true_defaults()
     {
-        var settings = new ServiceSettings(ServiceParts.All, RunCommand.Create(ServiceParts.All).Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")]));
+        var settings = new ServiceSettings(
+            ServiceParts.All,
+            RunCommand.Create(ServiceParts.All).Parse(["--config", Path.Join(Repository.Root, "deploy", "nmr-edge.toml")])
+        );
         var devices = Assert.IsType<BoardDevices>(Assert.IsType<BoardSetup>(settings.RigFor(null).Setup).Devices);
         Assert.Equal(
             new BoardDevices
@@ -220,7 +223,11 @@ public sealed class ServiceTests : IDisposable
         );
         Assert.Contains(
             problem,
-            Assert.Throws<Formats.InputException>(() => new ServiceSettings(ServiceParts.All, RunCommand.Create(ServiceParts.All).Parse(["--config", config]))).Message
+            Assert
+                .Throws<Formats.InputException>(() =>
+                    new ServiceSettings(ServiceParts.All, RunCommand.Create(ServiceParts.All).Parse(["--config", config]))
+                )
+                .Message
         );
     }
 

@@ -226,7 +226,13 @@ public sealed class InboxTests : IDisposable
             while (_inbox.Inner.Poll() is { } sample)
             {
                 results.Add(
-                    new MeasuringCycle("bench", Method.Load(method, _scratch["data"]), new ProductionLine(new GivenSample(sample)), _journal, _time).RunOnce(default)
+                    new MeasuringCycle(
+                        "bench",
+                        Method.Load(method, _scratch["data"]),
+                        new ProductionLine(new GivenSample(sample)),
+                        _journal,
+                        _time
+                    ).RunOnce(default)
                 );
             }
         }

@@ -32,7 +32,10 @@ internal sealed class LocalCore(Func<Connection> connect) : CoreLink
             else
             {
                 var open = _open ?? (_fault is null ? Mend() : throw new InterlockException(_fault));
-                reply = request is MeasureRequest && _fault is not null ? throw new InterlockException(_fault) : open.Perform(request, cancellation);
+                reply =
+                    request is MeasureRequest && _fault is not null
+                        ? throw new InterlockException(_fault)
+                        : open.Perform(request, cancellation);
             }
         }
         catch (InterlockException error)

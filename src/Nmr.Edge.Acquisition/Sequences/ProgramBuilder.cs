@@ -32,7 +32,9 @@ internal static class ProgramBuilder
             .Select(variable =>
             {
                 var layout = new ShotLayout(sequence, probe, limits, variable);
-                new ShotRules(limits, deadTime).Check(layout.Events, trial => new ShotLayout(sequence, probe, limits, variable, trial).Events);
+                new ShotRules(limits, deadTime).Check(layout.Events, trial =>
+                    new ShotLayout(sequence, probe, limits, variable, trial).Events
+                );
                 return layout;
             })
             .ToList();

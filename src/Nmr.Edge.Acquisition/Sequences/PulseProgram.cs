@@ -100,7 +100,8 @@ public sealed class PulseProgram
             times = [.. SampleTimes.Chunk(Sequence.PointsPerEcho).Select(window => (window[0] + window[^1]) / 2)];
         Signal signal =
             real.Length == 0 ? new EchoTrain(default, default)
-            : delays.Length == 0 || times.Length == 1 ? new EchoTrain(delays.Length == 0 ? times : delays, real, imaginary) { WindowsAreFids = Sequence.WindowsAreFids }
+            : delays.Length == 0 || times.Length == 1
+                ? new EchoTrain(delays.Length == 0 ? times : delays, real, imaginary) { WindowsAreFids = Sequence.WindowsAreFids }
             : new EchoSeries(delays, [.. delays.Select((_, row) => Train(row * Points))]);
         return signal with { Unit = "V", Flags = flags };
 

@@ -158,7 +158,9 @@ internal sealed class ShotLayout
     private void Pause(string setting, double seconds, int parts)
     {
         var wait =
-            _trial?.Setting == setting ? _trial.Value : new(setting, Checked(setting, seconds, parts * _raster, least: 0, LongestDelay), parts);
+            _trial?.Setting == setting
+                ? _trial.Value
+                : new(setting, Checked(setting, seconds, parts * _raster, least: 0, LongestDelay), parts);
         var part = wait.Seconds / parts;
         _now += part;
         _longest = part <= _longest?.Seconds ? _longest : (wait, part);

@@ -51,7 +51,10 @@ internal static class Doubts
 
     /// <summary>What has widened it, as seen by a result that moves this much for each unit of it.</summary>
     public static IEnumerable<Doubt> DoubtsOf(this Quantity quantity, double sensitivity = 1) =>
-        quantity.WidenedBy.Select(cause => new Doubt(cause.Name, Math.Abs(sensitivity) * NormalFactor * quantity.U * Math.Sqrt(cause.Share)));
+        quantity.WidenedBy.Select(cause => new Doubt(
+            cause.Name,
+            Math.Abs(sensitivity) * NormalFactor * quantity.U * Math.Sqrt(cause.Share)
+        ));
 
     /// <summary>Names the doubts that are in a derived value's uncertainty already, since it was worked out from widened inputs.</summary>
     public static Quantity Naming(this Quantity quantity, IEnumerable<Doubt> inherited) =>
@@ -60,7 +63,10 @@ internal static class Doubts
     private static Widening[] Shares(Doubt[] doubts, double variance) =>
         [
             .. doubts
-                .GroupBy(doubt => doubt.Name, (name, same) => new Widening(name, Math.Min(1, same.Sum(doubt => Math.Pow(doubt.U95 / NormalFactor, 2)) / variance)))
+                .GroupBy(
+                    doubt => doubt.Name,
+                    (name, same) => new Widening(name, Math.Min(1, same.Sum(doubt => Math.Pow(doubt.U95 / NormalFactor, 2)) / variance))
+                )
                 .Where(cause => cause.Share >= LeastShare)
                 .OrderByDescending(cause => cause.Share),
         ];

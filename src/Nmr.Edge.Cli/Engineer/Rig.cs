@@ -34,7 +34,13 @@ internal sealed record ServicePlan(string Method, string DataFolder, BrokerAddre
 /// <param name="Bench">What the commands do differently for its family.</param>
 /// <param name="Link">A core for a command, whose process starts at the first request. A twin's faults start at once.</param>
 /// <param name="Check">Asks each part who it is, from this process.</param>
-internal sealed record Rig(InstrumentSetup Setup, SamplerSettings Sampler, Bench Bench, Func<CoreLink> Link, Func<IEnumerable<Finding>> Check)
+internal sealed record Rig(
+    InstrumentSetup Setup,
+    SamplerSettings Sampler,
+    Bench Bench,
+    Func<CoreLink> Link,
+    Func<IEnumerable<Finding>> Check
+)
 {
     /// <summary>Does something with a sequence. What is not the method's mistake is then the configuration's.</summary>
     public static T BlameProbe<T>(Func<T> compile)

@@ -11,7 +11,8 @@ internal static class Platform
 {
     /// <summary>This program's version, without its commit.</summary>
     public static string Version { get; } =
-        typeof(Platform).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "0.0.0";
+        typeof(Platform).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0]
+        ?? "0.0.0";
 
     /// <summary>Null unless this build's vectors are narrower than the processor's, as in a NativeAOT build for any x64.</summary>
     public static string? Handicap =>

@@ -42,7 +42,12 @@ internal sealed class PulseqExtensions
             else if (table is null)
             {
                 var fields = row.Split(LinkFields);
-                row.Define(_links, "extension", fields.Id, (fields.Reference("type"), fields.Reference("reference"), fields.Reference("next")));
+                row.Define(
+                    _links,
+                    "extension",
+                    fields.Id,
+                    (fields.Reference("type"), fields.Reference("reference"), fields.Reference("next"))
+                );
             }
             else if (Known.TryGetValue(table.Name, out var names))
             {

@@ -107,7 +107,9 @@ internal static partial class PulseqReader
 
             if ((elapsed += rasters) > most || ids.Count > PulseqLimits.Blocks)
             {
-                throw block.Error($"is over the limit of {PulseqLimits.Seconds:N0} s or {PulseqLimits.Blocks:N0} blocks. Use a shorter sequence.");
+                throw block.Error(
+                    $"is over the limit of {PulseqLimits.Seconds:N0} s or {PulseqLimits.Blocks:N0} blocks. Use a shorter sequence."
+                );
             }
 
             yield return (block, fields);

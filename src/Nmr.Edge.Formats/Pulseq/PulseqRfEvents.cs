@@ -46,7 +46,12 @@ internal sealed class PulseqRfEvents
             }
 
             var centre = isVersion15 ? fields.Microseconds("centre") : (decimal?)null;
-            row.Define(_events, "RF event", id, new Event(row, form, fields.Microseconds("delay"), centre, PulseqOffsets.Of(fields), use[0]));
+            row.Define(
+                _events,
+                "RF event",
+                id,
+                new Event(row, form, fields.Microseconds("delay"), centre, PulseqOffsets.Of(fields), use[0])
+            );
         }
     }
 

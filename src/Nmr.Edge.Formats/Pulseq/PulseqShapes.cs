@@ -61,7 +61,11 @@ internal sealed class PulseqShapes
             {
                 yield return (numbers[i], 1);
             }
-            else if (i + 2 < numbers.Count && numbers[i + 2] is >= 0 and <= PulseqLimits.ShapeSamples and var more && double.IsInteger(more))
+            else if (
+                i + 2 < numbers.Count
+                && numbers[i + 2] is >= 0 and <= PulseqLimits.ShapeSamples and var more
+                && double.IsInteger(more)
+            )
             {
                 yield return (numbers[i], 2 + (int)more);
                 i += 2;

@@ -40,6 +40,9 @@ internal static class PulseqSignature
         }
 
         bool Fits(ReadOnlySpan<byte> content) =>
-            hash.Value.Equals(Convert.ToHexString(CryptographicOperations.HashData(algorithm, content)), StringComparison.OrdinalIgnoreCase);
+            hash.Value.Equals(
+                Convert.ToHexString(CryptographicOperations.HashData(algorithm, content)),
+                StringComparison.OrdinalIgnoreCase
+            );
     }
 }

@@ -17,7 +17,9 @@ public static class ChipCheck
     {
         List<Finding> findings = [];
         var (pins, clock) = (wires.Pins, wires.Clock);
-        findings.Try("pulse-programmer", () => Found(new PulseProgrammer(wires.PulseProgrammer, clock), "PrawnDO 1, with its outputs low."));
+        findings.Try("pulse-programmer", () =>
+            Found(new PulseProgrammer(wires.PulseProgrammer, clock), "PrawnDO 1, with its outputs low.")
+        );
         findings.Try("synthesiser", () =>
             Found(new Ad9959Synthesiser(wires.Synthesiser, Output(pins.SynthesiserReset), Output(pins.SynthesiserUpdate), clock), "AD9959.")
         );
@@ -38,7 +40,9 @@ public static class ChipCheck
             findings.Try("balance", () =>
                 new SicsBalance(balance).Weigh() is { } grams
                     ? $"It shows {grams:F4} g."
-                    : throw new BoardException("The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS.")
+                    : throw new BoardException(
+                        "The balance gives no stable weight. Check its cable, balance_baud, and that it speaks MT-SICS."
+                    )
             );
         }
 
@@ -47,7 +51,9 @@ public static class ChipCheck
             findings.Try("code-reader", () =>
                 new SerialCodeReader(reader, wires.CodeReaderTrigger).Ask() is not null
                     ? "It answers its trigger."
-                    : throw new BoardException("The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger.")
+                    : throw new BoardException(
+                        "The code reader does not answer. Check its cable, code_reader_baud and code_reader_trigger."
+                    )
             );
         }
 
@@ -85,7 +91,9 @@ public static class ChipCheck
 
         if (wires is { HasDiscreteAdc: true, Gpio: { } gpio })
         {
-            findings.Try("discrete-adc", () => Found(new DiscreteConverter(gpio, wires.GpioDriver, wires.Pins, clock).Read(0), "It converts."));
+            findings.Try("discrete-adc", () =>
+                Found(new DiscreteConverter(gpio, wires.GpioDriver, wires.Pins, clock).Read(0), "It converts.")
+            );
         }
 
         return findings;

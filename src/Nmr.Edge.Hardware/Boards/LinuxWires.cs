@@ -153,7 +153,10 @@ public static partial class LinuxWires
             Thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000)),
             Auxiliary = AuxiliaryChip
                 .All.Select(chip =>
-                    (chip.Name, Wire: opening.Keep($"the {chip.Name} ADC", devices.Auxiliary.GetValueOrDefault(chip.Name), chip.Bus, chip.Open))
+                    (
+                        chip.Name,
+                        Wire: opening.Keep($"the {chip.Name} ADC", devices.Auxiliary.GetValueOrDefault(chip.Name), chip.Bus, chip.Open)
+                    )
                 )
                 .Where(each => each.Wire is not null)
                 .ToDictionary(each => each.Name, each => each.Wire!),

@@ -13,8 +13,14 @@ namespace Nmr.Edge.Station.Cycle;
 /// <summary>The reference board with its feeder, for programs that use this library. The service puts its own line together.</summary>
 /// <exception cref="InputException">The method's sequence is missing, or cannot run on this probe.</exception>
 /// <exception cref="SequenceException">The probe's settings are out of range.</exception>
-public sealed class InstrumentSource(Method method, CoreLink core, ProbeSettings probe, TuningFile file, TuningPolicy policy, AlarmPanel alarms)
-    : SampleSource(new NmrInstrument(new(method, core, method.DataFolder, alarms), BoardConsole.Instance, probe, file, policy))
+public sealed class InstrumentSource(
+    Method method,
+    CoreLink core,
+    ProbeSettings probe,
+    TuningFile file,
+    TuningPolicy policy,
+    AlarmPanel alarms
+) : SampleSource(new NmrInstrument(new(method, core, method.DataFolder, alarms), BoardConsole.Instance, probe, file, policy))
 {
     /// <inheritdoc cref="NmrInstrument.Tuned"/>
     public event Action<TuneResult>? Tuned

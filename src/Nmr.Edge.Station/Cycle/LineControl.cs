@@ -101,7 +101,9 @@ public sealed class LineControl(TimeProvider time)
     /// <summary>Sleeps, unless there is something to do or until there is.</summary>
     /// <param name="due">Whether the sampler has a sample.</param>
     internal void Rest(TimeSpan longest, bool due) =>
-        Locked(() => _work.Count > 0 || (MayMeasure && (due || _orders.Count > 0)) || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest));
+        Locked(() =>
+            _work.Count > 0 || (MayMeasure && (due || _orders.Count > 0)) || longest <= TimeSpan.Zero || Monitor.Wait(_gate, longest)
+        );
 
     private void Change(Func<bool> change)
     {

@@ -11,8 +11,14 @@ namespace Nmr.Edge.Station.Cycle;
 
 /// <summary>The mass board with its own sampler, for programs that use this library. The service puts its own line together.</summary>
 /// <exception cref="InputException">The method cannot run on this instrument.</exception>
-public sealed class MassSource(Method method, CoreLink core, SpectrometerSettings settings, MassStore store, TuningPolicy policy, AlarmPanel alarms)
-    : SampleSource(new MassBoardInstrument(new(method, core, store.DataFolder, alarms), settings, store, policy))
+public sealed class MassSource(
+    Method method,
+    CoreLink core,
+    SpectrometerSettings settings,
+    MassStore store,
+    TuningPolicy policy,
+    AlarmPanel alarms
+) : SampleSource(new MassBoardInstrument(new(method, core, store.DataFolder, alarms), settings, store, policy))
 {
     /// <inheritdoc cref="MassBoardInstrument.Tuned"/>
     public event Action<MassTune>? Tuned

@@ -113,7 +113,10 @@ public sealed class MeasuringCycle
                 MethodSha256 = method.Document.Sha256,
                 Calibrations = method
                     .Calibrations.Where(document => document.Console is null || document.Console == sample.Acquisition?.Console)
-                    .GroupBy(document => document.Name, (_, same) => same.FirstOrDefault(document => document.Console is not null, same.First()))
+                    .GroupBy(
+                        document => document.Name,
+                        (_, same) => same.FirstOrDefault(document => document.Console is not null, same.First())
+                    )
                     .ToDictionary(document => document.Name, document => document.Sha256),
                 Acquisition = sample.Acquisition,
                 Conditions = sample.File is null ? (sample.Signal as MassRun)?.Conditions : null,

@@ -45,7 +45,10 @@ internal sealed class Document(string name, InputFile file)
         return Embedded($"{kind}/{name}") is { } file
             ? new Document(name, file)
             {
-                Variants = [.. variants.Select(resource => new Document(name, Embedded(resource)!) { Console = Path.GetFileName(resource) })],
+                Variants =
+                [
+                    .. variants.Select(resource => new Document(name, Embedded(resource)!) { Console = Path.GetFileName(resource) }),
+                ],
             }
             : null;
 

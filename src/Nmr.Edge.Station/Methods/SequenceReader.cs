@@ -56,7 +56,8 @@ internal sealed class SequenceReader
     public SequenceReader(TomlSection section, string? folder)
     {
         (_section, _folder) = (section, folder);
-        var name = section.Choice("sequence", Named.Keys) ?? (section.Keys.Contains("steps") ? "custom" : section.Keys.FirstOrDefault(key => key == "pulseq"));
+        var name = section.Choice("sequence", Named.Keys)
+            ?? (section.Keys.Contains("steps") ? "custom" : section.Keys.FirstOrDefault(key => key == "pulseq"));
         section.Allow([.. Common, .. name is null ? Named.Values.SelectMany(kind => kind.Keys) : Named[name].Keys]);
         var sequence = Named[name ?? throw section.Missing("sequence")].Read(this);
         Sequence = sequence with

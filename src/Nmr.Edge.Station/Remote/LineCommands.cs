@@ -104,7 +104,10 @@ public sealed class LineCommands
 
         var place = _cycle.Control.Order(waits || label != new Label() ? label : null);
         var seq = _journal.LastSeq + place;
-        return new Outcome($"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.", new JsonObject { ["seq"] = seq });
+        return new Outcome(
+            $"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.",
+            new JsonObject { ["seq"] = seq }
+        );
     }
 
     private Task<Outcome> Tune(CommandCall call) =>

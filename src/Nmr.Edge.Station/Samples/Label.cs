@@ -29,6 +29,11 @@ internal sealed record Label
             {
                 Name = order.Name ?? Name,
                 Mass = order.Mass ?? Mass,
-                Flags = [.. Flags.Where(flag => (flag.Name, order) is not (("no-code", { Name: not null }) or ("no-weight", { Mass: not null })))],
+                Flags =
+                [
+                    .. Flags.Where(flag =>
+                        (flag.Name, order) is not (("no-code", { Name: not null }) or ("no-weight", { Mass: not null }))
+                    ),
+                ],
             };
 }

@@ -142,7 +142,10 @@ public class PulseqRefusalTests
     public void A_file_without_a_signature_that_is_cut_short_is_refused()
     {
         Assert.Contains("line 30: the file ends within a line", Error(Text(Fid)[..^2]));
-        Assert.Contains("line 10: TotalDuration is 2 s, but the blocks last 1 s", Error(Text("TotalDuration 2\n[BLOCKS]\n1 100000 0 0 0 0 0 0")));
+        Assert.Contains(
+            "line 10: TotalDuration is 2 s, but the blocks last 1 s",
+            Error(Text("TotalDuration 2\n[BLOCKS]\n1 100000 0 0 0 0 0 0"))
+        );
     }
 
     [Fact]

@@ -29,7 +29,10 @@ public class StoredFileTests
         await AssertWhole(folder);
         var kept = Directory.GetFiles(folder.Scratch["old"], "*.toml", SearchOption.AllDirectories);
         Assert.All(kept.Append(folder.Scratch["old/models/fat.json"]), file =>
-            Assert.Equal(File.ReadAllText(file), File.ReadAllText(folder.Scratch[$"data/{Path.GetRelativePath(folder.Scratch["old"], file)}"]))
+            Assert.Equal(
+                File.ReadAllText(file),
+                File.ReadAllText(folder.Scratch[$"data/{Path.GetRelativePath(folder.Scratch["old"], file)}"])
+            )
         );
     }
 
@@ -85,7 +88,10 @@ public class StoredFileTests
         var results = await folder.Json("run --config line.toml --method solvents --sim-feed standards --samples 2");
 
         var label = JsonElement.Parse(File.ReadAllText(folder.Scratch["spool/run-in-progress.json"]));
-        Assert.Equal((seq, label.Text("sample"), "invalid"), (results[0].Number("seq"), results[0].Text("sample"), results[0].Text("verdict")));
+        Assert.Equal(
+            (seq, label.Text("sample"), "invalid"),
+            (results[0].Number("seq"), results[0].Text("sample"), results[0].Text("verdict"))
+        );
         Assert.Equal(("pass", stored), (results[1].Text("verdict"), File.ReadAllText(axis)));
         await folder.Json($"export --config line.toml --from-seq {seq} --to-seq {seq} --signals left");
         var spooled = File.ReadLines(folder.Scratch["spool/run-in-progress.csv"]).Skip(1).Select(row => row.Split(',')[3]);

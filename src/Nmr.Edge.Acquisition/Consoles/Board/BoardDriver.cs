@@ -82,7 +82,8 @@ internal sealed class BoardDriver(ReferenceBoard board) : ConsoleDriver
             // The counter cannot show a delay of one whole turn, but the clock can.
             var wrap = i + Conversion.CounterPeriod;
             complete =
-                conversion?.Counter == i % Conversion.CounterPeriod && (wrap >= points.Length || board.Clock.Now < At(row.ReadyTicks[wrap - 1]));
+                conversion?.Counter == i % Conversion.CounterPeriod
+                && (wrap >= points.Length || board.Clock.Now < At(row.ReadyTicks[wrap - 1]));
             var (inPhase, quadrature, _, atEnd) = conversion.GetValueOrDefault();
             (points[i], clipped) = (new Complex(inPhase, quadrature), clipped || atEnd);
         }

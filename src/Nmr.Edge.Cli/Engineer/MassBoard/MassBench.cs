@@ -15,7 +15,12 @@ internal sealed partial class MassBench : Bench
     public override int Tune(BenchJob job, bool fresh) => MassTuneCommand.Run(job, fresh);
 
     public override int ShowSequence(BenchJob job, string? plot) =>
-        ScheduleListing.Show(job.Method.Name, job.Method.Compile(((MassBoardSetup)job.Rig.Setup).Settings), job.Flags.GetValue(Commands.Json), plot);
+        ScheduleListing.Show(
+            job.Method.Name,
+            job.Method.Compile(((MassBoardSetup)job.Rig.Setup).Settings),
+            job.Flags.GetValue(Commands.Json),
+            plot
+        );
 
     public override Action<Instrument, CancellationToken> StayAt(double mass, bool calibrant)
     {

@@ -13,7 +13,14 @@ internal static class UpdateCommand
         LongestWait = TimeSpan.FromMinutes(30);
 
     public static Command Create() =>
-        new("update", "Sign, install and roll back new versions.\nExample: nmr-edge update status") { Keygen(), Pack(), Install(), Status(), Rollback() };
+        new("update", "Sign, install and roll back new versions.\nExample: nmr-edge update status")
+        {
+            Keygen(),
+            Pack(),
+            Install(),
+            Status(),
+            Rollback(),
+        };
 
     private static Command Keygen()
     {

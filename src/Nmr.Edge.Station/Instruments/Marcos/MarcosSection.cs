@@ -18,7 +18,9 @@ internal static class MarcosSection
         {
             "ocra1" => GradientBoard.Ocra1,
             "gpa-fhdo" => GradientBoard.GpaFhdo,
-            _ => section.Keys.Contains("coil_channel") ? throw section.Error("coil_channel", "coil_channel needs coil, which names the board.") : null,
+            _ => section.Keys.Contains("coil_channel")
+                ? throw section.Error("coil_channel", "coil_channel needs coil, which names the board.")
+                : null,
         };
         return usual with
         {

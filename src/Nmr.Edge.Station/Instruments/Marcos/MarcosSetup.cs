@@ -60,7 +60,10 @@ internal sealed record MarcosSetup(SharedSettings Shared, bool Simulated, Marcos
             return new MarcosSetup(shared, Simulated: true, new MarcosSettings("127.0.0.1", MarcosSection.UsualPort));
         }
 
-        var (settings, devices) = (MarcosSection.Read(section), root.Section("board") is { } board ? BoardSection.Read(board, Section) : null);
+        var (settings, devices) = (
+            MarcosSection.Read(section),
+            root.Section("board") is { } board ? BoardSection.Read(board, Section) : null
+        );
         return settings.Coil is not null && devices?.CoilSpi is not null
             ? throw section.Error("coil", "coil and coil_spi in [board] both name the coil's DAC. Keep one.")
             : new MarcosSetup(shared, Simulated: false, settings) { Devices = devices };

@@ -44,7 +44,10 @@ internal static class BoardSection
             CodeReader = section.Text("code_reader") ?? "",
             LacksFeeder = !(
                 section.Switch("feeder")
-                ?? (section.Keys.Intersect(["balance", "code_reader"]).Any() || section.Section("pins")?.Keys.Intersect(FeederPins).Any() is true)
+                ?? (
+                    section.Keys.Intersect(["balance", "code_reader"]).Any()
+                    || section.Section("pins")?.Keys.Intersect(FeederPins).Any() is true
+                )
             ),
             CoilSpi = section.Text("coil_spi"),
             HallI2c = section.Text("hall_i2c"),

@@ -51,11 +51,18 @@ internal sealed record RfEvent(PulseqPulse Pulse, PulseShape Shape, double FlipD
         var (time, area) = (0.0, System.Numerics.Complex.Zero);
         foreach (var (seconds, hertz, radians) in pulse.Segments)
         {
-            var steps = (int)Math.Clamp(Math.Ceiling(seconds * Math.Min(turnsPerSecond / StepTurns, 1 / ShortestStep) - 1e-6), 1, MostSteps);
+            var steps = (int)
+                Math.Clamp(Math.Ceiling(seconds * Math.Min(turnsPerSecond / StepTurns, 1 / ShortestStep) - 1e-6), 1, MostSteps);
             for (var step = 0; step < steps; step++)
             {
                 var middle = time + (step + 0.5) * seconds / steps;
-                var phase = TurnOf(radians - pulse.Segments[0].PhaseRadians, pulse.PhaseRadiansPerMHz, pulse.FrequencyHz, pulse.FrequencyPpm, middle);
+                var phase = TurnOf(
+                    radians - pulse.Segments[0].PhaseRadians,
+                    pulse.PhaseRadiansPerMHz,
+                    pulse.FrequencyHz,
+                    pulse.FrequencyPpm,
+                    middle
+                );
                 segments.Add(new ShapeSegment((double)Exact(seconds) / steps, hertz, phase));
             }
 

@@ -22,7 +22,8 @@ internal sealed class PulseqSequence
         var events = InOrder(file);
         var shots = PulseqShots.Of(events);
         var (first, windows) = (shots.Scans[0], shots.Scans[0].OfType<AdcEvent>().ToList());
-        var isTrain = (windows.Count > 1 || shots.Delays.Length > 0) && windows.TrueForAll(each => each.Window.Samples == windows[0].Window.Samples);
+        var isTrain =
+            (windows.Count > 1 || shots.Delays.Length > 0) && windows.TrueForAll(each => each.Window.Samples == windows[0].Window.Samples);
         var sequence = new PulseSequence
         {
             Name = "pulseq",
@@ -35,12 +36,19 @@ internal sealed class PulseqSequence
             RoundsTimes = true,
             PointPhases = [.. windows.SelectMany(window => window.Phases(windows[0].Degrees))],
             PointsPerEcho = isTrain ? windows[0].Window.Samples : 1,
-            WindowsAreFids = isTrain && first.TakeWhile(next => next is RfEvent).LastOrDefault() is RfEvent { FlipDegrees: < 135, Pulse.Use: not 'r' },
+            WindowsAreFids =
+                isTrain && first.TakeWhile(next => next is RfEvent).LastOrDefault() is RfEvent { FlipDegrees: < 135, Pulse.Use: not 'r' },
         };
 
         // A single shot has its pause at the file's ends, if it has one.
         var pause = shots.Pauses.DefaultIfEmpty((decimal)file.Seconds - events[^1].End + events[0].Start).Max();
-        Sequence = pause < PulseqShots.ShortestPause ? sequence : sequence with { RecoveryDelay = (double)Math.Round(pause - ProgramBuilder.Tail, 6) };
+        Sequence =
+            pause < PulseqShots.ShortestPause
+                ? sequence
+                : sequence with
+                {
+                    RecoveryDelay = (double)Math.Round(pause - ProgramBuilder.Tail, 6),
+                };
         if (shots.Pauses.Any(other => 1.01m * other < pause))
         {
             Warn($"The file's pauses between shots differ. Each shot gets the longest, {Duration.Format((double)pause)}.");
@@ -55,9 +63,12 @@ internal sealed class PulseqSequence
 
     /// <summary>A limit that the file breaks, at the line of its block.</summary>
     public InputException Blame(SequenceException error) =>
-        _lines.TryGetValue(error.Setting, out var line) ? new(Document.File.Path, line, error.Message) : new(Document.File.Path, error.Message);
+        _lines.TryGetValue(error.Setting, out var line)
+            ? new(Document.File.Path, line, error.Message)
+            : new(Document.File.Path, error.Message);
 
-    private static double[] Shortest(IEnumerable<double> cycle) => cycle.ToArray() is var phases && phases.Distinct().Count() == 1 ? [phases[0]] : phases;
+    private static double[] Shortest(IEnumerable<double> cycle) =>
+        cycle.ToArray() is var phases && phases.Distinct().Count() == 1 ? [phases[0]] : phases;
 
     private PulseqEvent[] InOrder(PulseqFile file)
     {
@@ -68,10 +79,17 @@ internal sealed class PulseqSequence
 
         PulseqEvent[] events =
         [
-            .. file.Pulses.Select(RfEvent.Of).Concat<PulseqEvent>(file.Windows.Select(window => new AdcEvent(window))).OrderBy(next => next.Start),
+            .. file
+                .Pulses.Select(RfEvent.Of)
+                .Concat<PulseqEvent>(file.Windows.Select(window => new AdcEvent(window)))
+                .OrderBy(next => next.Start),
         ];
         return events.Skip(1).Where((next, i) => next.Start < events[i].End).FirstOrDefault() is { } early
-            ? throw new InputException(Document.File.Path, early.Line, $"block {early.Block} transmits and receives at once, and the probe has one coil.")
+            ? throw new InputException(
+                Document.File.Path,
+                early.Line,
+                $"block {early.Block} transmits and receives at once, and the probe has one coil."
+            )
             : events;
     }
 
@@ -87,8 +105,14 @@ internal sealed class PulseqSequence
 
         yield return next switch
         {
-            RfEvent rf => new PulseStep(Place("the pulse in"), rf.FlipDegrees, Shortest(shots.Scans.Select(scan => scan[i].Degrees))) { Shape = rf.Shape },
-            AdcEvent adc => new AcquireStep(Place("the count of samples in"), adc.Window.Samples, adc.Dwell) { DwellSetting = Place("the dwell in") },
+            RfEvent rf => new PulseStep(Place("the pulse in"), rf.FlipDegrees, Shortest(shots.Scans.Select(scan => scan[i].Degrees)))
+            {
+                Shape = rf.Shape,
+            },
+            AdcEvent adc => new AcquireStep(Place("the count of samples in"), adc.Window.Samples, adc.Dwell)
+            {
+                DwellSetting = Place("the dwell in"),
+            },
             _ => throw new InvalidOperationException("An event is a pulse or a window."),
         };
 
@@ -107,12 +131,18 @@ internal sealed class PulseqSequence
         var excitations = Enumerable
             .Range(0, scans[0].Length)
             .Where(i => scans[0][i] is RfEvent { Pulse.Use: 'e' } or RfEvent { Pulse.Use: 'u', FlipDegrees: < 135 });
-        if (given is not [var receiver] || excitations.ToList() is not [var only] || Shortest(scans.Select(scan => scan[only].Degrees)) is not [var start, _, ..] cycle)
+        if (
+            given is not [var receiver]
+            || excitations.ToList() is not [var only]
+            || Shortest(scans.Select(scan => scan[only].Degrees)) is not [var start, _, ..] cycle
+        )
         {
             return given;
         }
 
-        Warn("The file cycles its excitation's phase and not its receiver's, so the receiver follows the excitation. receiver_phase overrules that.");
+        Warn(
+            "The file cycles its excitation's phase and not its receiver's, so the receiver follows the excitation. receiver_phase overrules that."
+        );
         return [.. cycle.Select(degrees => (receiver + degrees - start + 360) % 360)];
     }
 

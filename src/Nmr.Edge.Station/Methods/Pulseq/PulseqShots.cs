@@ -25,7 +25,8 @@ internal sealed record PulseqShots(List<PulseqEvent[]> Scans, int Dummies, int[]
     }
 
     /// <summary>The delay that a sequence needs before this event.</summary>
-    public static decimal Gap(PulseqEvent[] shot, int i) => shot[i].Anchor - (shot[i - 1] is AdcEvent window ? window.End : shot[i - 1].Anchor);
+    public static decimal Gap(PulseqEvent[] shot, int i) =>
+        shot[i].Anchor - (shot[i - 1] is AdcEvent window ? window.End : shot[i - 1].Anchor);
 
     private static PulseqShots? TryCut(PulseqEvent[] events, int length, HashSet<int> paused)
     {
@@ -51,10 +52,15 @@ internal sealed record PulseqShots(List<PulseqEvent[]> Scans, int Dummies, int[]
         bool IsLike(PulseqEvent[] model, int first) => model.Index().All(each => each.Item.Repeats(events[first + each.Index]));
 
         bool IsDummy(int first) =>
-            IsLike(pulses, first) && pulses.Index().All(each => each.Item.Start - pulses[0].Start == events[first + each.Index].Start - events[first].Start);
+            IsLike(pulses, first)
+            && pulses.Index().All(each => each.Item.Start - pulses[0].Start == events[first + each.Index].Start - events[first].Start);
 
         bool HasLastsWindowPhases(PulseqEvent[] shot) =>
-            shot.Zip(last).Where(pair => pair.First is AdcEvent).Select(pair => (pair.First.Degrees - pair.Second.Degrees + 360) % 360).ToList() is var turns
+            shot.Zip(last)
+                .Where(pair => pair.First is AdcEvent)
+                .Select(pair => (pair.First.Degrees - pair.Second.Degrees + 360) % 360)
+                .ToList()
+                is var turns
             && turns.TrueForAll(turn => Math.Abs(Math.IEEERemainder(turn - turns[0], 360)) < 0.03);
     }
 
@@ -69,7 +75,8 @@ internal sealed record PulseqShots(List<PulseqEvent[]> Scans, int Dummies, int[]
         }
 
         var rows = shots.GroupBy(shot => variable.Sum(i => Gap(shot, i))).OrderBy(row => row.Key).ToList();
-        var isOneDelay = variable is [_] || (variable is [var first, var second] && shots.TrueForAll(shot => Gap(shot, first) == Gap(shot, second)));
+        var isOneDelay =
+            variable is [_] || (variable is [var first, var second] && shots.TrueForAll(shot => Gap(shot, first) == Gap(shot, second)));
         return isOneDelay && rows.TrueForAll(row => Phases(row).SequenceEqual(Phases(rows[0])))
             ? new PulseqShots([.. rows[0]], dummies, variable, [.. rows.Select(row => row.Key)], pauses)
             : null;

@@ -54,7 +54,8 @@ internal sealed class CalibrationConditions
         sample switch
         {
             { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
-            { Acquisition: { } used } when _console is not null && (used.Console ?? UsualConsole) != _console && unit?.Contains('V') is true =>
+            { Acquisition: { } used }
+                when _console is not null && (used.Console ?? UsualConsole) != _console && unit?.Contains('V') is true =>
                 $"it was made with console = \"{_console}\", which has another gain",
             { Acquisition: { } used }
                 when _frequencyHz is { } hertz
