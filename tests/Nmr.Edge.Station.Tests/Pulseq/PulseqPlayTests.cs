@@ -38,8 +38,10 @@ public class PulseqPlayTests
 
         Assert.Equal((20, samples), (train.Times.Length, train.PointsPerWindow));
         Assert.Equal(0.04, train.Times.Span[19], 1e-9);
+
+        // The fourth echo's window is half a turn from the first's.
         var ratio = Point(train, 3 * samples) / Point(train, 0);
-        Assert.Equal(Math.Exp(-0.006 / T2), ratio.Real, 0.01);
+        Assert.Equal(-Math.Exp(-0.006 / T2), ratio.Real, 0.01);
     }
 
     [Fact]
