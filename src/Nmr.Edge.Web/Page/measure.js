@@ -25,7 +25,13 @@ const massOf = ({ mass_g: grams }) => grams !== undefined && `, ${amount(grams, 
 function progress({ status }) {
   switch (order.stage) {
     case "none":
-      return [note(status.sampler === "hand" ? "Put the sample in first. Any field may stay empty." : "One sample is let through.")];
+      return [
+        note(
+          status.sampler === "hand"
+            ? "Put the sample in first. A method that gives a content, such as oil, needs the mass."
+            : "This lets one sample through the pause. Any field may stay empty.",
+        ),
+      ];
     case "sent":
       return [h("p", {}, "Sending…")];
     case "lost":
