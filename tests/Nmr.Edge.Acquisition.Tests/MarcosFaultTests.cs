@@ -70,12 +70,12 @@ public class MarcosFaultTests
     [InlineData("485454502f312e3120343030", "console-error")] // HTTP/1.1 400
     [InlineData("96c1c1c1c1c1c1", "console-error")] // A code that msgpack never uses
     [InlineData("96cc807f00ce000100058080", "console-error")] // Another request's index
-    [InlineData("96cc800b00ce0001000581a172c080", "console-error")] // A result of nil
-    [InlineData("96cc800b00ce0001000581a17281a57278305f6991ca3f80000080", "console-error")] // A sample that is a float
-    [InlineData("96cc800b00ce0001000581a172a2fffe80", "console-sample-count")] // Text that is not UTF-8, in place of samples
-    [InlineData("96cc800b00ce0001000581a17281a57278305f69ddffffffff00", "console-error")] // 2³² − 1 samples
-    [InlineData("96cc800b00ce0001000581a17281a57278305f69dd7fffffff00", "console-link-lost")] // 2³¹ − 1 samples, cut off
-    [InlineData("96cc800b00ce0001000581a1720080", "console-sample-count")] // No samples
+    [InlineData("96cc800c00ce0001000581a172c080", "console-error")] // A result of nil
+    [InlineData("96cc800c00ce0001000581a17281a57278305f6991ca3f80000080", "console-error")] // A sample that is a float
+    [InlineData("96cc800c00ce0001000581a172a2fffe80", "console-sample-count")] // Text that is not UTF-8, in place of samples
+    [InlineData("96cc800c00ce0001000581a17281a57278305f69ddffffffff00", "console-error")] // 2³² − 1 samples
+    [InlineData("96cc800c00ce0001000581a17281a57278305f69dd7fffffff00", "console-link-lost")] // 2³¹ − 1 samples, cut off
+    [InlineData("96cc800c00ce0001000581a1720080", "console-sample-count")] // No samples
     public void A_garbled_reply_gives_a_flag_and_no_number(string hex, string flag)
     {
         using var relay = new Relay { NextShot = Convert.FromHexString(hex) };
@@ -88,11 +88,15 @@ public class MarcosFaultTests
     }
 
     [Fact]
-    public void A_new_core_stops_the_RF_that_a_dead_one_left_on()
+    public void A_new_core_stops_the_RF_and_clears_the_faults_that_a_dead_one_left()
     {
         using var bench = new MarcosBench();
         using (var dead = new MarcosClient(new DnsEndPoint("127.0.0.1", bench.Twin.Address.Port)))
         {
+            // The second word comes while the link still sends the first.
+            dead.Direct(MarcosBuffer.DacLink, 0x7A);
+            dead.Direct(MarcosBuffer.DacLow, 0);
+            dead.Direct(MarcosBuffer.DacLow, 0);
             dead.Direct(MarcosBuffer.StepHigh, 0x14D5);
             dead.Direct(MarcosBuffer.Gates, 3);
             dead.Direct(MarcosBuffer.Quadrature, 9000);
@@ -101,6 +105,7 @@ public class MarcosFaultTests
         Assert.True(bench.Twin.Transmitting);
         bench.Wait(0);
         IsQuiet(bench);
+        Resumes(bench);
     }
 
     private static string Refused(MarcosBench bench, string flag)

@@ -80,11 +80,15 @@ internal sealed class GradientDac : IDac
     private void Send(uint[] words)
     {
         _client.Direct(MarcosBuffer.DacLink, _isOcra1 ? 0x014D : 0x007A);
+
+        // The busy bit rises some ticks after the write. On a board any request takes longer, but the gateware's simulation moves only a
+        // few ticks for each, and shows the bit from the third.
+        var early = _client.Identity == MarcosClient.Simulation ? 3 : 0;
         foreach (var word in words)
         {
             _client.Direct(MarcosBuffer.DacHigh, (int)(word >> 16));
             _client.Direct(MarcosBuffer.DacLow, (int)word);
-            for (var poll = 0; (_client.Register(5) & Busy) != 0; poll++)
+            for (var poll = 0; (_client.Register(5) & Busy) != 0 || poll < early; poll++)
             {
                 if (poll == MostPolls)
                 {

@@ -155,8 +155,9 @@ internal sealed class MarcosClient(DnsEndPoint address, TimeSpan? timeout = null
     {
         MarcosReply[] replies = [Send("halt_and_reset", 0), .. Outputs.Select(buffer => Send("direct", (uint)buffer << 24))];
 
-        // Samples that an error left behind would pass for the next shot's.
+        // Samples and latched faults that were left behind would pass for the next shot's. Reading clears them.
         Send("read_rx", 0);
+        Send("regstatus", 0);
         Array.ForEach(replies, reply => Checked(reply));
         if (replies[0].Number != 1)
         {
