@@ -8,7 +8,6 @@ using Nmr.Edge.Cli.Engineer;
 using Nmr.Edge.Cli.Engineer.MassBoard;
 using Nmr.Edge.Cli.Engineer.Upkeep;
 using Nmr.Edge.Cli.Operator;
-using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Instruments;
 using Nmr.Edge.Host.Service;
 

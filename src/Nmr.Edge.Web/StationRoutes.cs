@@ -4,7 +4,6 @@ using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Plots;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Station.Results;

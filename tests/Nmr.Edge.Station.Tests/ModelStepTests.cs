@@ -1,7 +1,6 @@
 using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;

@@ -1,6 +1,5 @@
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Samples;

@@ -37,13 +37,13 @@ internal sealed class MarcosSocket : IDisposable
     {
         var start = Stopwatch.GetTimestamp();
         _socket.SendTimeout = (int)Math.Min(int.MaxValue, patience.TotalMilliseconds);
-        for (var sent = 0; sent < request.Length; )
+        for (var sent = 0; sent < request.Length;)
         {
             sent += _socket.Send(request.AsSpan(sent));
         }
 
         long? stoppedAt = null;
-        for (var length = 0; Stopwatch.GetElapsedTime(start) < patience; )
+        for (var length = 0; Stopwatch.GetElapsedTime(start) < patience;)
         {
             if (cancellation.IsCancellationRequested && Stopwatch.GetElapsedTime(stoppedAt ??= Stopwatch.GetTimestamp()) > StopPatience)
             {

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Station.Documents;
-using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 
 namespace Nmr.Edge.Station.Calibrating;

@@ -2,7 +2,6 @@ using System.Text;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;

@@ -2,7 +2,6 @@ using System.Text;
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;

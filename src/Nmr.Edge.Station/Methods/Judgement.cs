@@ -1,6 +1,5 @@
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;

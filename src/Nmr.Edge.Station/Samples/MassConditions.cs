@@ -1,6 +1,4 @@
 using System.Globalization;
-using Nmr.Edge.Acquisition.Core;
-using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Station.Samples;

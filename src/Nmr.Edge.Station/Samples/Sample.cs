@@ -1,5 +1,4 @@
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Inbox;
 using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Samples;

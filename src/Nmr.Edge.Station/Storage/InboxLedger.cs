@@ -1,5 +1,4 @@
 using Nmr.Edge.Station.Samples;
-using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Storage;
 

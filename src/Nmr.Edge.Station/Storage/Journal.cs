@@ -1,9 +1,6 @@
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.History;
-using Nmr.Edge.Station.Inbox;
-using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;
 

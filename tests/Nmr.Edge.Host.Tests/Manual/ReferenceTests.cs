@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
-using Nmr.Edge.Cli.Shell;
 
 namespace Nmr.Edge.Host.Tests.Manual;
 

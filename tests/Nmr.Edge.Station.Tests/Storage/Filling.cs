@@ -1,5 +1,4 @@
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;
 using Nmr.Edge.Station.Storage;

@@ -41,10 +41,10 @@ internal static class SpectrumText
 
         foreach (var region in line.Integrals.Concat(line.Deconvolutions))
         {
-            yield return $"  {new ShiftRange(region.From, region.To), -18} {region.Area, 28} {region.Relative, 20} {region.Share, 20}".TrimEnd();
+            yield return $"  {new ShiftRange(region.From, region.To),-18} {region.Area,28} {region.Relative,20} {region.Share,20}".TrimEnd();
             foreach (var fitted in region.Lines ?? [])
             {
-                yield return $"    line at {fitted.Ppm.Value, -8:F4} {fitted.Area, 28}   {fitted.Width} wide, {100 * fitted.GaussianShare:F0} % Gaussian";
+                yield return $"    line at {fitted.Ppm.Value,-8:F4} {fitted.Area,28}   {fitted.Width} wide, {100 * fitted.GaussianShare:F0} % Gaussian";
             }
         }
 

@@ -1,6 +1,5 @@
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;

@@ -1,8 +1,6 @@
 using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Station.Documents;
-using Nmr.Edge.Station.Methods;
-using Nmr.Edge.Station.Methods.Steps;
 
 namespace Nmr.Edge.Station.Methods.Steps;
 

@@ -1,7 +1,6 @@
 using Nmr.Edge.Analysis.Relaxometry;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Methods.Steps;

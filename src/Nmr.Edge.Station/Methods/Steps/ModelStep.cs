@@ -2,7 +2,6 @@ using Nmr.Edge.Analysis.Chemometrics;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;

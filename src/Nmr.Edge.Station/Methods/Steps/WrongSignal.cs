@@ -1,5 +1,4 @@
 using Nmr.Edge.Signals;
-using Nmr.Edge.Station.Cycle;
 using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Methods.Steps;
