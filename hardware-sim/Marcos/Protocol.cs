@@ -117,7 +117,8 @@ internal sealed class Protocol(Gateware gateware)
         foreach (var command in known)
         {
             writer.Write(command);
-            Obey(command, new MessagePackReader(request.Arguments[command]), ref writer, messages, halfway);
+            var argument = new MessagePackReader(request.Arguments[command]);
+            Obey(command, ref argument, ref writer, messages, halfway);
         }
 
         // The server pads the map once for every command, known or not, which is too often if any was known.
@@ -129,7 +130,7 @@ internal sealed class Protocol(Gateware gateware)
         }
     }
 
-    private void Obey(string command, MessagePackReader argument, ref MessagePackWriter writer, Messages messages, Action halfway)
+    private void Obey(string command, ref MessagePackReader argument, ref MessagePackWriter writer, Messages messages, Action halfway)
     {
         switch (command)
         {

@@ -31,6 +31,9 @@ internal sealed record ConsoleLimits
     /// <summary>Whether a shot may have more than two phases, and a pulse a strength or a shape of its own.</summary>
     public bool Modulates { get; init; }
 
+    /// <summary>Whether a lone point is made from a window of samples, whose length the sequence gives.</summary>
+    public bool MakesWindows { get; init; }
+
     public required double MostHertz { get; init; }
 
     /// <summary>The receiver's full scales in volts, narrowest first. Empty where its gain is fixed.</summary>
@@ -44,6 +47,9 @@ internal abstract class NmrConsole
     public abstract string Name { get; }
 
     public abstract ConsoleLimits Limits { get; }
+
+    /// <summary>What else to check when a phase cycle does not add up, as the end of a sentence.</summary>
+    public virtual string PhaseHint => "";
 
     /// <exception cref="SequenceException">This console cannot run it.</exception>
     public PulseProgram Compile(PulseSequence sequence, ProbeSettings probe) => ProgramBuilder.Build(sequence, probe, this);

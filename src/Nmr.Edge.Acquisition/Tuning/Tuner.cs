@@ -44,11 +44,13 @@ public sealed class Tuner(CoreLink core, double recoveryDelay)
                 round < 4
                     ? Probe.Listen(probe, scans, 2 * Bandwidth(probe), cancellation)
                     : throw Failed("the frequency does not settle. Check that the mixer's I and Q are not swapped");
-            probe = echo.IsClear ? Moved(probe, echo) : throw Failed("the echo is too weak. Tune on a larger sample");
+            probe = echo.IsClear ? Moved(probe, echo) : throw Failed($"the echo is too weak. Tune on a larger sample{Console.PhaseHint}");
         }
 
         var (pulse90, pulseU) = Nutation.Find(Probe, probe, echo.NoiseVolts * Math.Sqrt(scans / 2.0), cancellation)
-            ?? throw Failed("the signal does not follow the pulse's length. Set pulse_90 in [probe] to within half of the truth");
+            ?? throw Failed(
+                $"the signal does not follow the pulse's length. Set pulse_90 in [probe] to within half of the truth{Console.PhaseHint}"
+            );
         probe = probe with { Pulse90 = Nutation.OnRaster(pulse90) };
 
         echo = Probe.Listen(probe, ScansFor(scans * Math.Pow(echo.OffsetU / GoodEnoughHz, 2)), Bandwidth(probe) / 10, cancellation);

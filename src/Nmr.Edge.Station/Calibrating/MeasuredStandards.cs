@@ -102,6 +102,11 @@ internal sealed class MeasuredStandards
             {
                 lines.Add($"console = {Quoted(console)}");
             }
+
+            if (settings.EchoWindow is { } window)
+            {
+                lines.Add($"echo_window = {Number(window)}");
+            }
         }
         else if (newest.Provenance?.Conditions is { } conditions)
         {

@@ -63,6 +63,11 @@ public sealed record AcquisitionSettings
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal string? Console { get; init; }
 
+    /// <summary>Null on a console that takes one sample for each point.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal double? EchoWindow { get; init; }
+
     /// <summary>Of the Pulseq file that was the sequence.</summary>
     [JsonInclude]
     [JsonPropertyName("pulseq_sha256")]

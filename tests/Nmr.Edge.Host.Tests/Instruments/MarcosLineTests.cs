@@ -89,6 +89,23 @@ public sealed class MarcosLineTests : IDisposable
         Assert.NotEqual("invalid", results[^1].Text("verdict"));
     }
 
+    [Theory]
+    [InlineData("marcos", "echo_window = \"600us\"", "echo_window of 200us")]
+    [InlineData("board", "", "console = ")]
+    public async Task A_calibration_in_volts_does_not_apply_on_another_console_or_with_another_window(string twin, string key, string why)
+    {
+        var shipped = Path.Join(Repository.Root, "src/Nmr.Edge.Station/Shipped/marcos/oil.toml");
+        _scratch.Write("own.toml", File.ReadAllText(shipped));
+        var text = Decay.Replace("recovery_delay = \"1s\"", key) + "\n[[analyse]]\nstep = \"calibrate\"\ncalibration = \"own.toml\"\n";
+        string[] once = ["--mqtt-listen", "off", "--sim-speed", "max", "--sim-seed", "1", "--samples", "1"];
+
+        using var line = await Product.Run([.. Service, .. once, "--sim-instrument", twin, "--method", _scratch.Write("oil.toml", text)]);
+
+        var result = Product.Json(line.Lines)[0];
+        Assert.Equal("calibration-mismatch", result.Text("flags.0"));
+        Assert.Contains(why, result.Text("notes.0"));
+    }
+
     [Fact]
     public async Task A_console_that_is_off_fails_the_engineers_commands_and_the_service_waits_for_it()
     {

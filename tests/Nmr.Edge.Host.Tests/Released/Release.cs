@@ -1,6 +1,6 @@
 namespace Nmr.Edge.Host.Tests.Released;
 
-/// <summary>A folder of tests/Data/released, whose README says how it was recorded.</summary>
+/// <summary>A folder of tests/Data/released, which the script freeze beside it has recorded.</summary>
 internal sealed class Release(string version)
 {
     /// <summary>A released nmr-edge.dll. The tests then run that, and write the lists that are missing.</summary>

@@ -8,6 +8,8 @@ internal sealed class MarcosConsole(MarcosSettings settings) : NmrConsole
 {
     public override string Name => "marcos";
 
+    public override string PhaseHint => ", and check negate_q in [marcos]";
+
     public override ConsoleLimits Limits { get; } =
         new()
         {
@@ -18,6 +20,7 @@ internal sealed class MarcosConsole(MarcosSettings settings) : NmrConsole
             DwellReason = "the console cannot send samples that fast",
             MostEvents = 1 << 18,
             Modulates = true,
+            MakesWindows = true,
             MostHertz = MarcosWords.TicksPerSecond / 2 - 1,
         };
 

@@ -120,7 +120,7 @@ internal sealed class NmrInstrument : Instrument
 
         _lock.BeginSample();
         List<Flag> flags = [.. fed.Flags];
-        var signal = flags.Exists(flag => flag.Invalidates) ? null : Measure(flags, cancellation);
+        var signal = flags.Exists(flag => flag.Invalidates) ? null : Measure(flags, fed.Celsius, cancellation);
 
         // The signal keeps its own flags for the analysis, but a step that cannot use it must not lose them.
         flags.AddRange([.. signal?.Flags ?? [], .. _core.Health.Faults.Where(fault => !fault.Invalidates)]);
@@ -134,7 +134,8 @@ internal sealed class NmrInstrument : Instrument
     }
 
     /// <summary>A lost echo gets a second try after a search. So does a measurement whose field moved, once the loop has it back.</summary>
-    private Signal? Measure(List<Flag> flags, CancellationToken cancellation)
+    /// <param name="celsius">The sample's temperature. Null takes the magnet's.</param>
+    private Signal? Measure(List<Flag> flags, double? celsius, CancellationToken cancellation)
     {
         for (var (attempt, search) = (0, false); ; attempt++)
         {
@@ -145,7 +146,8 @@ internal sealed class NmrInstrument : Instrument
                 flags.AddRange(_lock.Correct(cancellation));
                 var signal = _core.Measure(_method.Compile(_lock.Tuning.Probe, _console), cancellation);
                 _lock.Confirm(cancellation);
-                return _method.MakesSpectra ? FreeDecay.Of(signal, _method.Sequence, _lock.Tuning.Probe, _core.Health.Celsius) : signal;
+                celsius ??= _core.Health.Celsius;
+                return _method.MakesSpectra ? FreeDecay.Of(signal, _method.Sequence, _lock.Tuning.Probe, celsius) : signal;
             }
             catch (InterlockException error)
             {
@@ -172,6 +174,7 @@ internal sealed class NmrInstrument : Instrument
         {
             Console = _console.Name,
             PulseqSha256 = _method.Pulseq?.Sha256,
+            EchoWindow = _console.Limits.MakesWindows ? _method.Sequence.EchoWindow : null,
             AdcRange = _console.Limits.Ranges.Count > 0 ? _lock.Tuning.Probe.RangeVolts : null,
             Tuned = _lock.IsTuned,
             OffsetHz = _lock.OffsetHz is { } offset ? Math.Round(offset, 1) : null,

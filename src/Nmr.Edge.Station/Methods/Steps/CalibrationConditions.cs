@@ -20,6 +20,7 @@ internal sealed class CalibrationConditions
 
     private readonly bool _simulated;
     private readonly string? _console;
+    private readonly double? _echoWindow;
     private readonly double? _frequencyHz;
     private readonly double? _pulse90;
     private readonly double? _recoveryDelay;
@@ -33,13 +34,14 @@ internal sealed class CalibrationConditions
         _followsGain = FollowsGain(signal);
         _simulated = calibration.Switch("simulated") ?? false;
         var section = calibration.Section("conditions");
-        section?.Allow("console", "frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier");
+        section?.Allow("console", "echo_window", "frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier");
         (_electronVolts, _multiplierVolts) = (section?.Number("electron_energy"), section?.Number("multiplier"));
         (_frequencyHz, _pulse90, _recoveryDelay) = (
             section?.Number("frequency_mhz") * 1e6,
             section?.Seconds("pulse_90"),
             section?.Seconds("recovery_delay")
         );
+        _echoWindow = section?.Seconds("echo_window");
         _console = section?.Text("console") ?? (_frequencyHz is null ? null : UsualConsole);
     }
 
@@ -56,6 +58,8 @@ internal sealed class CalibrationConditions
             { Acquisition: { } used }
                 when _console is not null && (used.Console ?? UsualConsole) != _console && unit?.Contains('V') is true =>
                 $"it was made with console = \"{_console}\", which has another gain",
+            { Acquisition.EchoWindow: { } used } when _echoWindow is { } window && Math.Abs(used / window - 1) > Tolerance =>
+                $"it was made with an echo_window of {Duration.Format(window)}",
             { Acquisition: { } used }
                 when _frequencyHz is { } hertz
                     && Math.Abs(used.FrequencyHz - hertz) > (used.Tuned ? TunedFrequencyShare * hertz : FrequencyToleranceHz) =>
