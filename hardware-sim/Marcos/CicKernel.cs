@@ -13,7 +13,9 @@ internal readonly record struct Tone(Complex A, Complex B, Complex C, double Ome
     }
 }
 
-/// <summary>The impulse response of a six-stage CIC filter at one decimation, and sums over it that save stepping through the ticks.</summary>
+/// <summary>
+/// The impulse response of a six-stage CIC filter at one decimation, and sums over it that save stepping through the ticks.
+/// </summary>
 internal sealed class CicKernel
 {
     public const int Stages = 6;
@@ -50,10 +52,14 @@ internal sealed class CicKernel
     /// <summary>The filter grows by R⁶ and drops whole bits, which leaves between a half and one.</summary>
     public double Gain { get; }
 
-    /// <summary>Weights on one independent draw for each sample, newest first, that give what unit white noise on each tick would.</summary>
+    /// <summary>
+    /// Weights on one independent draw for each sample, newest first, that give what unit white noise on each tick would.
+    /// </summary>
     public double[] NoiseTaps { get; }
 
-    /// <summary>Adds to the next six samples what some ticks of the present dwell give them. The tone counts from the dwell's start.</summary>
+    /// <summary>
+    /// Adds to the next six samples what some ticks of the present dwell give them. The tone counts from the dwell's start.
+    /// </summary>
     public void Add(Tone tone, int from, int to, Span<Complex> samples)
     {
         var sums = SumsAt(tone.Omega);

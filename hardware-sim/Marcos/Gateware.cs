@@ -129,21 +129,30 @@ internal sealed class Gateware
         var (underran, late) = (schedule.UnderrunAt is not null, schedule.LateWords > 0);
         messages.Error(underran, $"memory buffer underrun around byte address 0x{4 * schedule.UnderrunAt:x}");
         messages.Warn(!underran && late, $"memory buffer low for {schedule.LateWords / 32 + 1} inner loop cycles");
-        messages.Error(!underran && !late && schedule.UnloadedWords > 0, $"didn't copy {4 * schedule.UnloadedWords} bytes before FSM halted");
+        messages.Error(
+            !underran && !late && schedule.UnloadedWords > 0,
+            $"didn't copy {4 * schedule.UnloadedWords} bytes before FSM halted"
+        );
 
-        var (full, almost) = (Rf.Receivers.Any(receiver => receiver.Fifo.WasFull), Rf.Receivers.Max(receiver => receiver.Fifo.TimesAlmostFull));
+        var full = Rf.Receivers.Any(receiver => receiver.Fifo.WasFull);
+        var almost = Rf.Receivers.Max(receiver => receiver.Fifo.TimesAlmostFull);
         messages.Error(full, $"RX FIFO/s full during sequence around byte address 0x{4 * schedule.Words:x}");
         messages.Warn(!full && almost > 0, $"RX FIFO/s almost filled during sequence {almost / 1024 + 1} times");
 
         messages.Error(schedule.Overflowed != 0, $"output buffers overflowed during sequence: 0x{schedule.Overflowed:x8}");
-        messages.Warn(schedule.Overflowed == 0 && schedule.Filled != 0, $"output buffers were full during sequence: 0x{schedule.Filled:x8}");
+        messages.Warn(
+            schedule.Overflowed == 0 && schedule.Filled != 0,
+            $"output buffers were full during sequence: 0x{schedule.Filled:x8}"
+        );
 
         var faults = Dacs.TakeFaults();
         messages.Warn((faults & DacLink.Ocra1Lost) != 0, "ocra1 data was lost (overwritten before being sent)");
         messages.Error((faults & DacLink.Ocra1Collided) != 0, "ocra1 gradient error; possibly missing samples");
         messages.Error((faults & DacLink.FhdoCollided) != 0, "gpa-fhdo gradient error; possibly missing samples");
 
-        var empty = schedule.Writes.Where(write => write.Tick > schedule.End + Grace).Aggregate(AllBuffers, (bits, write) => bits & ~(1u << write.Buffer));
+        var empty = schedule
+            .Writes.Where(write => write.Tick > schedule.End + Grace)
+            .Aggregate(AllBuffers, (bits, write) => bits & ~(1u << write.Buffer));
         messages.Warn(!schedule.CutShort && empty != AllBuffers, $"output buffers were not empty at the end of sequence: 0x{empty:x8}");
     }
 }

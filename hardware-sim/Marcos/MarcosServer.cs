@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 using Nerdbank.MessagePack;
 
 namespace Nmr.Edge.Sim.Marcos;
@@ -8,7 +9,9 @@ namespace Nmr.Edge.Sim.Marcos;
 /// <summary>Who moves the simulated clock between requests.</summary>
 internal enum MarcosTime
 {
-    /// <summary>The client, in this process. The clock has no lock, so the client must leave the instrument alone while a request is out.</summary>
+    /// <summary>
+    /// The client, in this process. The clock has no lock, so the client must leave the instrument alone while a request is out.
+    /// </summary>
     Shared,
 
     /// <summary>Nobody, so it follows real time. The hopper's first sample is in the probe from the start.</summary>
@@ -99,7 +102,7 @@ internal sealed class MarcosServer : IDisposable
             {
                 // The client has gone. The console stays as it was left.
             }
-            catch (Exception error) when (error is MessagePackSerializationException or OverflowException or System.Text.DecoderFallbackException)
+            catch (Exception error) when (error is MessagePackSerializationException or OverflowException or DecoderFallbackException)
             {
                 // The server hangs up on what it cannot parse.
             }

@@ -3,7 +3,9 @@ namespace Nmr.Edge.Sim.Marcos;
 /// <summary>A change of one output, at a tick counted from the program's first word.</summary>
 internal readonly record struct OutputEdge(long Tick, string Signal, int Value);
 
-/// <summary>What each buffer holds, and what a logic analyser on the console would see. Signals have the names that the makers give them.</summary>
+/// <summary>
+/// What each buffer holds, and what a logic analyser on the console would see. Signals have the names that the makers give them.
+/// </summary>
 internal sealed class Outputs
 {
     private static readonly (string Name, int Buffer, int Shift, int Mask)[] Signals =

@@ -69,7 +69,8 @@ internal sealed class Protocol(Gateware gateware)
 
     private static void Write(ref MessagePackWriter writer, Messages messages)
     {
-        (string Kind, List<string> Texts)[] kinds = [("errors", messages.Errors), ("warnings", messages.Warnings), ("infos", messages.Infos)];
+        (string Kind, List<string> Texts)[] kinds =
+            [("errors", messages.Errors), ("warnings", messages.Warnings), ("infos", messages.Infos)];
         writer.WriteMapHeader(kinds.Count(kind => kind.Texts.Count > 0));
         foreach (var (kind, texts) in kinds.Where(kind => kind.Texts.Count > 0))
         {

@@ -3,7 +3,9 @@ using Nmr.Edge.Sim.Physics;
 
 namespace Nmr.Edge.Sim.Marcos;
 
-/// <summary>One channel's decimating filter. Time passes for it only while a window is open, so each window runs on from the last.</summary>
+/// <summary>
+/// One channel's decimating filter. Time passes for it only while a window is open, so each window runs on from the last.
+/// </summary>
 /// <param name="noise">The standard deviation of one tick's input in each of I and Q, as a share of full scale.</param>
 internal sealed class Receiver(double noise, Random random)
 {

@@ -3,7 +3,9 @@ using Nmr.Edge.Sim.Physics;
 
 namespace Nmr.Edge.Sim.Marcos;
 
-/// <summary>The oscillators, the amplifier, the probe and the mixers. Transmitter 0 and receiver 0 are wired, and the others are not.</summary>
+/// <summary>
+/// The oscillators, the amplifier, the probe and the mixers. Transmitter 0 and receiver 0 are wired, and the others are not.
+/// </summary>
 /// <remarks>
 /// The spins are asked for their voltage at a few instants only. With their carrier taken out it changes slowly, so a parabola through
 /// three instants stands for the ticks between, and the filter sums that exactly at any offset from the oscillator.
@@ -94,7 +96,8 @@ internal sealed class RfChain
         for (var n = 0; n < Receivers.Length; n++)
         {
             var lines = _outputs[Buffers.Receivers] >> n;
-            Receivers[n].Control(Now, (lines & 0x40) != 0, (lines & 0x100) != 0, (lines & 0x10) != 0 ? _outputs[Buffers.FirstRate + n] : null);
+            ushort? rate = (lines & 0x10) != 0 ? _outputs[Buffers.FirstRate + n] : null;
+            Receivers[n].Control(Now, (lines & 0x40) != 0, (lines & 0x100) != 0, rate);
         }
 
         _unblanked = (_outputs[Buffers.Gates] & 1) != 0 ? _unblanked ?? Now : null;

@@ -33,7 +33,9 @@ internal sealed class Schedule
     public bool CutShort => Overflowed != 0 || UnderrunAt is not null;
 }
 
-/// <summary>The instruction memory, the server's refilling of it, and the queue before each output. The trigger input is tied low.</summary>
+/// <summary>
+/// The instruction memory, the server's refilling of it, and the queue before each output. The trigger input is tied low.
+/// </summary>
 internal sealed class Sequencer
 {
     private const int MemoryWords = 65_536,

@@ -10,7 +10,8 @@ internal static class Ticks
 
     private const int RoundNanoseconds = 3125;
 
-    public static long ToNanoseconds(long ticks) => ticks / Round * RoundNanoseconds + (ticks % Round * RoundNanoseconds + Round / 2) / Round;
+    public static long ToNanoseconds(long ticks) =>
+        ticks / Round * RoundNanoseconds + (ticks % Round * RoundNanoseconds + Round / 2) / Round;
 
     /// <summary>The first round tick after an instant. A program that starts on one is rounded to nanoseconds alike each time.</summary>
     public static long RoundAfter(long nanoseconds) => (nanoseconds / RoundNanoseconds + 1) * Round;

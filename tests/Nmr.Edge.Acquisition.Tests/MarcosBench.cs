@@ -13,7 +13,9 @@ using static Nmr.Edge.Acquisition.Tests.CoreBench;
 
 namespace Nmr.Edge.Acquisition.Tests;
 
-/// <summary>The whole core, joined to the MaRCoS twin over loopback. The probe holds a sample that gives 1 V and has a T2 of 100 ms.</summary>
+/// <summary>
+/// The whole core, joined to the MaRCoS twin over loopback. The probe holds a sample that gives 1 V and has a T2 of 100 ms.
+/// </summary>
 internal sealed class MarcosBench : IDisposable
 {
     /// <summary>What one volt in the probe reads as: 4 V fill the twin's converter, which is 16 units of 13.788 mV.</summary>
@@ -29,7 +31,8 @@ internal sealed class MarcosBench : IDisposable
         int seed = 1
     )
     {
-        Rig = new SimulatedInstrument(new SimulatorOptions { Speed = double.PositiveInfinity, Seed = seed }, magnet ?? Ideal, specimens: null);
+        var options = new SimulatorOptions { Speed = double.PositiveInfinity, Seed = seed };
+        Rig = new SimulatedInstrument(options, magnet ?? Ideal, specimens: null);
         Twin = new MarcosServer(Rig, new IPEndPoint(IPAddress.Loopback, 0), MarcosTime.Shared, coilChannel: 2);
         var settings = new MarcosSettings("127.0.0.1", Twin.Address.Port) { CoilChannel = 2 };
         settings = change?.Invoke(settings) ?? settings;

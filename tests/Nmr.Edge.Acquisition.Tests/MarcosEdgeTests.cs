@@ -29,9 +29,10 @@ public class MarcosEdgeTests
         Check(StandardSequences.InversionRecovery([1e-3, 3], 60e-6), [new(0, 20, y), new(3e6, 10, x)], [3e6 + 60]);
         Check(StandardSequences.SaturationRecovery([0.02], 60e-6, 1e-3), [new(0, 10, y), new(2e4, 10, x), .. Train(2e4, 1000, 1)], [21e3]);
         Check(StandardSequences.Cwfp(300e-6, 99), [.. Every(300, 0, 99).Select(time => new Block(time, 10, x))], Every(300, 150, 99));
-        Check(StandardSequences.IrCpmg([0.1, 0.25], 1e-3, 9), [new(0, 20, y), new(25e4, 10, x), .. Train(25e4, 1000, 9)], Every(1000, 251e3, 9));
+        Check(StandardSequences.IrCpmg([0.2], 1e-3, 9), [new(0, 20, y), new(2e5, 10, x), .. Train(2e5, 1000, 9)], Every(1000, 201e3, 9));
 
-        Block[] Train(double start, double echo, int count) => [.. Every(echo, start + echo / 2, count).Select(time => new Block(time, 20, y))];
+        Block[] Train(double start, double echo, int count) =>
+            [.. Every(echo, start + echo / 2, count).Select(time => new Block(time, 20, y))];
 
         void Check(PulseSequence sequence, Block[] pulses, double[] points) => CheckLastRow(sequence, scan, pulses, points);
     }
@@ -53,7 +54,9 @@ public class MarcosEdgeTests
         var half = new DelayStep("wait", 333.3e-6 / 2);
         SequenceStep[] steps =
         [
-            .. pulses.SelectMany(pulse => new SequenceStep[] { new PulseStep("pulse", 90, [0, pulse.Degrees]), half, new AcquireStep("point"), half }),
+            .. pulses.SelectMany(pulse =>
+                new SequenceStep[] { new PulseStep("pulse", 90, [0, pulse.Degrees]), half, new AcquireStep("point"), half }
+            ),
         ];
         CheckLastRow(new PulseSequence { Name = "spoiled", Steps = steps }, scan: 1, pulses, Every(333.3, 333.3 / 2, 40));
     }
@@ -62,13 +65,15 @@ public class MarcosEdgeTests
     public void A_shaped_pulse_steps_through_its_levels_under_one_gate()
     {
         var sinc = Every(0.02, -1.99, 200).Select(x => double.SinPi(x) / (Math.PI * x)).ToArray();
-        var shape = new PulseShape([.. sinc.Select(level => new ShapeSegment(1e-6, 20e3 * Math.Abs(level), new Turn(level < 0 ? 180 : 0, 0)))], 0);
-        SequenceStep[] steps = [new PulseStep("pulse", 90, [30]) { Shape = shape }, new DelayStep("wait", 200e-6), new AcquireStep("point")];
+        var segments = sinc.Select(level => new ShapeSegment(1e-6, 20e3 * Math.Abs(level), new Turn(level < 0 ? 180 : 0, 0)));
+        var pulse = new PulseStep("pulse", 90, [30]) { Shape = new PulseShape([.. segments], 0) };
+        SequenceStep[] steps = [pulse, new DelayStep("wait", 200e-6), new AcquireStep("point")];
         Block[] blocks = [.. sinc.Select((level, i) => new Block(i - 99.5, 1, 30, 0.8 * level))];
         CheckLastRow(new PulseSequence { Name = "sinc", Steps = steps }, scan: 0, blocks, [200]);
     }
 
-    private static double[] Every(double period, double first, int count) => [.. Enumerable.Range(0, count).Select(n => first + n * period)];
+    private static double[] Every(double period, double first, int count) =>
+        [.. Enumerable.Range(0, count).Select(n => first + n * period)];
 
     private static void CheckLastRow(PulseSequence sequence, int scan, Block[] pulses, double[] points)
     {
@@ -84,7 +89,10 @@ public class MarcosEdgeTests
         foreach (var instant in outputs.Edges.Where(edge => edge.Signal is "tx0_i" or "tx0_q").GroupBy(edge => edge.Tick))
         {
             // The mixer conjugates.
-            level = instant.Aggregate(level, (now, edge) => edge.Signal == "tx0_i" ? new(edge.Value, now.Imaginary) : new(now.Real, -edge.Value));
+            level = instant.Aggregate(
+                level,
+                (now, edge) => edge.Signal == "tx0_i" ? new(edge.Value, now.Imaginary) : new(now.Real, -edge.Value)
+            );
             carrier.Add((instant.Key, level));
         }
 

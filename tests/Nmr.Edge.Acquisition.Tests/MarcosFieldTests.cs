@@ -81,7 +81,8 @@ public class MarcosFieldTests
         var held = bench.Rig.Gap.Tesla;
         bench.Rig.ConsoleFaults.SwitchLink(lost: true);
         bench.Rig.Clock.After(1_510_000_000, () => bench.Rig.ConsoleFaults.SwitchLink(lost: false));
-        Assert.Equal("console-link-lost", Assert.Throws<InterlockException>(() => bench.Measure(StandardSequences.Cpmg(1e-3, 15))).Cause.Name);
+        var refusal = Assert.Throws<InterlockException>(() => bench.Measure(StandardSequences.Cpmg(1e-3, 15)));
+        Assert.Equal("console-link-lost", refusal.Cause.Name);
         Assert.InRange(bench.Twin.CoilVolts, 0.5, 2);
 
         if (goesOn)
@@ -95,7 +96,9 @@ public class MarcosFieldTests
     }
 
     private static MarcosBench WithCoil(string coil) =>
-        new(Noisy, settings => settings with { Coil = coil == "spi" ? null : Enum.Parse<GradientBoard>(coil) }, hall: true, spiCoil: coil == "spi");
+        coil == "spi"
+            ? new(Noisy, hall: true, spiCoil: true)
+            : new(Noisy, settings => settings with { Coil = Enum.Parse<GradientBoard>(coil) }, hall: true);
 
     private static ResonanceLock Locked(MarcosBench bench)
     {

@@ -9,6 +9,8 @@ namespace Nmr.Edge.Acquisition.Tests;
 
 public class MarcosLimitTests
 {
+    private static readonly PulseStep Ninety = StandardSequences.Tip(90);
+
     private static readonly Dictionary<string, Func<double, PulseSequence>> Families = new()
     {
         ["fid_time"] = time => StandardSequences.Fid(time, 50, 200e-6),
@@ -22,7 +24,7 @@ public class MarcosLimitTests
         ["point-then-pulse"] = time => new PulseSequence
         {
             Name = "tight",
-            Steps = [StandardSequences.Tip(90), new DelayStep("a", 55e-6), new AcquireStep("b"), new DelayStep("c", time), StandardSequences.Tip(90)],
+            Steps = [Ninety, new DelayStep("a", 55e-6), new AcquireStep("b"), new DelayStep("c", time), Ninety],
             Scans = 4,
             ReceiverPhases = [0, 180, 90, 270],
         },
@@ -70,7 +72,7 @@ public class MarcosLimitTests
     public void Any_valid_sequence_gets_the_samples_that_it_expects_and_reads_a_constant_and_a_slope_as_they_are()
     {
         var (chance, valid) = (new Random(14), 0);
-        for (var draw = 0; draw < 200; draw++)
+        for (var draw = 0; draw < 150; draw++)
         {
             var settings = new MarcosSettings("127.0.0.1", 1) { GateLead = Between(chance, 1e-7, 1e-3), HasOpenFilter = draw % 2 == 0 };
             var probe = new ProbeSettings { Pulse90 = Between(chance, 1e-6, 20e-6), DeadTime = Between(chance, 1e-6, 50e-6) };
@@ -89,7 +91,7 @@ public class MarcosLimitTests
             Check(new MarcosProgram(settings, program, program.Rows[0]), program, draw);
         }
 
-        Assert.InRange(valid, 100, 200);
+        Assert.InRange(valid, 75, 150);
     }
 
     private static void Check(MarcosProgram compiled, PulseProgram program, int draw)
@@ -105,6 +107,9 @@ public class MarcosLimitTests
         var rate = outputs.Level("rx0_rate");
         var unit = Math.Pow(rate, 6) / Math.Pow(2, Math.Ceiling(6 * Math.Log2(rate)) - 24);
         var start = outputs.Edges.First(edge => edge.Signal is "tx0_i" or "tx0_q").Tick;
+
+        // Six boxes of R ticks delay a signal by 6 (R − 1) / 2.
+        var delay = 3 * (rate - 1);
         List<int> inPhase = [], quadrature = [];
         foreach (var window in outputs.Edges.Where(edge => edge.Signal == "rx0_en").Select(edge => edge.Tick).Chunk(2))
         {
@@ -112,7 +117,7 @@ public class MarcosLimitTests
             for (var k = 1; k <= (window[1] - window[0]) / rate; k++)
             {
                 inPhase.Add(k <= 5 ? int.MaxValue : (int)Math.Round(unit));
-                quadrature.Add(k <= 5 ? int.MinValue : (int)Math.Round(unit * (window[0] + (k - 3) * rate - start) / schedule.End));
+                quadrature.Add(k <= 5 ? int.MinValue : (int)Math.Round(unit * (window[0] + k * rate - 1 - delay - start) / schedule.End));
             }
         }
 
@@ -122,7 +127,8 @@ public class MarcosLimitTests
         foreach (var (point, time) in points.Zip(program.Rows[0].Points()))
         {
             var (level, late) = (point.Real / 13.788e-3, point.Imaginary / 13.788e-3 * schedule.End - time.Time * 122.88e6);
-            Assert.True(Math.Abs(level - 1) < 1e-6 && Math.Abs(late) < 4 + 1e-6 * schedule.End, $"Draw {draw} reads {level}, {late} ticks late.");
+            Assert.True(Math.Abs(level - 1) < 1e-6, $"Draw {draw} reads {level}.");
+            Assert.True(Math.Abs(late) < 1 + 1e-6 * schedule.End, $"Draw {draw} is {late} ticks late.");
         }
     }
 

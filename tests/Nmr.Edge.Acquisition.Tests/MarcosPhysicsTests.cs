@@ -18,7 +18,8 @@ public class MarcosPhysicsTests
     {
         using var bench = new MarcosBench(Ideal with { ReceiverPhaseDegrees = 120 });
         var echoes = bench.Points(StandardSequences.Cpmg(0.0012, 300) with { Scans = scans });
-        Assert.All(echoes.Index(), echo => Near(Complex.FromPolarCoordinates(Math.Exp(-(echo.Index + 1) * 0.012), Math.PI / 6), echo.Item, 0.002));
+        var start = Complex.FromPolarCoordinates(1, double.DegreesToRadians(120 - 90));
+        Assert.All(echoes.Index(), echo => Near(start * Math.Exp(-(echo.Index + 1) * 0.012), echo.Item, 0.002));
     }
 
     [Fact]
@@ -30,7 +31,9 @@ public class MarcosPhysicsTests
         Assert.Equal(0, bench.Points(train with { Scans = 4 })[1].Magnitude, 0.002);
     }
 
-    /// <summary>Each window begins with what the filter held of the one before. Here that is a full signal, and the truth is none.</summary>
+    /// <summary>
+    /// Each window begins with what the filter held of the one before. Here that is a full signal, and the truth is none.
+    /// </summary>
     [Theory]
     [InlineData(1, 0)]
     [InlineData(20, 1e-6)]
@@ -63,7 +66,7 @@ public class MarcosPhysicsTests
     [InlineData(125, 32_768, 0.35, 0.025, 0.002)]
     [InlineData(125, 256, -0.01, 0.001, 0.001)]
     [InlineData(2000, 128, 0.45, 0.001, 0.001)]
-    public void A_free_decay_has_its_lines_frequency_sign_amplitude_and_T2(int microseconds, int points, double share, double first, double rest)
+    public void A_free_decay_has_its_frequency_sign_amplitude_and_T2(int microseconds, int points, double share, double first, double rest)
     {
         // The pulse is a whole number of ticks, and short enough to excite the widest band.
         const double pulse = 96 / 122.88e6, nutation = 0.25 / pulse;
@@ -73,7 +76,8 @@ public class MarcosPhysicsTests
         bench.Rig.Probe.Hold([new SpinPool(0.5, t2, t2)]);
         bench.Rig.Gap.StepHz = offset + StepError;
 
-        var volts = bench.Points(StandardSequences.Fid(50e-6, points, dwell) with { RecoveryDelay = 30 }, new ProbeSettings { Pulse90 = pulse });
+        var fid = StandardSequences.Fid(50e-6, points, dwell) with { RecoveryDelay = 30 };
+        var volts = bench.Points(fid, new ProbeSettings { Pulse90 = pulse });
 
         // Rabi's rotation about the effective field, and then free precession from the pulse's end.
         var field = double.Hypot(nutation, offset);
@@ -109,7 +113,9 @@ public class MarcosPhysicsTests
         Assert.Equal(flag, flags.SingleOrDefault(raised => raised.Invalidates)?.Name);
     }
 
-    /// <summary>The twin's noise is that of the board's sample in a mean over 40 µs. A parabola's top takes 9/4 of a mean's variance.</summary>
+    /// <summary>
+    /// The twin's noise is that of the board's sample in a mean over 40 µs. A parabola's top takes 9/4 of a mean's variance.
+    /// </summary>
     [Fact]
     public void An_echo_is_less_noisy_than_on_the_board_because_its_window_is_longer()
     {

@@ -32,7 +32,9 @@ public class MarcosTraceTests
         {
             var reply = client.Run(Words(shot!["words"]), seconds: 1, (int)shot["samples"]!, TestContext.Current.CancellationToken);
             Assert.Empty(reply.Warnings);
-            edges.AddRange(twin.Outputs.Edges.Select(edge => FormattableString.Invariant($"{number},{edge.Tick},{edge.Signal},{edge.Value}")));
+            edges.AddRange(
+                twin.Outputs.Edges.Select(edge => FormattableString.Invariant($"{number},{edge.Tick},{edge.Signal},{edge.Value}"))
+            );
             client.Direct(MarcosBuffer.DacLink, 0);
         }
 

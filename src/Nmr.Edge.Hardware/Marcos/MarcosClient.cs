@@ -93,8 +93,8 @@ internal sealed class MarcosClient(DnsEndPoint address, TimeSpan? timeout = null
                 ? reply
                 : throw Fault(
                     WrongCount,
-                    $"gave {(reply.InPhase.Length == samples ? reply.Quadrature : reply.InPhase).Length} samples in place of {samples}, so their "
-                        + "times are unknown. If that goes on, use the bitstream that the MaRCoS project ships"
+                    $"gave {(reply.InPhase.Length == samples ? reply.Quadrature : reply.InPhase).Length} samples in place of {samples}, "
+                        + "so their times are unknown. If that goes on, use the bitstream that the MaRCoS project ships"
                 );
         }
         catch (BoardException)
@@ -116,7 +116,9 @@ internal sealed class MarcosClient(DnsEndPoint address, TimeSpan? timeout = null
         return Checked(Send("regrd", number)).Number ?? 0;
     }
 
-    /// <summary>Sets the carrier and the gates low, on a new connection if this one fails. If the link is down, the next one does it.</summary>
+    /// <summary>
+    /// Sets the carrier and the gates low, on a new connection if this one fails. If the link is down, the next one does it.
+    /// </summary>
     public void TryMakeSafe()
     {
         _ = (_socket is not null && Succeeds(Silence)) || Succeeds(Connect);
@@ -173,7 +175,9 @@ internal sealed class MarcosClient(DnsEndPoint address, TimeSpan? timeout = null
         try
         {
             var reply = _socket!.Exchange(request, patience, cancellation);
-            return reply.Type == ReplyType && reply.Index == _index + 1 ? reply : throw new InvalidDataException("It answers another request.");
+            return reply.Type == ReplyType && reply.Index == _index + 1
+                ? reply
+                : throw new InvalidDataException("It answers another request.");
         }
         catch (Exception error) when (error is SocketException or InvalidDataException or OperationCanceledException)
         {

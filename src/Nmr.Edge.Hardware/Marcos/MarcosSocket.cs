@@ -9,7 +9,9 @@ internal sealed class MarcosSocket : IDisposable
 {
     private const int MostReplyBytes = 128 << 20, FirstBuffer = 1 << 16;
 
-    /// <summary>A running program cannot be stopped, and only its reply shows whether the outputs are low. So a stop waits this long for it.</summary>
+    /// <summary>
+    /// A running program cannot be stopped, and only its reply shows whether the outputs are low. So a stop waits this long for it.
+    /// </summary>
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(8);
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(50), Lull = TimeSpan.FromMilliseconds(2);
 

@@ -44,7 +44,9 @@ internal static class MarcosWords
     {
         // The transmitter's buffers show one tick after they take effect.
         var due = edges
-            .Select(edge => edge.Buffer is >= MarcosBuffer.InPhase and <= MarcosBuffer.SecondQuadrature ? edge with { Tick = edge.Tick - 1 } : edge)
+            .Select(edge =>
+                edge.Buffer is >= MarcosBuffer.InPhase and <= MarcosBuffer.SecondQuadrature ? edge with { Tick = edge.Tick - 1 } : edge
+            )
             .OrderBy(edge => (edge.Tick << 5) + (int)edge.Buffer)
             .ToList();
         var changes = Changes(due);

@@ -9,7 +9,9 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Acquisition.Consoles.Marcos;
 
-/// <summary>Runs shots on MaRCoS, one to a request. A shot that fails is not run again, because the cause may have left the RF on.</summary>
+/// <summary>
+/// Runs shots on MaRCoS, one to a request. A shot that fails is not run again, because the cause may have left the RF on.
+/// </summary>
 internal sealed class MarcosDriver(MarcosClient client, MarcosSettings settings) : ConsoleDriver
 {
     private (PulseProgram Program, Timeline Row, MarcosProgram Compiled)? _playing;

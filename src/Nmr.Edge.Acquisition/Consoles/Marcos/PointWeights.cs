@@ -4,8 +4,8 @@ namespace Nmr.Edge.Acquisition.Consoles.Marcos;
 /// <remarks>
 /// A lone point, such as an echo's top, takes the weights of least noise that are exact for a parabola (Savitzky and Golay). A plain mean
 /// would read a curved echo too low, by an amount that changes with the magnet's shim. A point of a stream takes a low-pass filter at half
-/// the stream's rate, which also undoes the CIC filter's droop. Near a pulse that filter is cut short, which softens its edge. Its band is then
-/// widened to keep the edge away from the lines, so the first points are as true as the rest and a little noisier.
+/// the stream's rate, which also undoes the CIC filter's droop. Near a pulse that filter is cut short, which softens its edge. Its band is
+/// then widened to keep the edge away from the lines, so the first points are as true as the rest and a little noisier.
 /// </remarks>
 internal sealed class PointWeights(int decimation)
 {
@@ -69,7 +69,9 @@ internal sealed class PointWeights(int decimation)
         }
     }
 
-    /// <summary>The response to an impulse of a filter whose gain is the inverse of the CIC filter's, up to half the stream's rate.</summary>
+    /// <summary>
+    /// The response to an impulse of a filter whose gain is the inverse of the CIC filter's, up to half the stream's rate.
+    /// </summary>
     private static double[] Tabulate(double dwell)
     {
         var table = new double[Lobes * StepsPerDwell + 2];
@@ -101,7 +103,8 @@ internal sealed class PointWeights(int decimation)
             {
                 // The taper is close to Hann's, and needs no cosine.
                 var (place, taper) = (distance / dwell * StepsPerDwell, 1 - distance * distance / (reach * reach));
-                sum += weights[k] = taper * taper * double.Lerp(table[(int)place], table[(int)place + 1], place % 1);
+                var step = (int)place;
+                sum += weights[k] = taper * taper * (table[step] + (place - step) * (table[step + 1] - table[step]));
             }
         }
 

@@ -8,7 +8,9 @@ namespace Nmr.Edge.Acquisition.Consoles.Marcos;
 /// <param name="First">Where its samples begin in the reply.</param>
 internal readonly record struct Opening(long Tick, long End, int First);
 
-/// <summary>When the receiver must run for a timeline's points, and how its samples become those points. Ticks count from the timeline's zero.</summary>
+/// <summary>
+/// When the receiver must run for a timeline's points, and how its samples become those points. Ticks count from the timeline's zero.
+/// </summary>
 /// <remarks>
 /// The receiver's CIC filter gives a sample every R ticks. Sample k of an opening, from 1, is centred (k − 3) R after it and spans 6 R. The
 /// first five reach back into the opening before, so they are stale. Each point is a weighted sum of the good samples around its time.
@@ -28,7 +30,9 @@ internal sealed class Reception
     /// <summary>Six boxes of R ticks span 6 R − 5, so a sample's true centre is this much later than a whole number of R.</summary>
     private const int CentreTicks = 2;
 
-    /// <summary>The filter's scale is known from the first to the last. The second gives 400 kHz, which the link carries for ever.</summary>
+    /// <summary>
+    /// The filter's scale is known from the first to the last. The second gives 400 kHz, which the link carries for ever.
+    /// </summary>
     private const int LeastDecimation = 64,
         SteadyDecimation = 307,
         MostDecimation = 4095;
@@ -78,7 +82,8 @@ internal sealed class Reception
             {
                 throw new SequenceException(
                     "points",
-                    $"would need more than {MostSamples} samples from the console. Take fewer, or leave more time between a pulse and a point."
+                    $"would need more than {MostSamples} samples from the console. "
+                        + "Take fewer, or leave more time between a pulse and a point."
                 );
             }
         }
@@ -172,8 +177,10 @@ internal sealed class Reception
     /// <param name="Spacing">To the nearest other point.</param>
     /// <param name="Reach">How far its weights go on either side.</param>
     /// <param name="Earliest">This and the next bound the time in which the receiver may run.</param>
-    private readonly record struct Point(double Tick, double Dwell, double Spacing, double Reach, double Earliest, double Latest, int Opening = 0)
+    private readonly record struct Point(double Tick, double Dwell, double Spacing, double Reach, double Earliest, double Latest)
     {
+        public int Opening { get; init; }
+
         public double Room => Math.Min(Tick - Earliest, Latest - Tick);
     }
 }
