@@ -1,5 +1,4 @@
 using Nmr.Edge.Hardware.Timing;
-using Nmr.Edge.Sim.Faults;
 
 namespace Nmr.Edge.Sim;
 
@@ -55,11 +54,7 @@ internal static class FaultList
         {
             foreach (var (name, seconds) in options.Faults.Where(fault => fault.StrikesNmr))
             {
-                Switches[name](rig, true);
-                if (seconds is { } duration)
-                {
-                    rig.Clock.After((long)(duration * 1e9), () => Switches[name](rig, false));
-                }
+                rig.Clock.SwitchOnFor(seconds, on => Switches[name](rig, on));
             }
         }
     }

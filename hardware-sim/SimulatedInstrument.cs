@@ -37,7 +37,6 @@ public sealed class SimulatedInstrument
         specimens ??= Hopper.Feeds[options.Feed ?? (options.FeedStandards ? "standards" : "seeds")](sampleChance, options.FirstSerial);
 
         Clock = new VirtualClock(options.Speed);
-        Gpio = new SimulatedGpio();
         Programmer = new SimulatedPrawnDo(Clock);
         Adc = new SimulatedAd7606C(Clock);
         Synthesiser = new SimulatedAd9959(Clock);
@@ -56,16 +55,16 @@ public sealed class SimulatedInstrument
         FrontEnd = new RfFrontEnd(Clock, magnet, Probe, Synthesiser, Adc, receiverChance);
         Feeder = new SimulatedFeeder(Clock, Probe, specimens.GetEnumerator(), () => Gpio.Level(RejectPin));
         Balance = new SimulatedBalance(Clock, Feeder, balanceChance);
-        CodeReader = new SimulatedCodeReader(Clock, Feeder);
+        CodeReader = new SimulatedCodeReader(Clock, () => Feeder.OnBalance?.Code);
 
         MissedSamples = new MissedSamples(Programmer, Adc, faultChance);
         Programmer.OutputsChanged += FrontEnd.SetOutputs;
         Synthesiser.Updated += FrontEnd.FollowCarrier;
         CoilDac.Changed += Gap.Coil.Drive;
         Gpio.Listen(AdcResetPin, Adc.SetReset);
-        Gpio.Listen(DdsResetPin, OnRise(Synthesiser.Reset));
-        Gpio.Listen(DdsUpdatePin, OnRise(Synthesiser.Update));
-        Gpio.Listen(StepPin, OnRise(Feeder.Step));
+        Gpio.OnRise(DdsResetPin, Synthesiser.Reset);
+        Gpio.OnRise(DdsUpdatePin, Synthesiser.Update);
+        Gpio.OnRise(StepPin, Feeder.Step);
         Gpio.Drive(ReadyPin, () => (Programmer.Outputs & ReadyOutput) != 0);
         Gpio.Drive(AtBalancePin, () => Feeder.OnBalance is not null);
         Gpio.Drive(InMagnetPin, () => Feeder.InMagnet is not null);
@@ -84,7 +83,7 @@ public sealed class SimulatedInstrument
 
     internal VirtualClock Clock { get; }
 
-    internal SimulatedGpio Gpio { get; }
+    internal SimulatedGpio Gpio { get; } = new();
 
     internal SimulatedPrawnDo Programmer { get; }
 
@@ -151,14 +150,5 @@ public sealed class SimulatedInstrument
             0 => 1.65 + 0.15 * Gap.Coil.Current,
             1 => 2.5,
             _ => 0,
-        };
-
-    private static Action<bool> OnRise(Action action) =>
-        high =>
-        {
-            if (high)
-            {
-                action();
-            }
         };
 }

@@ -18,6 +18,16 @@ internal sealed class VirtualClock(double speed) : BoardClock
 
     public void After(long delay, Action action) => _events.Enqueue(action, (_now + delay, _scheduled++));
 
+    /// <summary>Switches something on now, and off again after this many seconds. Null leaves it on.</summary>
+    public void SwitchOnFor(double? seconds, Action<bool> set)
+    {
+        set(true);
+        if (seconds is { } duration)
+        {
+            After((long)(duration * 1e9), () => set(false));
+        }
+    }
+
     public override void WaitUntil(long deadline, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();

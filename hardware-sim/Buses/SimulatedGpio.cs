@@ -19,6 +19,14 @@ internal class SimulatedGpio : GpioDriver
     /// <summary>The listener is told of each change in the level that the host puts out.</summary>
     public void Listen(int pin, Action<bool> listener) => _listeners[pin] += listener;
 
+    public void OnRise(int pin, Action action) => Listen(pin, high =>
+    {
+        if (high)
+        {
+            action();
+        }
+    });
+
     public virtual bool Level(int pin) =>
         _modes[pin] == PinMode.Output ? _written[pin] : _sources[pin]?.Invoke() ?? _modes[pin] == PinMode.InputPullUp;
 

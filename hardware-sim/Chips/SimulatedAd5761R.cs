@@ -30,6 +30,13 @@ internal sealed class SimulatedAd5761R(VirtualClock clock) : SimulatedSpi(clock,
 
     public double Volts { get; private set; }
 
+    /// <summary>Without power it is silent, and it has forgotten its set-up when the power returns.</summary>
+    public void CutPower(bool cut)
+    {
+        Connected = !cut;
+        BrownOut();
+    }
+
     /// <summary>The supply sags. The chip resets, and says so until the next control write.</summary>
     public void BrownOut()
     {

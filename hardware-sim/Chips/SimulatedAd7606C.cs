@@ -57,7 +57,12 @@ internal sealed class SimulatedAd7606C : SimulatedSpi
 
     private bool CrcOn => (_registers[Diagnostics] & 0x04) != 0;
 
-    public void PowerCycle() => LoadDefaults();
+    /// <summary>Without power it is silent, and it has forgotten its set-up when the power returns.</summary>
+    public void CutPower(bool cut)
+    {
+        Connected = !cut;
+        LoadDefaults();
+    }
 
     /// <summary>A reset takes a pulse of 3 µs, and the chip is deaf for 253 µs after it.</summary>
     public void SetReset(bool high)

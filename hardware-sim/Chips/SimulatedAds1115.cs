@@ -22,6 +22,13 @@ internal sealed class SimulatedAds1115(VirtualClock clock, Func<(double, double,
 
     private bool Continuous => (_registers[1] & 0x0100) == 0;
 
+    /// <summary>Without power it is silent, and it has forgotten its set-up when the power returns.</summary>
+    public void CutPower(bool cut)
+    {
+        Connected = !cut;
+        PowerCycle();
+    }
+
     public void PowerCycle() => (_registers[0], _registers[1], _pointer, _finishes) = (0, PowerOnConfig, 0, null);
 
     protected override void Receive(ReadOnlySpan<byte> bytes)

@@ -3,14 +3,14 @@ using Nmr.Edge.Sim.Buses;
 
 namespace Nmr.Edge.Sim.Line;
 
-/// <summary>A code reader that looks at the balance's station when it is triggered.</summary>
-internal sealed class SimulatedCodeReader(VirtualClock clock, SimulatedFeeder feeder) : SimulatedSerial(clock, 10 * BoardClock.Millisecond)
+/// <summary>A code reader that gives the code in its view when it is triggered.</summary>
+internal sealed class SimulatedCodeReader(VirtualClock clock, Func<string?> code) : SimulatedSerial(clock, 10 * BoardClock.Millisecond)
 {
     protected override void Execute(string line)
     {
         if (line == "TRIGGER")
         {
-            Reply(feeder.OnBalance?.Code ?? "NOREAD", delay: 30 * BoardClock.Millisecond);
+            Reply(code() ?? "NOREAD", delay: 30 * BoardClock.Millisecond);
         }
     }
 }

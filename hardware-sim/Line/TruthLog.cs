@@ -1,32 +1,23 @@
-using System.Text.Json;
+using System.Text;
+using System.Text.Json.Nodes;
 
 namespace Nmr.Edge.Sim.Line;
 
 /// <summary>Writes what each sample truly is, as JSON Lines, named and scaled as in results.</summary>
 internal static class TruthLog
 {
-    public static void Write(Stream stream, Specimen specimen)
+    public static void Write(Stream stream, Specimen specimen) => Write(stream, specimen.Code, specimen.Fuel?.Grade, ValuesOf(specimen));
+
+    public static void Write(Stream stream, string code, string? grade, IEnumerable<(string Name, double Value)> values)
     {
-        using (var json = new Utf8JsonWriter(stream))
+        var line = new JsonObject { ["sample"] = code };
+        if (grade is not null)
         {
-            json.WriteStartObject();
-            json.WriteString("sample", specimen.Code);
-            if (specimen.Fuel is not null)
-            {
-                json.WriteString("class", specimen.Fuel.Grade);
-            }
-
-            json.WriteStartObject("values");
-            foreach (var (name, value) in ValuesOf(specimen))
-            {
-                json.WriteNumber(name, value);
-            }
-
-            json.WriteEndObject();
-            json.WriteEndObject();
+            line["class"] = grade;
         }
 
-        stream.WriteByte((byte)'\n');
+        line["values"] = new JsonObject(values.Select(each => KeyValuePair.Create(each.Name, (JsonNode?)each.Value)));
+        stream.Write(Encoding.UTF8.GetBytes(line.ToJsonString() + "\n"));
         stream.Flush();
     }
 

@@ -24,26 +24,20 @@ internal abstract class MassFilter(VirtualClock clock)
 /// <summary>A quadrupole for which 0 to −10 V is about m/z 0 to 1,000. Its rectifier bends that line, and its supply takes time to follow.</summary>
 internal sealed class Quadrupole(VirtualClock clock) : MassFilter(clock)
 {
-    private const double LagNanoseconds = 100e3,
-        HalfWidth = 0.35;
+    private const double HalfWidth = 0.35;
 
-    private readonly VirtualClock _clock = clock;
-    private double _from;
-    private double _to;
-    private long _since;
+    private readonly Lag _supply = new(clock, seconds: 100e-6);
 
     protected override double Selected
     {
         get
         {
-            var x = -Volts / 10;
+            var x = -_supply.Value / 10;
             return 0.42 + x * (1012 + x * (-19 + x * 11));
         }
     }
 
-    private double Volts => _to + (_from - _to) * Math.Exp((_since - _clock.Now) / LagNanoseconds);
-
-    public override void Drive(double volts) => (_from, _to, _since) = (Volts, volts, _clock.Now);
+    public override void Drive(double volts) => _supply.Towards(volts);
 
     /// <summary>A blunt peak of the same width at every mass. Heavy ions linger in the fringe field, and more of them are lost.</summary>
     public override double Transmission(double ionMass, double selectedMass)

@@ -138,12 +138,8 @@ internal sealed class Chromatograph
     );
 
     /// <summary>Its position and speed are in lengths of the column.</summary>
-    private sealed class Band(Species species, double retention)
+    private sealed record Band(Species Species, double Retention)
     {
-        public Species Species => species;
-
-        public double Retention => retention;
-
         public double InInjector { get; set; }
 
         public double OnColumn { get; set; }

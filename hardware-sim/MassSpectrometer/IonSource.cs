@@ -5,12 +5,7 @@ internal sealed class IonSource
 {
     private const int HeaviestIon = 700;
 
-    private readonly List<(Species Species, Func<double> Pressure, double Mass, double Share)>?[] _ions = new List<(
-        Species,
-        Func<double>,
-        double,
-        double
-    )>?[HeaviestIon];
+    private readonly List<Ion>?[] _ions = new List<Ion>?[HeaviestIon];
     private readonly List<Func<double>> _pressures = [];
 
     public double Millibar => 4e-7 * _pressures.Sum(pressure => pressure());
@@ -20,7 +15,7 @@ internal sealed class IonSource
         _pressures.Add(pressure);
         foreach (var (mass, share) in species.Ions)
         {
-            (_ions[(int)Math.Round(mass)] ??= []).Add((species, pressure, mass, share));
+            (_ions[(int)Math.Round(mass)] ??= []).Add(new Ion(species, pressure, mass, share));
         }
     }
 
@@ -46,16 +41,18 @@ internal sealed class IonSource
 
         return current;
     }
+
+    private readonly record struct Ion(Species Species, Func<double> Pressure, double Mass, double Share);
 }
 
-/// <summary>A pressure that follows its valve with a lag.</summary>
-internal sealed class Leak(VirtualClock clock, double lagSeconds)
+/// <summary>A quantity that follows its target with a time constant, as a pressure follows its valve.</summary>
+internal sealed class Lag(VirtualClock clock, double seconds)
 {
     private double _from;
     private double _to;
     private long _since;
 
-    public double Pressure => _to + (_from - _to) * Math.Exp((_since - clock.Now) / 1e9 / lagSeconds);
+    public double Value => _to + (_from - _to) * Math.Exp((_since - clock.Now) / 1e9 / seconds);
 
-    public void Towards(double pressure) => (_from, _to, _since) = (Pressure, pressure, clock.Now);
+    public void Towards(double target) => (_from, _to, _since) = (Value, target, clock.Now);
 }

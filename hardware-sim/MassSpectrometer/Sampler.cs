@@ -1,6 +1,3 @@
-using System.Text.Json;
-using Nmr.Edge.Hardware.Timing;
-using Nmr.Edge.Sim.Buses;
 using Nmr.Edge.Sim.Physics;
 
 namespace Nmr.Edge.Sim.MassSpectrometer;
@@ -67,9 +64,8 @@ internal sealed record Stock(string Name, Species? Balance, params (Species Spec
     }
 }
 
-/// <summary>A stream selector or an autosampler, with the reader that tells which stream or vial is in place.</summary>
-internal sealed class Sampler(VirtualClock clock, IEnumerator<Mixture> stock, Stream? truth)
-    : SimulatedSerial(clock, 10 * BoardClock.Millisecond)
+/// <summary>A stream selector or an autosampler.</summary>
+internal sealed class Sampler(IEnumerator<Mixture> stock)
 {
     public event Action<Mixture>? Moved;
 
@@ -80,41 +76,7 @@ internal sealed class Sampler(VirtualClock clock, IEnumerator<Mixture> stock, St
         Current = stock.MoveNext() ? stock.Current : null;
         if (Current is not null)
         {
-            Record(Current);
             Moved?.Invoke(Current);
         }
-    }
-
-    protected override void Execute(string line)
-    {
-        if (line == "TRIGGER")
-        {
-            Reply(Current?.Code ?? "NOREAD", delay: 30 * BoardClock.Millisecond);
-        }
-    }
-
-    private void Record(Mixture mixture)
-    {
-        if (truth is null)
-        {
-            return;
-        }
-
-        using (var json = new Utf8JsonWriter(truth))
-        {
-            json.WriteStartObject();
-            json.WriteString("sample", mixture.Code);
-            json.WriteStartObject("values");
-            foreach (var (species, amount) in mixture.Amounts)
-            {
-                json.WriteNumber(species.Name, amount);
-            }
-
-            json.WriteEndObject();
-            json.WriteEndObject();
-        }
-
-        truth.WriteByte((byte)'\n');
-        truth.Flush();
     }
 }

@@ -2,6 +2,7 @@ using Nmr.Edge.Hardware.Boards;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Sim.Buses;
 using Nmr.Edge.Sim.Chips;
+using Nmr.Edge.Sim.Line;
 using Nmr.Edge.Sim.Physics;
 
 namespace Nmr.Edge.Sim.MassSpectrometer;
@@ -38,8 +39,8 @@ public sealed class SimulatedSpectrometer
         Solvent = 100;
 
     private readonly Random _chance;
-    private readonly Leak _calibrant;
-    private readonly Dictionary<Species, Leak> _inlet = [];
+    private readonly Lag _calibrant;
+    private readonly Dictionary<Species, Lag> _inlet = [];
     private long _fedAt = -BoardClock.Second;
     private (long Due, double Volts) _gauge;
 
@@ -63,18 +64,20 @@ public sealed class SimulatedSpectrometer
         Hall = new HallPair(() => (Filter as Sector)?.HallTesla ?? 0, () => Celsius);
         HallAdc = new SimulatedAds1115(Clock, Hall.Outputs, _chance);
         Thermometer = new SimulatedMax31865(Clock, () => Celsius, _chance);
-        Sampler = new Sampler(
-            Clock,
-            stock.Feed(sampleChance, options.FirstSerial, options.FeedStandards || options.Feed == "standards").GetEnumerator(),
-            options.Truth
-        );
+        var mixtures = stock.Feed(sampleChance, options.FirstSerial, options.FeedStandards || options.Feed == "standards");
+        Sampler = new Sampler(mixtures.GetEnumerator());
+        CodeReader = new SimulatedCodeReader(Clock, () => Sampler.Current?.Code);
+        if (options.Truth is { } truth)
+        {
+            Sampler.Moved += next => TruthLog.Write(truth, next.Code, null, next.Amounts.Select(each => (each.Key.Name, each.Value)));
+        }
 
-        (_calibrant, AirLeak) = (new Leak(Clock, 0.4), new Leak(Clock, 20));
-        Source.Admit(Species.Fc43, () => _calibrant.Pressure);
+        (_calibrant, AirLeak) = (new Lag(Clock, 0.4), new Lag(Clock, 20));
+        Source.Admit(Species.Fc43, () => _calibrant.Value);
         Source.Admit(Species.Water, () => 0.12);
-        Source.Admit(Species.Nitrogen, () => 0.04 + 0.78 * AirLeak.Pressure);
-        Source.Admit(Species.Oxygen, () => 0.01 + 0.21 * AirLeak.Pressure);
-        Source.Admit(Species.Argon, () => 0.0005 + 0.01 * AirLeak.Pressure);
+        Source.Admit(Species.Nitrogen, () => 0.04 + 0.78 * AirLeak.Value);
+        Source.Admit(Species.Oxygen, () => 0.01 + 0.21 * AirLeak.Value);
+        Source.Admit(Species.Argon, () => 0.0005 + 0.01 * AirLeak.Value);
         Source.Admit(Species.CarbonDioxide, () => 0.004);
         if (model.HasChromatograph)
         {
@@ -94,18 +97,18 @@ public sealed class SimulatedSpectrometer
         {
             foreach (var species in stock.Ranges.Select(range => range.Species).Append(stock.Balance).OfType<Species>())
             {
-                var leak = _inlet[species] = new Leak(Clock, 0.3);
-                Source.Admit(species, () => leak.Pressure);
+                var leak = _inlet[species] = new Lag(Clock, 0.3);
+                Source.Admit(species, () => leak.Value);
             }
         }
 
         ScanDac.Changed += Filter.Drive;
         Gpio.Listen(AdcResetPin, Adc.SetReset);
-        Gpio.Listen(ConvertPin, OnRise(Convert));
-        Gpio.Listen(NextPin, OnRise(Sampler.Step));
+        Gpio.OnRise(ConvertPin, Convert);
+        Gpio.OnRise(NextPin, Sampler.Step);
         Gpio.Listen(CalibrantPin, _ => FollowValves());
         Gpio.Listen(SamplePin, _ => FollowValves());
-        Gpio.Listen(SamplePin, OnRise(Inject));
+        Gpio.OnRise(SamplePin, Inject);
         Gpio.Listen(WatchdogPin, _ => Feed());
         SpectrometerFaults.Schedule(this, options);
     }
@@ -140,9 +143,11 @@ public sealed class SimulatedSpectrometer
 
     internal Sampler Sampler { get; }
 
+    internal SimulatedCodeReader CodeReader { get; }
+
     internal Glide Overheating { get; }
 
-    internal Leak AirLeak { get; }
+    internal Lag AirLeak { get; }
 
     internal double FaultVolts { get; set; }
 
@@ -171,20 +176,11 @@ public sealed class SimulatedSpectrometer
             FlowDac = Chromatograph is null ? null : FlowDac,
             HallAdc = Filter is Sector ? HallAdc : null,
             Thermometer = Thermometer,
-            CodeReader = Sampler,
+            CodeReader = CodeReader,
         };
 
     /// <summary>Whether a line is high and the watchdog lets it through.</summary>
     internal bool Powered(int pin) => Gpio.Level(pin) && Clock.Now - _fedAt < BoardClock.Second;
-
-    private static Action<bool> OnRise(Action action) =>
-        high =>
-        {
-            if (high)
-            {
-                action();
-            }
-        };
 
     private void Feed()
     {

@@ -1,5 +1,3 @@
-using Nmr.Edge.Sim.Faults;
-
 namespace Nmr.Edge.Sim.MassSpectrometer;
 
 /// <summary>What each fault does to a mass spectrometer as it starts and as it ends.</summary>
@@ -59,11 +57,7 @@ internal static class SpectrometerFaults
         {
             foreach (var (name, seconds) in options.Faults.Where(fault => Switches.ContainsKey(fault.Name)))
             {
-                Switches[name](rig, true);
-                if (seconds is { } duration)
-                {
-                    rig.Clock.After((long)(duration * 1e9), () => Switches[name](rig, false));
-                }
+                rig.Clock.SwitchOnFor(seconds, on => Switches[name](rig, on));
             }
         }
     }

@@ -295,7 +295,7 @@ public sealed class MassSpectrometerTests
     public void The_watchdog_is_fed_while_a_silent_code_reader_is_waited_for()
     {
         using var bench = Busy();
-        bench.Rig.Sampler.Connected = false;
+        bench.Rig.CodeReader.Connected = false;
         List<bool> powered = [];
         for (var tenth = 1; tenth <= 30; tenth++)
         {
