@@ -6,7 +6,8 @@ namespace Nmr.Edge.Acquisition.MassSpectrometer;
 
 /// <summary>A sweep, with the Hall pair's readings smoothed against time.</summary>
 /// <remarks>Each time gets a quartic through the readings near it. One through them all would not follow the iron to a part in 10,000.</remarks>
-internal sealed class FieldTrace
+/// <exception cref="InterlockException">The sweep is too short.</exception>
+internal sealed class FieldTrace(RawScan sweep)
 {
     private const int Neighbours = 90,
         Degree = 4,
@@ -15,17 +16,7 @@ internal sealed class FieldTrace
     /// <summary>A host that stops for this many points could miss a peak.</summary>
     private const double LongestGap = 6;
 
-    private readonly RawScan _raw;
-
-    /// <exception cref="InterlockException">The sweep is too short.</exception>
-    public FieldTrace(RawScan raw)
-    {
-        _raw = raw;
-        if (raw.Tesla.Length < 4 * Degree)
-        {
-            throw new InterlockException(MassFaults.Hall);
-        }
-    }
+    private readonly RawScan _raw = sweep.Tesla.Length >= 4 * Degree ? sweep : throw new InterlockException(MassFaults.Hall);
 
     public static bool HasHole(RawScan raw) =>
         raw.Times is [var first, .., var last]

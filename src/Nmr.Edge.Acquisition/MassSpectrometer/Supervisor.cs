@@ -242,19 +242,13 @@ internal sealed class Supervisor : BoardClock, IDisposable
         FollowSchedule();
         _rules.Review(Now, _state, Board[MassChannel.Vacuum] < LeastGaugeVolts ? null : Millibar, Emitting, ZonesRead);
         Apply();
-        if (_state.Zones is { } set && Fault is null)
+        var (set, zones) = (Fault is null ? _state.Zones : null, Zones);
+        Board.Set(MassOutput.OvenHeater, _oven.Step(set?.Oven, zones.Oven, PeriodSeconds));
+        Board.Set(MassOutput.InjectorHeater, _injector.Step(set?.Injector, zones.Injector, PeriodSeconds));
+        Board.Set(MassOutput.SeparatorHeater, _separator.Step(set?.Separator, zones.Separator, PeriodSeconds));
+        if (set is { Oven: var oven })
         {
-            var zones = Zones;
-            Board.Set(MassOutput.OvenHeater, _oven.Step(set.Oven, zones.Oven, PeriodSeconds));
-            Board.Set(MassOutput.InjectorHeater, _injector.Step(set.Injector, zones.Injector, PeriodSeconds));
-            Board.Set(MassOutput.SeparatorHeater, _separator.Step(set.Separator, zones.Separator, PeriodSeconds));
-            Board.Set(MassOutput.OvenVent, zones.Oven > set.Oven + 1.5);
-        }
-        else
-        {
-            Board.Set(MassOutput.OvenHeater, _oven.Step(null, 0, 0));
-            Board.Set(MassOutput.InjectorHeater, _injector.Step(null, 0, 0));
-            Board.Set(MassOutput.SeparatorHeater, _separator.Step(null, 0, 0));
+            Board.Set(MassOutput.OvenVent, zones.Oven > oven + 1.5);
         }
 
         if (Fault is not null || !(_state.Filament || Ramping))

@@ -1,4 +1,5 @@
 using System.Device.Gpio;
+using System.Device.Spi;
 using Nmr.Edge.Hardware.Ad5761;
 using Nmr.Edge.Hardware.Ad7606;
 using Nmr.Edge.Hardware.Ad9959;
@@ -6,6 +7,7 @@ using Nmr.Edge.Hardware.Balances;
 using Nmr.Edge.Hardware.CodeReaders;
 using Nmr.Edge.Hardware.Converters;
 using Nmr.Edge.Hardware.PrawnDo;
+using Nmr.Edge.Hardware.Timing;
 
 namespace Nmr.Edge.Hardware.Boards;
 
@@ -57,15 +59,8 @@ public static class ChipCheck
             );
         }
 
-        if (wires.CoilDac is { } dac)
-        {
-            findings.Try("coil-dac", () => $"AD5761R at {new Ad5761R(dac).Volts:F3} V.");
-        }
-
-        if (wires.Thermometer is { } thermometer)
-        {
-            findings.Try("thermometer", () => $"MAX31865 at {new Max31865Thermometer(thermometer, clock).Read(0).Value:F2} °C.");
-        }
+        findings.TryDac("coil-dac", wires.CoilDac);
+        findings.TryThermometer(wires.Thermometer, clock);
 
         if (wires.HallAdc is { } hall)
         {
@@ -100,7 +95,8 @@ public static class ChipCheck
     }
 
     /// <summary>Adds what a part says of itself, or why it could not be asked.</summary>
-    internal static void Try(this List<Finding> findings, string check, Func<string> ask)
+    /// <param name="unless">Picks the failures that get no finding.</param>
+    internal static void Try(this List<Finding> findings, string check, Func<string> ask, Predicate<Exception>? unless = null)
     {
         try
         {
@@ -108,7 +104,23 @@ public static class ChipCheck
         }
         catch (Exception error) when (error is BoardException or IOException or ArgumentException)
         {
-            findings.Add(new Finding(check, Passed: false, error.Message));
+            findings.AddRange(unless?.Invoke(error) == true ? [] : [new Finding(check, Passed: false, error.Message)]);
+        }
+    }
+
+    internal static void TryDac(this List<Finding> findings, string check, SpiDevice? spi)
+    {
+        if (spi is not null)
+        {
+            findings.Try(check, () => $"AD5761R at {new Ad5761R(spi).Volts:F3} V.");
+        }
+    }
+
+    internal static void TryThermometer(this List<Finding> findings, SpiDevice? spi, BoardClock clock)
+    {
+        if (spi is not null)
+        {
+            findings.Try("thermometer", () => $"MAX31865 at {new Max31865Thermometer(spi, clock).Read(0).Value:F2} °C.");
         }
     }
 
