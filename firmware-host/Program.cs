@@ -6,6 +6,7 @@ using Nmr.Edge.Hardware;
 using Nmr.Edge.Host;
 using Nmr.Edge.Host.Instruments;
 using Nmr.Edge.Station.Storage;
+using Nmr.Edge.Updates;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 
@@ -42,7 +43,7 @@ catch (Exception error) when (error is UsageException or InputException or Board
     Terminal.Error(error.Message);
     return ExitStatus.Usage;
 }
-catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+catch (Exception error) when (error is UpdateException or IOException or UnauthorizedAccessException)
 {
     Terminal.Error(error.Message);
     return ExitStatus.Failed;

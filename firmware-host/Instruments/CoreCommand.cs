@@ -48,20 +48,15 @@ internal static class CoreCommand
                 ByHand = !setup.Feeds,
             };
             var told = CoreSetup.Of(setup, twin with { Simulator = simulator }, announces);
-            var (program, arguments) = ThisProgram.With([Name]);
-            return new ProcessStartInfo(program, arguments)
-            {
-                Environment =
-                {
-                    [CoreSetup.Variable] = JsonSerializer.Serialize(told, CoreSetupJson.Default.CoreSetup),
+            var start = ThisProgram.With([Name]);
+            start.Environment[CoreSetup.Variable] = JsonSerializer.Serialize(told, CoreSetupJson.Default.CoreSetup);
 
-                    // No background threads that collect or recompile, and a small young generation, since all of it may be locked.
-                    ["DOTNET_gcConcurrent"] = "0",
-                    ["DOTNET_TieredPGO"] = "0",
-                    ["DOTNET_GCgen0size"] = "400000",
-                    ["DOTNET_EnableDiagnostics"] = "0",
-                },
-            };
+            // No background threads that collect or recompile, and a small young generation, since all of it may be locked.
+            start.Environment["DOTNET_gcConcurrent"] = "0";
+            start.Environment["DOTNET_TieredPGO"] = "0";
+            start.Environment["DOTNET_GCgen0size"] = "400000";
+            start.Environment["DOTNET_EnableDiagnostics"] = "0";
+            return start;
         }
     }
 

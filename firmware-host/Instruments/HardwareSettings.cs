@@ -1,7 +1,6 @@
 using System.Globalization;
 using Nmr.Edge.Cli.Engineer;
 using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Sim;
 using Nmr.Edge.Sim.Faults;
@@ -57,22 +56,14 @@ internal sealed class HardwareSettings
         Shared = SharedSettings.Read(root);
         var configured = root is null || twinOnly ? null : Kinds.All.FirstOrDefault(kind => kind.Instrument.IsIn(root));
         _configured = configured?.Instrument.Read(root, Shared, false);
-        var name = values.Text(SimInstrument)?.Trim().ToLowerInvariant() ?? Twin.Usual;
+        var name = values.Word(SimInstrument, TwinNames) ?? Twin.Usual;
         _twins = [.. Kinds.All.Select(kind => kind.Instrument.Read(root, Shared, true)).Where(twin => Kinds.Of(twin).Twin.Name == name)];
-        if (_twins.Count == 0)
-        {
-            throw values.Wrong(SimInstrument, $"cannot be \"{name}\". {Spelling.Suggest(name, TwinNames)}");
-        }
 
-        var feed = values.Text(SimFeed)?.Trim().ToLowerInvariant();
         var simulator = new SimulatorOptions
         {
             Speed = values.Value(SimSpeed, ParseSpeed, "a number from 0.1 up, or max") ?? 1,
             Seed = values.Count(SimSeed, least: int.MinValue) ?? Random.Shared.Next(),
-            Feed =
-                feed is null || SimulatorOptions.Feeds.Contains(feed)
-                    ? feed
-                    : throw values.Wrong(SimFeed, $"cannot be \"{feed}\". {Spelling.Suggest(feed, SimulatorOptions.Feeds)}"),
+            Feed = values.Word(SimFeed, SimulatorOptions.Feeds),
             Faults = [.. values.List(SimFault).Select(text => ParseFault(text, values))],
         };
         Twins = new TwinOptions(simulator, values.Path(SimSocket), values.Path(SimTruth));
@@ -95,7 +86,7 @@ internal sealed class HardwareSettings
 
     public TwinOptions Twins { get; }
 
-    private static IEnumerable<string> TwinNames => Kinds.All.Select(kind => kind.Twin.Name).Distinct().Order();
+    private static string[] TwinNames => [.. Kinds.All.Select(kind => kind.Twin.Name).Distinct().Order()];
 
     /// <summary>The simulated hopper holds what this method is for, unless a feed was asked for.</summary>
     public TwinOptions TwinFor(Method? method) =>
@@ -132,18 +123,12 @@ internal sealed class HardwareSettings
         : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 0.1 ? speed
         : null;
 
-    private static SimulatorFault ParseFault(string text, SettingValues values) =>
-        text.ToLowerInvariant().Split(':', 2, StringSplitOptions.TrimEntries) switch
-        {
-            [var name, ..] when !SimulatorFault.Names.Contains(name) => throw values.Wrong(
-                SimFault,
-                $"cannot be \"{name}\". {Spelling.Suggest(name, SimulatorFault.Names)}"
-            ),
-            [var name] => new SimulatorFault(name),
-            [var name, var length] when Duration.TryParse(length, out var seconds) && seconds is > 0 and < 1e9 => new SimulatorFault(
-                name,
-                seconds
-            ),
-            _ => throw values.Wrong(SimFault, $"needs a duration above zero after the colon, such as dead-hall:30s; not \"{text}\"."),
-        };
+    private static SimulatorFault ParseFault(string text, SettingValues values)
+    {
+        var parts = text.ToLowerInvariant().Split(':', 2, StringSplitOptions.TrimEntries);
+        var name = values.Among(SimFault, parts[0], SimulatorFault.Names);
+        return parts.Length == 1 ? new(name)
+            : Duration.TryParse(parts[1], out var seconds) && seconds is > 0 and < 1e9 ? new(name, seconds)
+            : throw values.Wrong(SimFault, $"needs a duration above zero after the colon, such as dead-hall:30s; not \"{text}\".");
+    }
 }

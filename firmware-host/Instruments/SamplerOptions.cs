@@ -1,5 +1,4 @@
 using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Samplers;
 
@@ -25,11 +24,8 @@ internal static class SamplerOptions
             text => Duration.TryParse(text, out var seconds) && seconds is >= 0 and < 1e7 ? seconds : null,
             "a duration, such as 30s, or 0"
         );
-        var (grams, name) = (
-            values.Number(Mass, 1e-6, 1e5, "a mass in grams, above zero"),
-            values.Text(Sampler)?.Trim().ToLowerInvariant()
-        );
-        return name switch
+        var grams = values.Number(Mass, 1e-6, 1e5, "a mass in grams, above zero");
+        return values.Word(Sampler, SamplerSettings.Names) switch
         {
             null when every is not null || grams is not null => throw values.Wrong(every is null ? Mass : Every, "needs --sampler timer."),
             null => new SamplerSettings(hasFeeder ? SamplerSettings.Feeder : SamplerSettings.Hand),
@@ -37,12 +33,7 @@ internal static class SamplerOptions
                 Sampler,
                 "cannot be feeder, because this instrument has none. Set feeder = true in [board], or choose hand or timer."
             ),
-            _ when SamplerSettings.Names.Contains(name) => new SamplerSettings(name)
-            {
-                Every = TimeSpan.FromSeconds(every ?? 0),
-                Grams = grams,
-            },
-            _ => throw values.Wrong(Sampler, $"cannot be \"{name}\". {Spelling.Suggest(name, SamplerSettings.Names)}"),
+            var name => new SamplerSettings(name) { Every = TimeSpan.FromSeconds(every ?? 0), Grams = grams },
         };
     }
 

@@ -13,15 +13,13 @@ internal static class SimulateCommand
         "Where a networked twin listens, on loopback. Default: its usual port."
     );
 
-    public static Command Create(Installation installation)
-    {
-        var command = Commands.Create(
+    public static Command Create(Installation installation) =>
+        Commands.Create(
             "simulate",
             "Run a simulated instrument by itself, so that it outlives the service as real hardware does, and any client can reach it.",
             "--sim-instrument marcos --listen 127.0.0.1:11111",
             [Listen, Installation.Config, .. HardwareSettings.All]
-        );
-        command.SetAction(flags =>
+        ).Runs(flags =>
         {
             var hardware = new HardwareSettings(installation.ValuesOf(flags), twinOnly: true);
             var (setup, twin) = (hardware.RigFor(null).Setup, hardware.Twins);
@@ -40,11 +38,9 @@ internal static class SimulateCommand
                 );
             return ExitStatus.Done;
         });
-        return command;
-    }
 
     private static IPEndPoint? AddressOf(SettingValues values) =>
         values.Text(Listen) is not { } text ? null
-        : text.Contains(':') && IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var given) ? given
+        : SettingValues.ParseEndpoint(text) is { } given ? given
         : throw values.Wrong(Listen, $"must be an address and port, such as 127.0.0.1:11111; not \"{text}\".");
 }

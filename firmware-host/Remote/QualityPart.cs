@@ -5,20 +5,11 @@ using Nmr.Edge.Station.Quality;
 namespace Nmr.Edge.Host.Remote;
 
 /// <summary>Runs the configured control charts beside the cycle.</summary>
-internal sealed class QualityPart(QualityWatch watch) : BackgroundService
+internal static class QualityPart
 {
     public static ServicePart Part { get; } = new([], QualityPlan.Sections, _ => Open);
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));
-        while (await timer.WaitForNextTickAsync(stoppingToken))
-        {
-            watch.Review();
-        }
-    }
-
-    private static QualityPart? Open(OpenStation station)
+    private static Chore? Open(OpenStation station)
     {
         if (station.Settings.Quality is { Charts: [], Check: null })
         {
@@ -27,6 +18,7 @@ internal sealed class QualityPart(QualityWatch watch) : BackgroundService
 
         ResultArchive.Prepare(station.Journal);
         using var archive = new ResultArchive(station.Journal.Folder);
-        return new QualityPart(new QualityWatch(station.Settings.Quality, station.Cycle, archive, TimeProvider.System));
+        var watch = new QualityWatch(station.Settings.Quality, station.Cycle, archive, TimeProvider.System);
+        return Chore.Every(TimeSpan.FromSeconds(1), watch.Review);
     }
 }

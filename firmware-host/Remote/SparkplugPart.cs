@@ -5,14 +5,12 @@ using Nmr.Edge.Messaging.Sparkplug;
 namespace Nmr.Edge.Host.Remote;
 
 /// <summary>Runs the Sparkplug B edge node, if it is asked for.</summary>
-internal sealed class SparkplugPart(SparkplugNode node) : BackgroundService
+internal static class SparkplugPart
 {
     private static readonly Setting Group = new("sparkplug", "GROUP", "Also publish as a Sparkplug B edge node in this group.");
     private static readonly Setting PrimaryHost = new("sparkplug-host", "ID", "The Sparkplug primary host to wait for. Default: none.");
 
     public static ServicePart Part { get; } = new([Group, PrimaryHost], [], Read);
-
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => node.RunAsync(stoppingToken);
 
     private static PartOpener Read(SettingValues values)
     {
@@ -22,14 +20,14 @@ internal sealed class SparkplugPart(SparkplugNode node) : BackgroundService
             return host is null ? _ => null : throw values.Wrong(PrimaryHost, $"needs {Group.Option.Name} too.");
         }
 
-        return station => new SparkplugPart(
+        return station => new Chore(
             new SparkplugNode(
                 station.Delivery.Broker ?? throw values.Wrong(Group, "needs a broker, and MQTT is off. Give --broker."),
                 station.Monitor,
                 new SparkplugOptions(group, host, station.Settings.TelemetryEvery),
                 TimeProvider.System,
                 station.Logger
-            )
+            ).RunAsync
         );
     }
 

@@ -69,9 +69,7 @@ internal sealed class AccessSettings
         {
             null => otherwise,
             "off" => null,
-            var text
-                when IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var given) && text.Contains(':') && given.Port > 0 =>
-                given,
+            var text when SettingValues.ParseEndpoint(text) is { Port: > 0 } given => given,
             var text => throw values.Wrong(setting, $"must be an address and port, such as 127.0.0.1:1884, or off; not \"{text}\"."),
         };
         return endpoint is null || IPAddress.IsLoopback(endpoint.Address) || !Accounts.IsEmpty

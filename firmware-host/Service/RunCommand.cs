@@ -16,17 +16,13 @@ namespace Nmr.Edge.Host.Service;
 /// <summary><c>nmr-edge run</c>, the composition root. What can be misconfigured is opened before the host starts, so it fails with one plain line.</summary>
 internal static partial class RunCommand
 {
-    public static Command Create(IReadOnlyList<ServicePart> parts)
-    {
-        var command = Commands.Create(
+    public static Command Create(IReadOnlyList<ServicePart> parts) =>
+        Commands.Create(
             "run",
             "Measure samples, store each result and publish it. With no instrument configured, one is simulated.",
             "--sim-speed max --samples 100",
             ServiceSettings.All(parts)
-        );
-        command.SetAction((flags, _) => RunAsync(new ServiceSettings(parts, flags)));
-        return command;
-    }
+        ).Runs(flags => RunAsync(new ServiceSettings(parts, flags)));
 
     private static async Task<int> RunAsync(ServiceSettings settings)
     {
@@ -94,16 +90,12 @@ internal static partial class RunCommand
         var outlet =
             brokers.Length > 0 ? $"and are published under nmr-edge/{settings.Instrument}/ at {brokers}" : "only, since MQTT is off";
         LogStart(logger, method.Name, source, settings.DataFolder, outlet);
-        if (
-            settings.Access.Tls is null
-            && (settings.Http?.Address, settings.Listen?.Address) is var (page, broker)
-            && (IsWide(page) || IsWide(broker))
-        )
+        if (settings.Access.Tls is null && (IsWide(settings.Http) || IsWide(settings.Listen)))
         {
             LogInClear(logger);
         }
 
-        static bool IsWide(IPAddress? address) => address is not null && !IPAddress.IsLoopback(address);
+        static bool IsWide(IPEndPoint? listener) => listener is not null && !IPAddress.IsLoopback(listener.Address);
     }
 
     [LoggerMessage(LogLevel.Information, "Running {Method} on {Source}. Results go to {Data} {Outlet}. Ctrl-C stops.")]

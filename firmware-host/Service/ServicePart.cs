@@ -36,6 +36,22 @@ internal sealed record OpenStation(ServiceSettings Settings, Journal Journal, Me
     public required StationMonitor Monitor { get; init; }
 }
 
+/// <summary>A part that only has work to do for as long as the service runs.</summary>
+internal sealed class Chore(Func<CancellationToken, Task> run) : BackgroundService
+{
+    /// <summary>Does something at once, and then at a steady pace.</summary>
+    public static Chore Every(TimeSpan period, Action work) => new(async stopping =>
+    {
+        using var timer = new PeriodicTimer(period);
+        do
+        {
+            work();
+        } while (await timer.WaitForNextTickAsync(stopping));
+    });
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => run(stoppingToken);
+}
+
 /// <summary>Starts a part. The host starts what it returns before the measuring cycle, and stops it after.</summary>
 internal delegate IHostedService? PartOpener(OpenStation station);
 

@@ -21,24 +21,17 @@ internal static class SelfTest
         try
         {
             var truth = Path.Join(folder, "truth.jsonl");
-            var (program, arguments) = ThisProgram.With([
+            var start = ThisProgram.With([
                 "run",
-                "--data",
-                folder,
-                "--samples",
-                $"{Seeds}",
-                "--mqtt-listen",
-                "off",
-                "--http",
-                "off",
-                "--sim-speed",
-                "max",
-                "--sim-seed",
-                "1",
-                "--sim-truth",
-                truth,
+                $"--data={folder}",
+                $"--samples={Seeds}",
+                "--mqtt-listen=off",
+                "--http=off",
+                "--sim-speed=max",
+                "--sim-seed=1",
+                $"--sim-truth={truth}",
             ]);
-            var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+            start.RedirectStandardOutput = start.RedirectStandardError = true;
             foreach (
                 var name in start
                     .Environment.Keys.Where(name => name.StartsWith("NMR_EDGE_", StringComparison.Ordinal) || name == "NOTIFY_SOCKET")

@@ -1,7 +1,6 @@
 using Nmr.Edge.Cli.Engineer.Upkeep;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
-using Nmr.Edge.Host.Upkeep;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Remote;
 using Nmr.Edge.Updates;

@@ -1,6 +1,5 @@
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Host.Service;
-using Nmr.Edge.Station.Alarms;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Storage;
 using Nmr.Edge.Station.Timekeeping;
@@ -8,7 +7,7 @@ using Nmr.Edge.Station.Timekeeping;
 namespace Nmr.Edge.Host.Upkeep;
 
 /// <summary>Flags results, and keeps an alarm up, while the wall clock is doubtful.</summary>
-internal sealed class ClockKeeper(ClockWatch watch, AlarmPanel alarms) : BackgroundService
+internal static class ClockKeeper
 {
     private static readonly Setting Clock = new(
         "clock",
@@ -17,15 +16,6 @@ internal sealed class ClockKeeper(ClockWatch watch, AlarmPanel alarms) : Backgro
     );
 
     public static ServicePart Part { get; } = new([Clock], [], Read);
-
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(2));
-        do
-        {
-            alarms.Report(nameof(ClockKeeper), watch.Doubt() is { } doubt ? [doubt] : []);
-        } while (await timer.WaitForNextTickAsync(stoppingToken));
-    }
 
     private static PartOpener Read(SettingValues values)
     {
@@ -40,7 +30,9 @@ internal sealed class ClockKeeper(ClockWatch watch, AlarmPanel alarms) : Backgro
                 newest
             );
             station.Cycle.Cautions.Add(watch.Doubt);
-            return new ClockKeeper(watch, station.Cycle.Alarms);
+            return Chore.Every(TimeSpan.FromSeconds(2), () =>
+                station.Cycle.Alarms.Report(nameof(ClockKeeper), watch.Doubt() is { } doubt ? [doubt] : [])
+            );
         };
     }
 }

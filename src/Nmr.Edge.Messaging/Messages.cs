@@ -1,3 +1,4 @@
+using System.Threading.Channels;
 using MQTTnet;
 using MQTTnet.Protocol;
 
@@ -13,6 +14,10 @@ internal static class Messages
             .WithRetainFlag(retain)
             .WithQualityOfServiceLevel(once ? MqttQualityOfServiceLevel.AtMostOnce : MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
+
+    /// <summary>Holds what waits for a link. A long outage keeps the newest.</summary>
+    public static Channel<T> Backlog<T>(int most) =>
+        Channel.CreateBounded<T>(new BoundedChannelOptions(most) { FullMode = BoundedChannelFullMode.DropOldest });
 
     /// <summary>Publishes, and gives up on a broker that does not answer. A publish that the access rules deny is returned, not thrown.</summary>
     public static async Task<MqttClientPublishResult> SendAsync(

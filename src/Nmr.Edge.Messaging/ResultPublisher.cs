@@ -28,14 +28,8 @@ public sealed class ResultPublisher(BrokerAddress broker, string instrument, Out
 
     private readonly BrokerSession _session = new(broker, time, logger);
 
-    /// <summary>A long outage keeps the newest changes.</summary>
-    private readonly Channel<Alarm> _alarms = Channel.CreateBounded<Alarm>(
-        new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest }
-    );
-
-    private readonly Channel<string> _updates = Channel.CreateBounded<string>(
-        new BoundedChannelOptions(100) { FullMode = BoundedChannelFullMode.DropOldest }
-    );
+    private readonly Channel<Alarm> _alarms = Messages.Backlog<Alarm>(1000);
+    private readonly Channel<string> _updates = Messages.Backlog<string>(100);
 
     private StatusReporter? _status;
     private CommandListener? _commands;

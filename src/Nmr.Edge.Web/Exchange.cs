@@ -14,6 +14,8 @@ namespace Nmr.Edge.Web;
 internal sealed class WebRefusal(int status, string message) : Exception(message)
 {
     public int Status => status;
+
+    public static WebRefusal NotFound(string message) => new(StatusCodes.Status404NotFound, message);
 }
 
 /// <summary>One request, and the ways to answer it.</summary>

@@ -50,20 +50,10 @@ internal sealed class HealthHistory(SampleSource source, TimeProvider time)
             readings = [.. _readings.Select(each => (-time.GetElapsedTime(each.At).TotalMinutes, each.Health))];
         }
 
-        var strips = Strips
-            .Select(strip =>
-                (
-                    strip.Title,
-                    Points: (IReadOnlyList<(double, double)>)
-                        [
-                            .. readings
-                                .Where(each => strip.Read(each.Health) is not null)
-                                .Select(each => (each.Minutes, strip.Read(each.Health)!.Value)),
-                        ]
-                )
-            )
-            .Where(strip => strip.Points.Count > 1)
-            .ToList();
+        var strips = Strips.Select(strip => (strip.Title, Points: Points(strip.Read))).Where(strip => strip.Points.Count > 1).ToList();
         return strips.Count > 0 ? size.Draw(() => ProcessPlots.Strips(strips)) : null;
+
+        IReadOnlyList<(double, double)> Points(Func<Health, double?> read) =>
+            [.. readings.Where(each => read(each.Health) is not null).Select(each => (each.Minutes, read(each.Health)!.Value))];
     }
 }

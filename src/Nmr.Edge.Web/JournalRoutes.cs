@@ -56,7 +56,7 @@ internal sealed class JournalRoutes(ServedStation station) : IDisposable
         var file = await InTurnAsync(exchange, archive =>
             SignalFile.Of(
                 ResultOf(archive, exchange.Seq),
-                archive.SignalOf(exchange.Seq) ?? throw NotFound("No raw signal of this result is kept.")
+                archive.SignalOf(exchange.Seq) ?? throw WebRefusal.NotFound("No raw signal of this result is kept.")
             )
         );
         exchange.SaveAs(file.Name);
@@ -70,7 +70,7 @@ internal sealed class JournalRoutes(ServedStation station) : IDisposable
             await InTurnAsync(exchange, archive =>
                 size.Draw(
                     PlotsOf(archive, ResultOf(archive, exchange.Seq)).ElementAtOrDefault(index).Draw
-                        ?? throw NotFound("This result has no such plot.")
+                        ?? throw WebRefusal.NotFound("This result has no such plot.")
                 )
             )
         );
@@ -124,8 +124,6 @@ internal sealed class JournalRoutes(ServedStation station) : IDisposable
         _exports.Dispose();
     }
 
-    private static WebRefusal NotFound(string message) => new(StatusCodes.Status404NotFound, message);
-
     private static void Require(RateLimitLease lease, string otherwise)
     {
         if (!lease.IsAcquired)
@@ -135,7 +133,7 @@ internal sealed class JournalRoutes(ServedStation station) : IDisposable
     }
 
     private static string JsonOf(ResultArchive archive, long seq) =>
-        archive.JsonOf(seq) ?? throw NotFound($"The journal has no result {seq}.");
+        archive.JsonOf(seq) ?? throw WebRefusal.NotFound($"The journal has no result {seq}.");
 
     private static Result ResultOf(ResultArchive archive, long seq) => ResultArchive.Parse((seq, JsonOf(archive, seq)));
 
@@ -159,7 +157,7 @@ internal sealed class JournalRoutes(ServedStation station) : IDisposable
                 exchange.Text("value"),
                 points
             ),
-            "check" => trends.Check(filter, points) ?? throw NotFound("No check sample is configured."),
+            "check" => trends.Check(filter, points) ?? throw WebRefusal.NotFound("No check sample is configured."),
             _ => throw Exchange.Wrong("chart", "must be product or check."),
         };
     }

@@ -91,7 +91,7 @@ internal sealed partial class Site : IDisposable
             exchange.Context.Response.Headers.Allow = there.Select(route => route.Verb).ToArray();
             throw there is [var other, ..]
                 ? new WebRefusal(StatusCodes.Status405MethodNotAllowed, $"This address takes {other.Verb}.")
-                : new WebRefusal(StatusCodes.Status404NotFound, "There is nothing here. /api/openapi.json lists the addresses.");
+                : WebRefusal.NotFound("There is nothing here. /api/openapi.json lists the addresses.");
         }
 
         exchange.Caller = found.IsPublic ? null : _sessions.Identify(exchange.Context);

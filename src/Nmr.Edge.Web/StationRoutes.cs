@@ -59,15 +59,13 @@ internal sealed class StationRoutes(ServedStation station)
     public Task HistoryAsync(Exchange exchange) =>
         exchange.SendSvgAsync(
             _history.ToSvg(exchange.Size)
-                ?? throw new WebRefusal(StatusCodes.Status404NotFound, "There are no readings from an instrument to draw.")
+                ?? throw WebRefusal.NotFound("There are no readings from an instrument to draw.")
         );
 
     /// <summary>Peaks are not looked for, since the last may be only half there.</summary>
     public Task RunPlotAsync(Exchange exchange)
     {
-        var run = RunSoFar is { Scans.Count: > 0 } some
-            ? some
-            : throw new WebRefusal(StatusCodes.Status404NotFound, "No GC/MS run is under way.");
+        var run = RunSoFar is { Scans.Count: > 0 } some ? some : throw WebRefusal.NotFound("No GC/MS run is under way.");
         return exchange.SendSvgAsync(
             exchange.Size.Draw(() => ChromatogramPlots.SoFar(run.Name ?? "This run", run.TotalIon(), run.Scans[^1]))
         );

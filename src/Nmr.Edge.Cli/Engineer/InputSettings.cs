@@ -1,8 +1,5 @@
-using System.Globalization;
-using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Cli.Shell;
-using Nmr.Edge.Formats;
 using Nmr.Edge.Hardware.Converters;
 
 namespace Nmr.Edge.Cli.Engineer;
@@ -30,32 +27,17 @@ internal static class InputSettings
     public static AnalogueInput From(SettingValues values, string usual)
     {
         var name = values.Text(ConverterSetting)?.ToLowerInvariant() ?? usual;
-        return new AnalogueInput(
-            AnalogueInput.Converters.Contains(name)
-                ? name
-                : throw values.Wrong(ConverterSetting, $"cannot be \"{name}\". {Spelling.Suggest(name, AnalogueInput.Converters)}"),
-            values.Count(Channel, least: 0) ?? 0
-        )
+        return new AnalogueInput(values.Among(ConverterSetting, name, AnalogueInput.Converters), values.Count(Channel, least: 0) ?? 0)
         {
-            Gain = values.Text(Gain) == "auto" ? null : values.Value(Gain, Number, "a number, or auto"),
+            Gain = values.Text(Gain) == "auto" ? null : values.Value(Gain, SettingValues.ParseNumber, "a number, or auto"),
             Oversampling = (values.Count(Oversampling, least: 1) ?? 1) is <= MostOversampling and var count
                 ? count
                 : throw values.Wrong(Oversampling, $"must be at most {MostOversampling}."),
         };
     }
 
-    public static double? Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
-
     public static string Describe(Reading reading) =>
         FormattableString.Invariant(
             $"{reading.Value,12:F6} ± {1.96 * reading.U:F6} {reading.Unit}  gain {reading.Gain,-5:G3}{(reading.Clipped ? " CLIPPED" : "")}"
         );
-
-    public static void Write(Utf8JsonWriter json, Reading reading)
-    {
-        json.WriteQuantity("reading", reading.Value, reading.U, reading.Unit);
-        json.WriteNumber("gain", reading.Gain);
-        json.WriteBoolean("clipped", reading.Clipped);
-    }
 }

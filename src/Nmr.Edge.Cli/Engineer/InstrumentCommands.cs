@@ -1,5 +1,3 @@
-using System.CommandLine;
-using System.Text.Json;
 using Nmr.Edge.Acquisition.Core;
 using Nmr.Edge.Cli.Shell;
 
@@ -34,32 +32,5 @@ internal static class InstrumentCommands
             Terminal.Error(misuse ? error.Message : $"{error.Cause.Name}: {error.Message}");
             return misuse ? ExitStatus.Usage : ExitStatus.Failed;
         }
-    }
-
-    /// <summary>This command's own flags, which neither the environment nor the configuration may set.</summary>
-    public static SettingValues OwnFlags(ParseResult flags) => new(flags) { UseEnvironment = false };
-
-    public static void PrintJson(Action<Utf8JsonWriter> fields)
-    {
-        using var output = Console.OpenStandardOutput();
-        using (var json = new Utf8JsonWriter(output))
-        {
-            json.WriteStartObject();
-            fields(json);
-            json.WriteEndObject();
-        }
-
-        output.WriteByte((byte)'\n');
-    }
-
-    /// <summary>Writes a value whose uncertainty is known well enough for the normal coverage factor.</summary>
-    public static void WriteQuantity(this Utf8JsonWriter json, string name, double value, double u, string unit)
-    {
-        json.WriteStartObject(name);
-        json.WriteNumber("value", value);
-        json.WriteNumber("u", u);
-        json.WriteNumber("u95", 1.96 * u);
-        json.WriteString("unit", unit);
-        json.WriteEndObject();
     }
 }

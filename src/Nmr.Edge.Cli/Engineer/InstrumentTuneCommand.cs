@@ -13,16 +13,14 @@ internal static class InstrumentTuneCommand
     };
 
     /// <param name="options">Those that only some families take.</param>
-    public static Command Create(Composition host, IReadOnlyList<Option> options)
-    {
-        var command = Commands.Create(
+    public static Command Create(Composition host, IReadOnlyList<Option> options) =>
+        Commands.Create(
             "tune",
             "Find resonance, the 90° pulse, and the receiver's range and phase on the next sample, or a mass spectrometer's axis on FC-43, and store them.",
             "--config /etc/nmr-edge/nmr-edge.toml",
             [Installation.Method, Installation.Data, Installation.Config, .. host.RigSettings],
             [Fresh, .. options]
-        );
-        command.SetAction(flags =>
+        ).Runs(flags =>
         {
             var values = host.Installation.ValuesOf(flags);
             var data = Installation.DataFolderOf(values);
@@ -36,6 +34,4 @@ internal static class InstrumentTuneCommand
             Directory.CreateDirectory(data);
             return rig.Bench.Tune(new BenchJob(flags, rig, method, data), flags.GetValue(Fresh));
         });
-        return command;
-    }
 }

@@ -20,9 +20,8 @@ internal static class MonitorCommand
     );
     private static readonly Option<bool> Calibrant = new("--calibrant") { Description = "With --mz: open the calibrant's valve." };
 
-    public static Command Create(Composition host)
-    {
-        var command = Commands.Create(
+    public static Command Create(Composition host) =>
+        Commands.Create(
             "monitor",
             "Show one channel of a converter live, as a strip chart.",
             "--converter discrete --channel 2 --gain 4",
@@ -36,14 +35,11 @@ internal static class MonitorCommand
                 Installation.Config, .. host.RigSettings,
             ],
             Calibrant
-        );
-        command.SetAction(flags => Run(host, flags));
-        return command;
-    }
+        ).Runs(flags => Run(host, flags));
 
     private static int Run(Composition host, ParseResult flags)
     {
-        var own = InstrumentCommands.OwnFlags(flags);
+        var own = SettingValues.OfFlags(flags);
         var values = host.Installation.ValuesOf(flags);
         var data = Installation.DataFolderOf(values);
         var method = Installation.MethodOf(values) is { } name ? Method.Load(name, data) : null;
@@ -72,23 +68,11 @@ internal static class MonitorCommand
                 stay?.Invoke(instrument!, cancellation);
                 var (reading, time) = (core.Read(input, cancellation), Math.Round(core.Health.Time - start, 6));
                 (least, most) = (Math.Min(least, reading.Value - 3 * reading.U), Math.Max(most, reading.Value + 3 * reading.U));
-                if (flags.GetValue(Commands.Json))
-                {
-                    InstrumentCommands.PrintJson(json =>
-                    {
-                        json.WriteNumber("time", time);
-                        InputSettings.Write(json, reading);
-                    });
-                    continue;
-                }
 
                 // The strip spans what has been seen so far.
                 var place = most > least ? (int)Math.Round((reading.Value - least) / (most - least) * (Width - 1)) : Width / 2;
-                Console.WriteLine(
-                    FormattableString
-                        .Invariant($"{time,9:F2} s  |{"*".PadLeft(place + 1),-Width}|{InputSettings.Describe(reading)}")
-                        .TrimEnd()
-                );
+                var text = $"{time,9:F2} s  |{"*".PadLeft(place + 1),-Width}|{InputSettings.Describe(reading)}";
+                flags.Print(new ReadingLine(time, null, reading), EngineerJson.Default.ReadingLine, text.TrimEnd());
             }
         });
     }

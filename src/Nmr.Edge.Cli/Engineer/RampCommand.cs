@@ -27,22 +27,17 @@ internal static class RampCommand
     private static readonly Setting Dwell = new("dwell", "DURATION", "The least time from one point to the next.");
     private static readonly Setting Out = new("out", "FILE.csv", "Also write the points to this file.");
 
-    public static Command Create(Composition host)
-    {
-        var command = Commands.Create(
+    public static Command Create(Composition host) =>
+        Commands.Create(
             "ramp",
             "Take the coil's DAC through a ramp or a degauss cycle, and read a converter at each point. The coil then returns to zero.",
             "linear --from=-5 --to 5 --points 21 --out curve.csv",
             [From, To, Points, Step, Table, Settling, Dwell, Out, .. InputSettings.All, Installation.Config, .. host.RigSettings]
-        );
-        command.Add(Shape);
-        command.SetAction(flags => Run(host, flags));
-        return command;
-    }
+        ).With(Shape).Runs(flags => Run(host, flags));
 
     private static int Run(Composition host, ParseResult flags)
     {
-        var (own, rig) = (InstrumentCommands.OwnFlags(flags), host.RigOf(host.Installation.ValuesOf(flags), null));
+        var (own, rig) = (SettingValues.OfFlags(flags), host.RigOf(host.Installation.ValuesOf(flags), null));
         var input = InputSettings.From(own, rig.Bench.Converter);
         var ramp = Shaped(flags.GetRequiredValue(Shape), own, rig.Setup.Shared.Core.Field.CoilLimitVolts) with
         {
@@ -52,9 +47,10 @@ internal static class RampCommand
         return InstrumentCommands.WithCore(rig, (core, cancellation) =>
         {
             var points = core.RunRamp(ramp, input, cancellation);
-            foreach (var point in points)
+            foreach (var (time, volts, reading) in points)
             {
-                Print(point, flags.GetValue(Commands.Json));
+                var text = $"{time,9:F3} s {volts,9:F4} V {InputSettings.Describe(reading)}";
+                flags.Print(new ReadingLine(time, volts, reading), EngineerJson.Default.ReadingLine, text.TrimEnd());
             }
 
             if (own.Text(Out) is { } path)
@@ -76,25 +72,6 @@ internal static class RampCommand
         });
     }
 
-    private static void Print(RampPoint point, bool asJson)
-    {
-        if (asJson)
-        {
-            InstrumentCommands.PrintJson(json =>
-            {
-                json.WriteNumber("time", point.Time);
-                json.WriteNumber("volts", point.Volts);
-                InputSettings.Write(json, point.Reading);
-            });
-        }
-        else
-        {
-            Console.WriteLine(
-                FormattableString.Invariant($"{point.Time,9:F3} s {point.Volts,9:F4} V {InputSettings.Describe(point.Reading)}").TrimEnd()
-            );
-        }
-    }
-
     private static Ramp Shaped(string shape, SettingValues own, double limit)
     {
         var (from, points) = (Volts(From), own.Count(Points, least: 2) ?? 41);
@@ -114,7 +91,7 @@ internal static class RampCommand
             throw new UsageException(error.Message);
         }
 
-        double? Volts(Setting setting) => own.Value(setting, InputSettings.Number, "a number of volts");
+        double? Volts(Setting setting) => own.Value(setting, SettingValues.ParseNumber, "a number of volts");
 
         double Needed(Setting setting) => Volts(setting) ?? throw new UsageException($"This ramp needs {setting.Option.Name}.");
     }

@@ -10,21 +10,17 @@ internal static class ExportCommand
 {
     private static readonly Setting Signals = new("signals", "DIR", "Also write each result's raw signal there, as a file that fit reads.");
 
-    public static Command Create(Installation installation)
-    {
-        var command = Commands.Create(
+    public static Command Create(Installation installation) =>
+        Commands.Create(
             "export",
             "Write the journal's results as CSV or JSON Lines, also while the service runs.",
             "--from 2026-12-21 --verdict fail --out failures.csv --signals failures/",
             [Installation.Data, Installation.Config, FilterOptions.Method, .. FilterOptions.Common, .. ResultOutput.All, Signals]
-        );
-        command.SetAction(flags => Run(flags, installation));
-        return command;
-    }
+        ).Runs(flags => Run(flags, installation));
 
     private static int Run(ParseResult flags, Installation installation)
     {
-        var values = new SettingValues(flags) { UseEnvironment = false };
+        var values = SettingValues.OfFlags(flags);
         var (filter, output) = (FilterOptions.Read(values, FilterOptions.Method), new ResultOutput(flags, values));
         using var archive = new ResultArchive(installation.DataFolderOf(flags));
         filter = filter with { ToSeq = Math.Min(filter.ToSeq, archive.LastSeq) };

@@ -16,21 +16,17 @@ internal static class ReprocessCommand
     );
     private static readonly Setting OldMethod = new("measured-with", "NAME", "Only results that this method gave.");
 
-    public static Command Create(Installation installation)
-    {
-        var command = Commands.Create(
+    public static Command Create(Installation installation) =>
+        Commands.Create(
             "reprocess",
             "Run stored signals through another method, and write the new results. The journal is not changed.",
             "--method t2-distribution --from 2026-12-21 --out again.csv",
             [NewMethod, Installation.Data, Installation.Config, OldMethod, .. FilterOptions.Common, .. ResultOutput.All]
-        );
-        command.SetAction(flags => Run(flags, installation));
-        return command;
-    }
+        ).Runs(flags => Run(flags, installation));
 
     private static int Run(ParseResult flags, Installation installation)
     {
-        var values = new SettingValues(flags) { UseEnvironment = false };
+        var values = SettingValues.OfFlags(flags);
         var (filter, output) = (FilterOptions.Read(values, OldMethod), new ResultOutput(flags, values));
         var name = values.Text(NewMethod) ?? throw new UsageException("Say which method to use, such as --method t2-distribution.");
         using var archive = new ResultArchive(installation.DataFolderOf(flags));

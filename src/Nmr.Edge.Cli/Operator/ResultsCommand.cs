@@ -10,17 +10,15 @@ internal static class ResultsCommand
 {
     private static readonly Setting Last = new("last", "N", "Print only the newest N.");
 
-    public static Command Create(Installation installation)
-    {
-        var command = Commands.Create(
+    public static Command Create(Installation installation) =>
+        Commands.Create(
             "results",
             "Print the journal in order, also while the service runs.",
             "--data /var/lib/nmr-edge --last 20",
             [Installation.Data, Installation.Config, Last]
-        );
-        command.SetAction(flags =>
+        ).Runs(flags =>
         {
-            var last = new SettingValues(flags) { UseEnvironment = false }.Count(Last, least: 0);
+            var last = SettingValues.OfFlags(flags).Count(Last, least: 0);
             using var output = Terminal.OpenOutput();
             foreach (var json in Journal.Read(installation.DataFolderOf(flags), last))
             {
@@ -29,6 +27,4 @@ internal static class ResultsCommand
 
             return ExitStatus.Done;
         });
-        return command;
-    }
 }

@@ -20,19 +20,15 @@ internal static class WatchCommand
     };
     private static readonly Option<bool> Lines = new("--lines") { Description = "A line for each result, as into a pipe." };
 
-    public static Command Create()
-    {
-        var command = Commands.Create(
+    public static Command Create() =>
+        Commands.Create(
             "watch",
             "Follow a broker: a live table of its instruments on a terminal, and otherwise a line for each result.",
             "--broker mqtt://127.0.0.1:1883",
             [Broker, .. BrokerSettings.All, Instrument, Samples],
             Table,
             Lines
-        );
-        command.SetAction((flags, _) => RunAsync(flags));
-        return command;
-    }
+        ).Runs(RunAsync);
 
     private static async Task<int> RunAsync(ParseResult flags)
     {
@@ -41,7 +37,7 @@ internal static class WatchCommand
             Broker,
             new BrokerAddress("127.0.0.1", BrokerAddress.DefaultPort, Tls: false)
         )!;
-        var values = new SettingValues(flags) { UseEnvironment = false };
+        var values = SettingValues.OfFlags(flags);
         var (instrument, samples) = (Installation.InstrumentOf(values, Instrument), values.Count(Samples, least: 1));
         var (json, lines) = (flags.GetValue(Commands.Json), flags.GetValue(Lines) || samples is not null);
         if (lines && flags.GetValue(Table))

@@ -11,12 +11,31 @@ internal static class Commands
     /// <param name="name">As it is typed, such as "fit" or "ms factor".</param>
     public static Command Create(string name, string summary, string example, IEnumerable<Setting> settings, params Option[] switches)
     {
-        var command = new Command(name.Split(' ')[^1], $"{summary}\nExample: nmr-edge {name} {example}");
+        var command = new Command(name.Split(' ')[^1], $"{summary}\nExample: nmr-edge {name} {example}".TrimEnd());
         foreach (var option in settings.Select(setting => setting.Option).Append<Option>(Json).Concat(switches))
         {
             command.Add(option);
         }
 
+        return command;
+    }
+
+    /// <summary>Gives a command its action, which returns the exit status.</summary>
+    public static Command Runs(this Command command, Func<ParseResult, int> run)
+    {
+        command.SetAction(run);
+        return command;
+    }
+
+    public static Command Runs(this Command command, Func<ParseResult, Task<int>> run)
+    {
+        command.SetAction((flags, _) => run(flags));
+        return command;
+    }
+
+    public static Command With(this Command command, params Argument[] arguments)
+    {
+        Array.ForEach(arguments, command.Add);
         return command;
     }
 

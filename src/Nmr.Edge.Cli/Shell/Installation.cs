@@ -36,14 +36,9 @@ internal sealed class Installation(Func<IEnumerable<string>> keys)
         );
 
     public static string? InstrumentOf(SettingValues values, Setting setting) =>
-        values.Text(setting) is { } name
-            ? Topics.IsInstrumentName(name)
-                ? name
-                : throw values.Wrong(
-                    setting,
-                    "stands in MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores."
-                )
-            : null;
+        values.Text(setting) is not { } name ? null
+        : Topics.IsInstrumentName(name) ? name
+        : throw values.Wrong(setting, "stands in MQTT topics, so it must be up to 64 letters, digits, dots, dashes and underscores.");
 
     /// <summary>Passes over keys that it does not know. The package's version looks after an instrument whose configuration is for a later one.</summary>
     public static SettingValues TolerantValuesOf(ParseResult flags) =>

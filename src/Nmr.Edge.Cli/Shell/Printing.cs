@@ -1,3 +1,5 @@
+using System.CommandLine;
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 
@@ -20,6 +22,10 @@ internal static class Printing
         study.Printer(json, _ => text(study.Output))(line with { ElapsedUs = study.TakeElapsed() });
         study.Output.Flush();
     }
+
+    /// <summary>Prints one answer of a command that studies no files.</summary>
+    public static void Print<T>(this ParseResult flags, T line, JsonTypeInfo<T> json, string text) =>
+        Console.WriteLine(flags.GetValue(Commands.Json) ? JsonSerializer.Serialize(line, json) : text);
 
     public static void RefuseTwoForms(this Study study)
     {

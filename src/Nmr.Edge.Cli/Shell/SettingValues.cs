@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Net;
+using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 
@@ -8,15 +10,20 @@ namespace Nmr.Edge.Cli.Shell;
 /// <summary>Looks a setting up in the flags, then the environment, then the configuration. An error names the one that gave it.</summary>
 internal sealed class SettingValues(ParseResult flags)
 {
-    /// <summary>False ignores the environment, so that an analysis depends on its command line alone.</summary>
-    public bool UseEnvironment { get; init; } = true;
+    private bool UseEnvironment { get; init; } = true;
 
     /// <summary>The configuration, with the folder in which its relative paths start.</summary>
     public (TomlSection Root, string Folder)? Configuration { get; init; }
 
+    /// <summary>Ignores the environment, for what must depend on the command line alone.</summary>
+    public static SettingValues OfFlags(ParseResult flags) => new(flags) { UseEnvironment = false };
+
     /// <summary>A number with a decimal point, small enough that its square is finite.</summary>
     public static double? ParseNumber(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && Math.Abs(number) < 1e100 ? number : null;
+
+    public static IPEndPoint? ParseEndpoint(string text) =>
+        text.Contains(':') && IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var endpoint) ? endpoint : null;
 
     public string? Text(Setting setting) => Given(setting) is { Length: 0 } ? throw Wrong(setting, "cannot be empty.") : Given(setting);
 
@@ -51,6 +58,13 @@ internal sealed class SettingValues(ParseResult flags)
             text => text.All(char.IsAsciiLetter) && Enum.TryParse<T>(text, ignoreCase: true, out var choice) ? choice : null,
             "one of " + string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()
         );
+
+    /// <summary>One of these lower-case words. For any other, the error suggests the nearest.</summary>
+    public string? Word(Setting setting, IReadOnlyCollection<string> words) =>
+        Text(setting)?.Trim().ToLowerInvariant() is { } word ? Among(setting, word, words) : null;
+
+    public string Among(Setting setting, string word, IReadOnlyCollection<string> words) =>
+        words.Contains(word) ? word : throw Wrong(setting, $"cannot be \"{word}\". {Spelling.Suggest(word, words)}");
 
     public int? Count(Setting setting, int least) =>
         Value<int>(

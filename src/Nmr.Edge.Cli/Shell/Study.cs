@@ -26,7 +26,7 @@ internal sealed class Study(ParseResult flags)
 
     public ParseResult Flags => flags;
 
-    public SettingValues Values { get; } = new(flags) { UseEnvironment = false };
+    public SettingValues Values { get; } = SettingValues.OfFlags(flags);
 
     /// <summary>The files that a report names as its sources.</summary>
     public IReadOnlyList<InputFile> Inputs => _inputs;
@@ -61,10 +61,8 @@ internal sealed class Study(ParseResult flags)
     public static Command Runs(Command command, Action<Study> run, params Argument[] arguments) => Runs(command, "--", run, arguments);
 
     /// <param name="dashes">An argument that starts so, and is no file, is refused as a mistyped flag. Null refuses none.</param>
-    public static Command Runs(Command command, string? dashes, Action<Study> run, params Argument[] arguments)
-    {
-        Array.ForEach(arguments, command.Add);
-        command.SetAction(flags =>
+    public static Command Runs(Command command, string? dashes, Action<Study> run, params Argument[] arguments) =>
+        command.With(arguments).Runs(flags =>
         {
             var study = new Study(flags);
             Commands.RefuseStrayFlags(flags, dashes is null ? [] : study.Words, dashes ?? "");
@@ -80,8 +78,6 @@ internal sealed class Study(ParseResult flags)
                 study._output?.Dispose();
             }
         });
-        return command;
-    }
 
     public static void Warn(IEnumerable<Flag> notes, string source)
     {

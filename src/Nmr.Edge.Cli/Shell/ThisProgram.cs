@@ -1,16 +1,18 @@
+using System.Diagnostics;
+
 namespace Nmr.Edge.Cli.Shell;
 
 internal static class ThisProgram
 {
-    /// <summary>The file to execute, and the arguments, that run this same program with these words.</summary>
-    public static (string File, string[] Arguments) With(string[] words)
+    /// <summary>How to run this same program with these words.</summary>
+    public static ProcessStartInfo With(string[] words)
     {
         var program = Environment.ProcessPath ?? "nmr-edge";
         string[] command =
             Path.GetFileNameWithoutExtension(program) == "dotnet"
                 ? [program, Path.Join(AppContext.BaseDirectory, "nmr-edge.dll"), .. words]
                 : [.. Emulator(), program, .. words];
-        return (command[0], command[1..]);
+        return new(command[0], command[1..]);
     }
 
     /// <summary>Under <c>qemu-aarch64 nmr-edge</c> the kernel cannot execute this program, so its children need the same words before them.</summary>

@@ -137,6 +137,19 @@ public sealed class TomlSection
 
     public InputException Missing(string key) => Error(key, $"the key \"{key}\"{Place} is missing.");
 
+    /// <summary>A number that passes a test.</summary>
+    /// <param name="expected">Completes "must be".</param>
+    internal double? Number(string key, Func<double, bool> fits, string expected) =>
+        Number(key) is not { } value ? null
+        : fits(value) ? value
+        : throw Wrong(key, expected);
+
+    /// <inheritdoc cref="Number(string, Func{double, bool}, string)"/>
+    internal double? Seconds(string key, Func<double, bool> fits, string expected) =>
+        Seconds(key) is not { } value ? null
+        : fits(value) ? value
+        : throw Wrong(key, expected);
+
     internal void Set(string key, object? value, int line) =>
         _entries[key] = _entries.ContainsKey(key)
             ? throw new InputException(_source, line, $"{InputException.Quote(key)} is given twice.")

@@ -22,10 +22,8 @@ public sealed class SparkplugNode
     private readonly NodeMetrics _metrics = new();
     private readonly Dictionary<string, object?> _said = [];
 
-    /// <summary>A long outage keeps the newest. What must arrive goes by the outbox.</summary>
-    private readonly Channel<Result> _results = Channel.CreateBounded<Result>(
-        new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest }
-    );
+    /// <summary>What must arrive goes by the outbox.</summary>
+    private readonly Channel<Result> _results = Messages.Backlog<Result>(1000);
 
     private Result? _current;
     private long _bdSeq = -1;

@@ -71,6 +71,16 @@ public sealed class AlarmPanel(string instrument, TimeProvider time)
         }
     }
 
+    /// <summary>An alarm about something that is over has no cause that could go away, so its acknowledgement clears it.</summary>
+    /// <param name="name">The alarm's, and its watcher's.</param>
+    internal void ClearOnceSeen(string name)
+    {
+        if (Active.Any(alarm => alarm.Name == name && alarm.State == AlarmState.Acknowledged))
+        {
+            Report(name);
+        }
+    }
+
     private void Show(Alarm alarm)
     {
         _active[alarm.Name] = alarm;

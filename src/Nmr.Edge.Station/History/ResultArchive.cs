@@ -24,12 +24,12 @@ public sealed class ResultArchive : IDisposable
     public ResultArchive(string folder)
     {
         (Folder, _database) = (folder, Journal.OpenToRead(folder));
-        _searched = _database.Number("SELECT 1 FROM sqlite_schema WHERE name = $1", Index) == 1 ? $"results INDEXED BY {Index}" : "results";
+        _searched = _database.Has(Index) ? $"results INDEXED BY {Index}" : "results";
     }
 
     public string Folder { get; }
 
-    public long LastSeq => _database.IsBlank ? 0 : Journal.LastSeqOf(_database);
+    public long LastSeq => Journal.LastSeqOf(_database);
 
     /// <summary>Results that no broker has acknowledged.</summary>
     public long Waiting => _database.Number("SELECT count(*) FROM outbox");
@@ -70,8 +70,7 @@ public sealed class ResultArchive : IDisposable
     }
 
     /// <summary>Null if there never was such a result, or retention has dropped it.</summary>
-    public string? JsonOf(long seq) =>
-        _database.Query(row => row.GetString(0), "SELECT json FROM results WHERE seq = $1", seq).FirstOrDefault();
+    public string? JsonOf(long seq) => _database.Text("SELECT json FROM results WHERE seq = $1", seq);
 
     public bool HasSignal(long seq) => _database.Number("SELECT 1 FROM signals WHERE seq = $1", seq) == 1;
 
@@ -80,9 +79,7 @@ public sealed class ResultArchive : IDisposable
 
     /// <summary>The text of the method that made a result.</summary>
     public string? MethodTextOf(Result result) =>
-        _database
-            .Query(row => row.GetString(0), "SELECT text FROM documents WHERE sha256 = $1", result.Provenance?.MethodSha256 ?? "")
-            .FirstOrDefault();
+        _database.Text("SELECT text FROM documents WHERE sha256 = $1", result.Provenance?.MethodSha256 ?? "");
 
     /// <summary>The specification that a result was judged by. An open end is null.</summary>
     public IReadOnlyDictionary<string, Specification> LimitsOf(Result result) =>

@@ -43,10 +43,7 @@ internal sealed record SharedSettings(ProbeSettings Probe, CoreSettings Core, Tu
             ? $"The Hall pair reads {read:F3} T, and frequency_mhz means {expected:F3} T. Check its current supply, its wires and hall_v_per_t."
             : null;
 
-    public static double? Positive(TomlSection? section, string key) =>
-        section?.Number(key) is not { } value ? null
-        : value > 0 ? value
-        : throw section.Error(key, $"{key} must be above zero.");
+    public static double? Positive(TomlSection? section, string key) => section?.Number(key, value => value > 0, "above zero");
 
     /// <summary>Refuses two keys for one GPIO line or one SPI device. A null is a part that the board lacks.</summary>
     public static void RefuseShared<T>(TomlSection? section, IEnumerable<(string Key, T Place)> uses, Func<T, string> describe)
@@ -66,9 +63,7 @@ internal sealed record SharedSettings(ProbeSettings Probe, CoreSettings Core, Tu
         return new TuningPolicy
         {
             Automatic = section.Switch("automatic") ?? usual.Automatic,
-            Every = (section.Seconds("every") ?? usual.Every) is >= 60 and var every
-                ? every
-                : throw section.Error("every", "every must be at least a minute, such as \"8h\"."),
+            Every = section.Seconds("every", every => every >= 60, "at least a minute, such as \"8h\"") ?? usual.Every,
             SearchHz = Positive(section, "search_khz") * 1e3 ?? usual.SearchHz,
         };
     }
@@ -94,12 +89,9 @@ internal sealed record SharedSettings(ProbeSettings Probe, CoreSettings Core, Tu
             CoilLimitVolts = (Positive(section, "coil_limit_v") ?? usual.CoilLimitVolts) is <= 10 and var limit
                 ? limit
                 : throw section.Error("coil_limit_v", "coil_limit_v must be at most the DAC's 10."),
-            SlewVoltsPerSecond = (section.Number("slew_v_per_s") ?? usual.SlewVoltsPerSecond) is >= 1 and var slew
-                ? slew
-                : throw section.Error(
-                    "slew_v_per_s",
-                    "slew_v_per_s must be at least 1, so that the coil reaches zero within ten seconds of a stop."
-                ),
+            SlewVoltsPerSecond =
+                section.Number("slew_v_per_s", slew => slew >= 1, "at least 1, so that the coil reaches zero within ten seconds of a stop")
+                ?? usual.SlewVoltsPerSecond,
             Proportional = Positive(section, "proportional") ?? usual.Proportional,
             IntegralPerSecond = Positive(section, "integral_per_s") ?? usual.IntegralPerSecond,
             HallVoltsPerTesla = NotZero("hall_v_per_t") ?? usual.HallVoltsPerTesla,
@@ -117,20 +109,17 @@ internal sealed record SharedSettings(ProbeSettings Probe, CoreSettings Core, Tu
     {
         section.Allow("frequency_mhz", "pulse_90", "dead_time", "adc_range");
         var usual = new ProbeSettings();
-        var probe = new ProbeSettings
+        const double highest = Ad9959Synthesiser.MaxFrequencyHz / 1e6;
+        return new ProbeSettings
         {
-            FrequencyHz = section.Number("frequency_mhz") * 1e6 ?? usual.FrequencyHz,
+            FrequencyHz =
+                section.Number("frequency_mhz", given => given is > 0 and <= highest, $"above 0 and at most {highest}") * 1e6
+                ?? usual.FrequencyHz,
             Pulse90 = section.Seconds("pulse_90") ?? usual.Pulse90,
             DeadTime = section.Seconds("dead_time") ?? usual.DeadTime,
-            RangeVolts = section.Number("adc_range") ?? usual.RangeVolts,
+            RangeVolts =
+                section.Number("adc_range", Ad7606C.Ranges.Contains, $"one of {string.Join(", ", Ad7606C.Ranges)} volts")
+                ?? usual.RangeVolts,
         };
-        return probe.FrequencyHz is <= 0 or > Ad9959Synthesiser.MaxFrequencyHz
-                ? throw section.Error(
-                    "frequency_mhz",
-                    $"frequency_mhz must be above 0 and at most {Ad9959Synthesiser.MaxFrequencyHz / 1e6}."
-                )
-            : !Ad7606C.Ranges.Contains(probe.RangeVolts)
-                ? throw section.Error("adc_range", $"adc_range must be one of {string.Join(", ", Ad7606C.Ranges)} volts.")
-            : probe;
     }
 }

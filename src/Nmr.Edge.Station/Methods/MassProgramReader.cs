@@ -250,14 +250,10 @@ internal static class MassProgramReader
     private static double Celsius(TomlSection section, string key) => Number(section, key, 0, 400) ?? throw section.Missing(key);
 
     private static double? Number(TomlSection section, string key, double least, double most) =>
-        section.Number(key) is var value && !(value < least || value > most)
-            ? value
-            : throw section.Error(key, $"{key} must be from {least} to {most}.");
+        section.Number(key, value => value >= least && value <= most, $"from {least} to {most}");
 
     private static double? Seconds(TomlSection section, string key, double least, double most) =>
-        section.Seconds(key) is var value && !(value < least || value > most)
-            ? value
-            : throw section.Error(key, $"{key} must be from {Duration.Format(least)} to {Duration.Format(most)}.");
+        section.Seconds(key, value => value >= least && value <= most, $"from {Duration.Format(least)} to {Duration.Format(most)}");
 
     private static List<double> Numbers(TomlSection section, string key, double least, double most) =>
         [

@@ -26,12 +26,8 @@ public sealed record QualityPlan(IReadOnlyList<ChartPlan> Charts, CheckPlan? Che
     private static CheckPlan ReadCheck(TomlSection section)
     {
         var chart = ChartPlan.Read(section, "sample", "every");
-        return new CheckPlan(
-            section.Text("sample") ?? throw section.Missing("sample"),
-            (section.Seconds("every") ?? throw section.Missing("every")) is > 0 and < 1e8 and var seconds
-                ? TimeSpan.FromSeconds(seconds)
-                : throw section.Error("every", "every must be a duration above zero and under three years, such as \"8h\"."),
-            chart
-        );
+        var sample = section.Text("sample") ?? throw section.Missing("sample");
+        var every = section.Seconds("every", time => time is > 0 and < 1e8, "a duration above zero and under three years, such as \"8h\"");
+        return new CheckPlan(sample, TimeSpan.FromSeconds(every ?? throw section.Missing("every")), chart);
     }
 }

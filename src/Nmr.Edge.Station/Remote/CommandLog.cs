@@ -73,9 +73,7 @@ public sealed class CommandLog(Journal journal)
         _database.Execute("UPDATE commands SET status = $2, message = $3 WHERE number = $1", number, reply.Status, reply.Message);
 
     internal string? Choice(string name) =>
-        Has("choices")
-            ? _database.Query(row => row.GetString(0), "SELECT value FROM choices WHERE name = $1", name).FirstOrDefault()
-            : null;
+        _database.Has("choices") ? _database.Text("SELECT value FROM choices WHERE name = $1", name) : null;
 
     /// <param name="value">Null forgets it.</param>
     internal void Choose(string name, string? value) =>
@@ -85,10 +83,8 @@ public sealed class CommandLog(Journal journal)
             value ?? ""
         );
 
-    private bool Has(string table) => _database.Number("SELECT 1 FROM sqlite_schema WHERE name = $1", table) == 1;
-
     private List<CommandRecord> Read(string rest, object value) =>
-        Has("commands")
+        _database.Has("commands")
             ? _database.Query(
                 row => new CommandRecord(
                     row.GetString(0),

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Nmr.Edge.Station.Alarms;
+using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Station.Remote;
 
@@ -35,7 +36,7 @@ public sealed record Status
     public IReadOnlyList<Alarm>? Alarms { get; init; }
 
     /// <returns>Null if the text is not a status.</returns>
-    public static Status? FromJson(string json) => RemoteJson.TryRead(json, RemoteJson.Default.Status);
+    public static Status? FromJson(string json) => ResultJson.TryRead(json, RemoteJson.Default.Status);
 
     public string ToJson() => JsonSerializer.Serialize(this, RemoteJson.Default.Status);
 }

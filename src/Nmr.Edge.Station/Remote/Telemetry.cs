@@ -48,7 +48,7 @@ public sealed record Telemetry
     public long MemoryBytes { get; init; }
 
     /// <returns>Null if the text is not telemetry.</returns>
-    public static Telemetry? FromJson(string json) => RemoteJson.TryRead(json, RemoteJson.Default.Telemetry);
+    public static Telemetry? FromJson(string json) => ResultJson.TryRead(json, RemoteJson.Default.Telemetry);
 
     public string ToJson() => JsonSerializer.Serialize(this, RemoteJson.Default.Telemetry);
 }

@@ -72,17 +72,7 @@ public sealed record Result
     public Provenance? Provenance { get; init; }
 
     /// <returns>Null if the text is not a result.</returns>
-    public static Result? FromJson(string json)
-    {
-        try
-        {
-            return JsonSerializer.Deserialize(json, ResultJson.Default.Result);
-        }
-        catch (JsonException)
-        {
-            return null;
-        }
-    }
+    public static Result? FromJson(string json) => ResultJson.TryRead(json, ResultJson.Default.Result);
 
     public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.Result);
 }

@@ -49,7 +49,7 @@ public static class Backup
             }
 
             File.Move(draft, output);
-            return copy.IsBlank ? 0 : Journal.LastSeqOf(copy);
+            return Journal.LastSeqOf(copy);
         }
         finally
         {

@@ -98,6 +98,12 @@ internal sealed class Database : IDisposable
     /// <summary>The first cell of the answer, or 0 if it has no rows.</summary>
     public long Number(string sql, params object[] values) => Query(row => row.GetInt64(0), sql, values).FirstOrDefault();
 
+    /// <summary>The same for text, with null for no rows.</summary>
+    public string? Text(string sql, params object[] values) => Query(row => row.GetString(0), sql, values).FirstOrDefault();
+
+    /// <summary>Whether there is a table or an index of this name.</summary>
+    public bool Has(string name) => Number("SELECT 1 FROM sqlite_schema WHERE name = $1", name) == 1;
+
     public void InTransaction(Action work) =>
         Guard(() =>
         {
@@ -121,7 +127,7 @@ internal sealed class Database : IDisposable
     /// <exception cref="JournalException">The file is damaged.</exception>
     public void Verify()
     {
-        if (Query(row => row.GetString(0), "PRAGMA quick_check(1)") is [not "ok" and var finding, ..])
+        if (Text("PRAGMA quick_check(1)") is { } finding and not "ok")
         {
             throw Damage(finding.ReplaceLineEndings(" ") + ".", null);
         }

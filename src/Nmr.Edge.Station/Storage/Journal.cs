@@ -151,7 +151,8 @@ public sealed class Journal : IDisposable
             }
         });
 
-    internal static long LastSeqOf(Database database) => database.Number("SELECT seq FROM sqlite_sequence WHERE name = 'results'");
+    internal static long LastSeqOf(Database database) =>
+        database.IsBlank ? 0 : database.Number("SELECT seq FROM sqlite_sequence WHERE name = 'results'");
 
     /// <summary>The system releases the lock when the process ends, however it ends.</summary>
     internal static FileStream Own(string folder)

@@ -21,7 +21,7 @@ public sealed record JournalSummary(int Revision, long FirstSeq, long LastSeq, l
         return new JournalSummary(
             Schema.Revision(database),
             First("results"),
-            database.IsBlank ? 0 : Journal.LastSeqOf(database),
+            Journal.LastSeqOf(database),
             First("signals"),
             database.IsBlank ? 0 : database.Number("SELECT count(*) FROM outbox"),
             new FileInfo(Path.Join(folder, Database.FileName)).Length,

@@ -60,10 +60,7 @@ internal sealed class Salvage(Database from, Database into)
 
         foreach (var (name, definition) in tables ?? [])
         {
-            if (
-                into.Number("SELECT 1 FROM sqlite_schema WHERE name = $1", name) == 1
-                || Attempt(() => into.Query(_ => 0, definition)) is not null
-            )
+            if (into.Has(name) || Attempt(() => into.Query(_ => 0, definition)) is not null)
             {
                 CopyRows(name, 0, _ => true);
             }

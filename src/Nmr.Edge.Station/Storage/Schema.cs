@@ -49,8 +49,5 @@ internal static class Schema
         }
     }
 
-    public static int Revision(Database database) =>
-        database.Number("SELECT 1 FROM sqlite_schema WHERE name = 'revisions'") == 0
-            ? 0
-            : (int)database.Number("SELECT count(*) FROM revisions");
+    public static int Revision(Database database) => database.Has("revisions") ? (int)database.Number("SELECT count(*) FROM revisions") : 0;
 }

@@ -61,10 +61,7 @@ internal sealed class SeqMark : IDisposable
     }
 
     /// <summary>Comes after it. The reservation covers it, so a failure here loses nothing.</summary>
-    public void Note(long seq)
-    {
-        _exact = TryWrite(seq, Math.Max(seq, Reserved));
-    }
+    public void Note(long seq) => _exact = TryWrite(seq, Math.Max(seq, Reserved));
 
     public void Dispose()
     {

@@ -3,7 +3,10 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Station.Timekeeping;
 
 /// <summary>Judges the wall clock against the monotonic one, the journal, the calendar and the time service. Any thread may ask.</summary>
-public sealed class ClockWatch
+/// <param name="isSynchronised">Whether a time service vouches for the clock now.</param>
+/// <param name="needsTimeService">For a board with no battery, whose clock starts at a plausible time in the past.</param>
+/// <param name="newestResult">The time of the journal's newest result.</param>
+public sealed class ClockWatch(TimeProvider time, Func<bool> isSynchronised, bool needsTimeService, DateTimeOffset? newestResult)
 {
     public const string FlagName = "clock-doubtful";
 
@@ -17,25 +20,13 @@ public sealed class ClockWatch
     private static readonly TimeSpan Settling = TimeSpan.FromHours(1);
 
     private readonly Lock _gate = new();
-    private readonly TimeProvider _time;
-    private readonly Func<bool> _isSynchronised;
-    private readonly bool _needsTimeService;
-    private (DateTimeOffset Wall, long Stamp) _seen;
-    private (string Description, long Stamp)? _jump;
-    private bool _wasSynchronised;
+    private (DateTimeOffset Wall, long Stamp) _seen = (time.GetUtcNow(), time.GetTimestamp());
+    private (string Description, long Stamp)? _jump =
+        newestResult - time.GetUtcNow() is { } behind && behind > Jump
+            ? ($"started {Span(behind)} behind the newest result", time.GetTimestamp())
+            : null;
 
-    /// <param name="isSynchronised">Whether a time service vouches for the clock now.</param>
-    /// <param name="needsTimeService">For a board with no battery, whose clock starts at a plausible time in the past.</param>
-    /// <param name="newestResult">The time of the journal's newest result.</param>
-    public ClockWatch(TimeProvider time, Func<bool> isSynchronised, bool needsTimeService, DateTimeOffset? newestResult)
-    {
-        (_time, _isSynchronised, _needsTimeService) = (time, isSynchronised, needsTimeService);
-        _seen = (time.GetUtcNow(), time.GetTimestamp());
-        if (newestResult - _seen.Wall is { } behind && behind > Jump)
-        {
-            _jump = ($"started {Span(behind)} behind the newest result", _seen.Stamp);
-        }
-    }
+    private bool _wasSynchronised;
 
     /// <summary>The flag for a result that is made now, or null if there is no cause for doubt.</summary>
     public Flag? Doubt() =>
@@ -51,10 +42,10 @@ public sealed class ClockWatch
         lock (_gate)
         {
             // The thread may be held up between the readings, so the wall clock is bracketed.
-            var (before, wall, after) = (_time.GetTimestamp(), _time.GetUtcNow(), _time.GetTimestamp());
-            if (_time.GetElapsedTime(before, after) < Jump / 4)
+            var (before, wall, after) = (time.GetTimestamp(), time.GetUtcNow(), time.GetTimestamp());
+            if (time.GetElapsedTime(before, after) < Jump / 4)
             {
-                var step = wall - _seen.Wall - _time.GetElapsedTime(_seen.Stamp, after);
+                var step = wall - _seen.Wall - time.GetElapsedTime(_seen.Stamp, after);
                 _seen = (wall, after);
                 if (step.Duration() > Jump)
                 {
@@ -66,11 +57,11 @@ public sealed class ClockWatch
             }
 
             // Once set, a clock stays good through a network outage, although the kernel stops vouching for it.
-            _wasSynchronised |= _isSynchronised();
+            _wasSynchronised |= isSynchronised();
             return wall < Earliest ? $"shows the year {wall.Year}"
                 : _wasSynchronised ? null
-                : _jump is var (description, stamp) && _time.GetElapsedTime(stamp) < Settling ? description
-                : _needsTimeService ? "has not been set by a time service"
+                : _jump is var (description, stamp) && time.GetElapsedTime(stamp) < Settling ? description
+                : needsTimeService ? "has not been set by a time service"
                 : null;
         }
     }

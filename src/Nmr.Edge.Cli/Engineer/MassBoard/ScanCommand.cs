@@ -29,22 +29,16 @@ internal static class ScanCommand
         HelpName = "EV",
     };
 
-    public static Command Create(Composition host)
-    {
-        const string summary = "Measure the next sample on the instrument as a method says, and write its spectra. No result is stored.";
-        var command = Commands.Create(
-            "scan",
-            summary,
-            "",
+    public static Command Create(Composition host) =>
+        Commands.Create(
+            "ms scan",
+            "Measure the next sample on the instrument as a method says, and write its spectra. No result is stored.",
+            "--method gas-scan --energy 14,20,70 --out series.msp",
             [Out, Study.Plot, Range, Installation.Method, Installation.Data, Installation.Config, .. host.RigSettings],
             Profile,
             Ions,
             Energies
-        );
-        command.Description = $"{summary}\nExample: nmr-edge ms scan --method gas-scan --energy 14,20,70 --out series.msp";
-        command.SetAction(flags => Run(host, flags));
-        return command;
-    }
+        ).Runs(flags => Run(host, flags));
 
     private static int Run(Composition host, ParseResult flags)
     {
@@ -83,7 +77,11 @@ internal static class ScanCommand
 
         MassSpectrumFiles.Save(output, run);
         var valid = !sample.Flags.Any(flag => flag.Invalidates);
-        Print(output, run, valid, sample.Flags, study.Json);
+        flags.Print(
+            new SpectraLine(output, run.Name, run.Scans.Count, valid, sample.Flags.Select(flag => flag.Name)),
+            EngineerJson.Default.SpectraLine,
+            Terminal.Plain($"Wrote {run.Scans.Count} spectra of {run.Name ?? "the sample"} to {output}.")
+        );
         if (plot is not null)
         {
             var (title, last) = (run.Name ?? method.Name, run.Scans[^1].Name);
@@ -143,29 +141,5 @@ internal static class ScanCommand
                 Scans = energies.Count > 1 ? 1 : program.Scans,
                 Accumulate = energies.Count > 1 ? program.Scans * program.Accumulate : program.Accumulate,
             };
-    }
-
-    private static void Print(string output, MassRun run, bool valid, IReadOnlyList<Flag> flags, bool asJson)
-    {
-        if (!asJson)
-        {
-            Console.WriteLine(Terminal.Plain($"Wrote {run.Scans.Count} spectra of {run.Name ?? "the sample"} to {output}."));
-            return;
-        }
-
-        InstrumentCommands.PrintJson(json =>
-        {
-            json.WriteString("file", output);
-            json.WriteString("sample", run.Name);
-            json.WriteNumber("scans", run.Scans.Count);
-            json.WriteBoolean("valid", valid);
-            json.WriteStartArray("flags");
-            foreach (var flag in flags)
-            {
-                json.WriteStringValue(flag.Name);
-            }
-
-            json.WriteEndArray();
-        });
     }
 }

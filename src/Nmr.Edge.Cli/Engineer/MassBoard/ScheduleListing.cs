@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
@@ -31,22 +30,22 @@ internal static class ScheduleListing
             );
         }
 
+        var analyser = program.Analyser.ToString().ToLowerInvariant();
         if (asJson)
         {
-            InstrumentCommands.PrintJson(json => Write(json, name, program));
+            var scans = program.Run?.Scans.Count() ?? program.Scans * program.Energies.Count;
+            Study.WriteJson(new ScheduleLine(name, analyser, program.Seconds, scans, Events(program)), EngineerJson.Default.ScheduleLine);
             return ExitStatus.Done;
         }
 
         Console.WriteLine(Terminal.Plain($"{name}: {Summary(program)}"));
-        Console.WriteLine(
-            $"  {program.Analyser.ToString().ToLowerInvariant()}, {string.Join(", ", program.Energies)} eV, multiplier at {program.MultiplierVolts} V"
-        );
+        Console.WriteLine($"  {analyser}, {string.Join(", ", program.Energies)} eV, multiplier at {program.MultiplierVolts} V");
         Console.WriteLine(
             program.Run is { Zones: var zones, Interval: var interval }
                 ? $"  flow {zones.Flow} mL/min, injector {zones.Injector} °C, separator {zones.Separator} °C, a scan every {Duration.Format(interval)}\n"
                 : ""
         );
-        foreach (var (time, _, what) in Events(program))
+        foreach (var (_, time, what) in Events(program))
         {
             Console.WriteLine(program.Run is null ? $"  {time,7:F1} s  {what}" : $"  {time / 60,6:F2} min  {what}");
         }
@@ -54,65 +53,40 @@ internal static class ScheduleListing
         return ExitStatus.Done;
     }
 
-    private static IEnumerable<(double Time, string Kind, string What)> Events(MassProgram program)
+    private static IEnumerable<ScheduleEvent> Events(MassProgram program)
     {
-        if (program.Run is { } run)
+        if (program.Run is { Schedule: var schedule } run)
         {
-            var oven = run.Schedule.Oven;
-            return oven.Zip(oven.Skip(1), (from, to) =>
-                    (
-                        from.Time,
-                        "oven",
-                        from.Celsius == to.Celsius
-                            ? $"oven holds {from.Celsius} °C"
-                            : $"oven ramps to {to.Celsius} °C at {60 * Math.Abs(to.Celsius - from.Celsius) / (to.Time - from.Time):G4} °C/min"
-                    )
-                )
-                .Concat(
-                    run.Schedule.Events.Select(change =>
-                        (change.Time, change.Switch == RunSwitch.Filament ? "filament" : "valve", $"{change}")
-                    )
-                )
-                .Concat(run.Segments.Select(segment => (Time: segment.Start, "scan", $"{segment.Scan}")))
-                .Append((run.Schedule.Seconds, "end", "end"))
-                .OrderBy(next => next.Item1);
+            ScheduleEvent[] timed =
+            [
+                .. schedule.Oven.Zip(schedule.Oven.Skip(1), (from, to) => new ScheduleEvent("oven", from.Time, Describe(from, to))),
+                .. schedule.Events.Select(change =>
+                    new ScheduleEvent(change.Switch == RunSwitch.Filament ? "filament" : "valve", change.Time, $"{change}")
+                ),
+                .. run.Segments.Select(segment => new ScheduleEvent("scan", segment.Start, $"{segment.Scan}")),
+                new("end", schedule.Seconds, "end"),
+            ];
+            return timed.OrderBy(next => next.Time);
         }
 
         var pass = program.Energies.Count * program.Accumulate * program.Scan.Seconds(program.Analyser);
         var opened = program.Background ? pass : 0;
         var closed = opened + program.Flush + program.Scans * pass;
-        (double Time, string Kind, string What)[] events =
+        var each = $"{program.Accumulate} scan{(program.Accumulate > 1 ? "s" : "")}";
+        ScheduleEvent[] events =
         [
-            (0, "background", "background"),
-            (opened, "valve", "inlet open"),
-            (
-                opened + program.Flush,
-                "scan",
-                $"{program.Scan}: {program.Scans * program.Energies.Count} spectra, each of {program.Accumulate} scan{(program.Accumulate > 1 ? "s" : "")}"
-            ),
-            (closed, "valve", "inlet closed"),
-            (closed + program.Flush, "background", "background"),
-            (program.Seconds, "end", "end"),
+            new("background", 0, "background"),
+            new("valve", opened, "inlet open"),
+            new("scan", opened + program.Flush, $"{program.Scan}: {program.Scans * program.Energies.Count} spectra, each of {each}"),
+            new("valve", closed, "inlet closed"),
+            new("background", closed + program.Flush, "background"),
+            new("end", program.Seconds, "end"),
         ];
         return events.Where(next => program.Background || next.Kind != "background");
     }
 
-    private static void Write(Utf8JsonWriter json, string name, MassProgram program)
-    {
-        json.WriteString("method", name);
-        json.WriteString("analyser", program.Analyser.ToString().ToLowerInvariant());
-        json.WriteNumber("duration", program.Seconds);
-        json.WriteNumber("scans", program.Run?.Scans.Count() ?? program.Scans * program.Energies.Count);
-        json.WriteStartArray("events");
-        foreach (var (time, kind, what) in Events(program))
-        {
-            json.WriteStartObject();
-            json.WriteString("kind", kind);
-            json.WriteNumber("time", time);
-            json.WriteString("what", what);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-    }
+    private static string Describe(OvenPoint from, OvenPoint to) =>
+        from.Celsius == to.Celsius
+            ? $"oven holds {from.Celsius} °C"
+            : $"oven ramps to {to.Celsius} °C at {60 * Math.Abs(to.Celsius - from.Celsius) / (to.Time - from.Time):G4} °C/min";
 }

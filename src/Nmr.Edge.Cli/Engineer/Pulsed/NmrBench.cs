@@ -35,7 +35,7 @@ internal sealed partial class NmrBench : Bench
             };
             var line = rig.Open(new(job.Method, core, job.DataFolder, alarms));
             var tuning = ((NmrInstrument)line.Measurer).TuneOnce(line.Sampler, fresh ? rig.Setup.Shared.Probe : null, cancellation);
-            Print(tuning, rig.Setup.Simulated, job.Flags.GetValue(Commands.Json));
+            job.Flags.Print(LineOf(tuning, rig.Setup.Simulated), EngineerJson.Default.TuningLine, $"Tuned to {Describe(tuning)}.");
             status = alarms.Active.Any(alarm => alarm.Name == "tuning-failed") ? ExitStatus.Failed : ExitStatus.Done;
         });
         return Math.Max(outcome, status);
@@ -49,26 +49,13 @@ internal sealed partial class NmrBench : Bench
     [LoggerMessage(LogLevel.Information, "Tuned to {Found}.")]
     private static partial void LogTuned(ILogger logger, string found);
 
-    private static void Print(TuneResult tuning, bool simulated, bool asJson)
-    {
-        if (!asJson)
-        {
-            Console.WriteLine($"Tuned to {Describe(tuning)}.");
-            return;
-        }
-
-        InstrumentCommands.PrintJson(json =>
-        {
-            json.WriteQuantity("frequency", tuning.Probe.FrequencyHz, tuning.FrequencyU, "Hz");
-            json.WriteQuantity("pulse_90", tuning.Probe.Pulse90, tuning.Pulse90U, "s");
-            json.WriteQuantity("receiver_phase", tuning.Probe.ReceiverPhaseDegrees, tuning.PhaseU, "°");
-            if (tuning.HasRange)
-            {
-                json.WriteNumber("adc_range", tuning.Probe.RangeVolts);
-            }
-
-            json.WriteNumber("snr", tuning.SignalToNoise);
-            json.WriteBoolean("simulated", simulated);
-        });
-    }
+    private static TuningLine LineOf(TuneResult tuning, bool simulated) =>
+        new(
+            EngineerJson.Normal(tuning.Probe.FrequencyHz, tuning.FrequencyU, "Hz"),
+            EngineerJson.Normal(tuning.Probe.Pulse90, tuning.Pulse90U, "s"),
+            EngineerJson.Normal(tuning.Probe.ReceiverPhaseDegrees, tuning.PhaseU, "°"),
+            tuning.HasRange ? tuning.Probe.RangeVolts : null,
+            tuning.SignalToNoise,
+            simulated
+        );
 }

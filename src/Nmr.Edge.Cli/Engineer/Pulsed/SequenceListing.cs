@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
@@ -83,43 +84,22 @@ internal static class SequenceListing
     }
 
     /// <param name="shots">The words of each, in the order in which they run. Null where the console has none to show.</param>
-    private static void PrintJson(Method method, SequenceTiming timing, IEnumerable<uint[]?> shots) =>
-        InstrumentCommands.PrintJson(json =>
-        {
-            json.WriteString("method", method.Name);
-            json.WriteString("sequence", method.Sequence.Name);
-            json.WriteNumber("duration", timing.Seconds);
-            json.WriteNumber("shots", timing.Shots);
-            json.WriteNumber("instructions", timing.Instructions);
-            json.WriteNumber("duty_cycle", timing.DutyCycle);
-            json.WriteStartArray("events");
-            foreach (var next in timing.Events)
-            {
-                json.WriteStartObject();
-                json.WriteString("kind", next.Length > 0 ? "pulse" : "sample");
-                json.WriteNumber("time", next.Time);
-                json.WriteNumber("length", next.Length);
-                json.WriteStartArray("phases");
-                foreach (var phase in next.Phases)
-                {
-                    json.WriteNumberValue(phase);
-                }
+    private static void PrintJson(Method method, SequenceTiming timing, IEnumerable<uint[]?> shots)
+    {
+        var line = new SequenceLine(
+            method.Name,
+            method.Sequence.Name,
+            timing.Seconds,
+            timing.Shots,
+            timing.Instructions,
+            timing.DutyCycle,
+            timing.Events.Select(next => new SequenceEvent(next.Length > 0 ? "pulse" : "sample", next.Time, next.Length, next.Phases)),
+            shots.First() is null ? null : shots.Select(words => string.Join(' ', words!.Select(word => $"{word:x8}")))
+        );
 
-                json.WriteEndArray();
-                json.WriteEndObject();
-            }
-
-            json.WriteEndArray();
-            if (shots.First() is not null)
-            {
-                json.WriteStartArray("words");
-                foreach (var words in shots)
-                {
-                    json.WriteStringValue(string.Join(' ', words!.Select(word => $"{word:x8}")));
-                    json.Flush();
-                }
-
-                json.WriteEndArray();
-            }
-        });
+        // The words of all the shots may not fit into memory.
+        using var output = Console.OpenStandardOutput();
+        JsonSerializer.Serialize(output, line, EngineerJson.Default.SequenceLine);
+        output.WriteByte((byte)'\n');
+    }
 }

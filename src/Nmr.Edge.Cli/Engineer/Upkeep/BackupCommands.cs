@@ -15,45 +15,38 @@ internal static class BackupCommands
     public static Command Backup()
     {
         var file = new Argument<string>("FILE") { Description = "The zip file to write." };
-        var command = Commands.Create(
+        return Commands.Create(
             "backup",
             "Copy the journal, methods, calibrations and models into one file, also while the service runs.",
             "/mnt/line-1.zip --data /var/lib/nmr-edge",
             [Installation.Data, Installation.Config]
-        );
-        command.Add(file);
-        command.SetAction(flags =>
+        ).With(file).Runs(flags =>
         {
             var path = flags.GetRequiredValue(file);
             var last = Station.Storage.Backup.Write(Installation.DataFolderOf(Installation.TolerantValuesOf(flags)), path);
-            return Report.Done(flags, $"{path} holds the journal up to seq {last}.", new() { ["file"] = path, ["last_seq"] = last });
+            flags.Print(new BackupLine(path, last), EngineerJson.Default.BackupLine, $"{path} holds the journal up to seq {last}.");
+            return ExitStatus.Done;
         });
-        return command;
     }
 
     public static Command Restore()
     {
         var file = new Argument<string>("FILE") { Description = "A file that `backup` wrote." };
-        var command = Commands.Create(
+        return Commands.Create(
             "restore",
             "Put a backup into the data folder, with the service stopped. What it replaces is set aside, and later results are kept.",
             "/mnt/line-1.zip --data /var/lib/nmr-edge",
             [Installation.Data, Installation.Config, LastSeq]
-        );
-        command.Add(file);
-        command.SetAction(flags =>
+        ).With(file).Runs(flags =>
         {
             var (next, aside) = Station.Storage.Backup.Restore(
                 flags.GetRequiredValue(file),
                 Installation.DataFolderOf(Installation.TolerantValuesOf(flags)),
-                new SettingValues(flags) { UseEnvironment = false }.Count(LastSeq, least: 0) ?? 0
+                SettingValues.OfFlags(flags).Count(LastSeq, least: 0) ?? 0
             );
-            return Report.Done(
-                flags,
-                $"Restored. The next result has seq {next}. Whatever was replaced is in {aside}.",
-                new() { ["next_seq"] = next, ["set_aside"] = aside }
-            );
+            var text = $"Restored. The next result has seq {next}. Whatever was replaced is in {aside}.";
+            flags.Print(new RestoreLine(next, aside), EngineerJson.Default.RestoreLine, text);
+            return ExitStatus.Done;
         });
-        return command;
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
@@ -15,34 +14,25 @@ internal static partial class CheckCommand
 {
     private const int MostRounds = 200;
 
-    public static Command Create(Composition host)
-    {
-        var command = Commands.Create(
+    private static readonly Argument<string?> FileName =
+        new("FILE") { Description = "The same as --config.", Arity = ArgumentArity.ZeroOrOne };
+
+    public static Command Create(Composition host) =>
+        Commands.Create(
             "check",
             "Name each mistake in a configuration and its method, without touching the board or the journal.",
             "--config /etc/nmr-edge/nmr-edge.toml",
             [Installation.Config]
-        );
-        var file = new Argument<string?>("FILE") { Description = "The same as --config.", Arity = ArgumentArity.ZeroOrOne };
-        command.Add(file);
-        command.SetAction(flags =>
+        ).With(FileName).Runs(flags =>
         {
-            var path = flags.GetValue(file)
+            var path = flags.GetValue(FileName)
                 ?? new SettingValues(flags).Path(Installation.Config)
                 ?? throw new UsageException("Name the configuration, such as: nmr-edge check /etc/nmr-edge/nmr-edge.toml");
             var mistakes = Find(host, flags, path);
             foreach (var (line, message) in mistakes)
             {
-                Console.WriteLine(
-                    flags.GetValue(Commands.Json)
-                        ? new JsonObject
-                        {
-                            ["file"] = path,
-                            ["line"] = line,
-                            ["message"] = message,
-                        }.ToJsonString()
-                        : Terminal.Plain(line is null ? message : $"{path}, line {line}: {message}")
-                );
+                var text = Terminal.Plain(line is null ? message : $"{path}, line {line}: {message}");
+                flags.Print(new MistakeLine(path, line, message), EngineerJson.Default.MistakeLine, text);
             }
 
             Console.Error.WriteLine(
@@ -50,8 +40,6 @@ internal static partial class CheckCommand
             );
             return mistakes.Count == 0 ? ExitStatus.Done : ExitStatus.Usage;
         });
-        return command;
-    }
 
     private static List<(int? Line, string Message)> Find(Composition host, ParseResult flags, string path)
     {
@@ -69,9 +57,7 @@ internal static partial class CheckCommand
                 var text = string.Join('\n', lines.Select(line => line.Text).Append("# The copy is never empty."));
                 var settings = host.PlanOf(flags, new InputFile(path, System.Text.Encoding.UTF8.GetBytes(text)));
                 settings.RigFor(HostChecks.MethodIfSound(settings));
-                mistakes.AddRange(
-                    HostChecks.Recipe(settings).Where(finding => !finding.Passed).Select(finding => ((int?)null, finding.Message))
-                );
+                mistakes.AddRange(HostChecks.Recipe(settings) is { Passed: false } fault ? [(null, fault.Message)] : []);
                 break;
             }
             catch (InputException error) when (error.Place is var (source, number, problem) && source == path && number <= lines.Count)

@@ -8,21 +8,14 @@ namespace Nmr.Edge.Cli.Engineer.Upkeep;
 /// <summary><c>nmr-edge doctor</c></summary>
 internal static class DoctorCommand
 {
-    public static Command Create(Composition host)
-    {
-        var command = Commands.Create(
+    public static Command Create(Composition host) =>
+        Commands.Create(
             "doctor",
             "Check the method, buses, chips, permissions, timing, disk and broker, and say how to mend each failure.",
             "--config /etc/nmr-edge/nmr-edge.toml",
             host.Settings,
             SupportBundle.Flag
-        );
-        command.SetAction(
-            (flags, _) =>
-                flags.GetValue(SupportBundle.Flag) is { } path ? BundleAsync(host, flags, path) : RunAsync(host, flags, [])
-        );
-        return command;
-    }
+        ).Runs(flags => flags.GetValue(SupportBundle.Flag) is { } path ? BundleAsync(host, flags, path) : RunAsync(host, flags, []));
 
     private static async Task<int> BundleAsync(Composition host, ParseResult flags, string path)
     {
@@ -56,15 +49,16 @@ internal static class DoctorCommand
         var rig = settings.RigFor(HostChecks.MethodIfSound(settings));
         Show([new Finding("build", Passed: true, Platform.Describe())]);
         Show(Platform.Handicap is { } handicap ? [new Finding("vectors", Passed: false, handicap)] : [], needed: false);
-        Show(HostChecks.Recipe(settings));
+        Show([HostChecks.Recipe(settings)]);
         const string twin = "No board is configured, so these chips are simulated. Add [board] or [marcos] to use real ones.";
         Show(rig.Setup.Simulated ? [new Finding("board", Passed: false, twin)] : [], needed: false);
         Show(HostChecks.Parts(rig));
         Show(rig.Setup.NeedsRealTime ? HostChecks.Timing(rig.Setup.Shared.Processor) : [], needed: !rig.Setup.Simulated);
-        Show(HostChecks.Disk(settings.DataFolder));
-        Show(UpkeepChecks.Journal(settings.DataFolder));
-        Show([UpkeepChecks.Clock()], needed: false);
-        Show(await HostChecks.BrokersAsync(settings));
+        Show([HostChecks.Disk(settings.DataFolder)]);
+        Show(HostChecks.Journal(settings.DataFolder));
+        Show([HostChecks.Clock()], needed: false);
+        Show(settings.Broker is { } broker ? [await HostChecks.BrokerAsync(broker)] : []);
+        Show(settings.Listen is { } endpoint ? [HostChecks.EmbeddedBroker(endpoint)] : []);
         return failed ? ExitStatus.Failed : ExitStatus.Done;
 
         void Show(IEnumerable<Finding> findings, bool needed = true)
@@ -77,19 +71,7 @@ internal static class DoctorCommand
                     : "note";
                 failed |= status == "fail";
                 record.Add($"{(passed ? status : status.ToUpperInvariant()),-5} {check,-17} {Terminal.Plain(message)}");
-                if (flags.GetValue(Commands.Json))
-                {
-                    InstrumentCommands.PrintJson(json =>
-                    {
-                        json.WriteString("check", check);
-                        json.WriteString("status", status);
-                        json.WriteString("message", message);
-                    });
-                }
-                else
-                {
-                    Console.WriteLine(record[^1]);
-                }
+                flags.Print(new FindingLine(check, status, message), EngineerJson.Default.FindingLine, record[^1]);
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
@@ -5,6 +6,8 @@ using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Timing;
 using Nmr.Edge.Messaging;
 using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Storage;
+using Nmr.Edge.Station.Timekeeping;
 
 namespace Nmr.Edge.Cli.Engineer.Upkeep;
 
@@ -16,17 +19,17 @@ internal static class HostChecks
     /// <summary>A conversion must be fetched before the next, which is 200 µs later at the board's highest rate.</summary>
     private const double MostLateMicroseconds = 150;
 
-    public static IEnumerable<Finding> Recipe(ServicePlan settings)
+    public static Finding Recipe(ServicePlan settings)
     {
         try
         {
             var method = Method.Load(settings.Method, settings.DataFolder);
             settings.RigFor(method).Accept(method);
-            return [new Finding("method", Passed: true, $"{method.Name} can run.")];
+            return new("method", Passed: true, $"{method.Name} can run.");
         }
         catch (Exception error) when (error is InputException or UsageException)
         {
-            return [new Finding("method", Passed: false, error.Message)];
+            return new("method", Passed: false, error.Message);
         }
     }
 
@@ -81,7 +84,7 @@ internal static class HostChecks
     }
 
     /// <summary>A data folder that is not there yet is judged by the folder in which it would be made.</summary>
-    public static IEnumerable<Finding> Disk(string dataFolder)
+    public static Finding Disk(string dataFolder)
     {
         var folder = new DirectoryInfo(dataFolder);
         while (folder is { Exists: false, Parent: { } parent } && !File.Exists(folder.FullName))
@@ -93,67 +96,63 @@ internal static class HostChecks
         {
             File.Create(Path.Join(folder.FullName, $".{Guid.NewGuid():N}.tmp"), 1, FileOptions.DeleteOnClose).Dispose();
             var free = new DriveInfo(folder.FullName).AvailableFreeSpace;
-            return
-            [
-                new Finding(
-                    "disk",
-                    free >= LeastFreeBytes,
-                    $"{dataFolder} has {free >> 20} MB free.{(free >= LeastFreeBytes ? "" : " Free some space, or choose another folder with --data.")}"
-                ),
-            ];
+            var mend = free >= LeastFreeBytes ? "" : " Free some space, or choose another folder with --data.";
+            return new("disk", mend == "", $"{dataFolder} has {free >> 20} MB free.{mend}");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return
-            [
-                new Finding(
-                    "disk",
-                    Passed: false,
-                    $"Nothing can be written in {folder.FullName}. Give this user a folder there, or choose another with --data."
-                ),
-            ];
+            const string mend = "Give this user a folder there, or choose another with --data.";
+            return new("disk", Passed: false, $"Nothing can be written in {folder.FullName}. {mend}");
         }
     }
 
-    public static async Task<IEnumerable<Finding>> BrokersAsync(ServicePlan settings)
+    public static async Task<Finding> BrokerAsync(BrokerAddress broker) =>
+        await BrokerCheck.TroubleAsync(broker) is { } trouble
+            ? new("broker", Passed: false, $"No link to {broker}. {trouble} Check that it runs, the address in --broker, and the firewall.")
+            : new("broker", Passed: true, $"{broker} takes connections.");
+
+    public static Finding EmbeddedBroker(IPEndPoint endpoint)
     {
-        List<Finding> findings = [];
-        if (settings.Broker is { } broker)
+        try
         {
-            var trouble = await BrokerCheck.TroubleAsync(broker);
-            findings.Add(
-                new Finding(
-                    "broker",
-                    trouble is null,
-                    trouble is null
-                        ? $"{broker} takes connections."
-                        : $"No link to {broker}. {trouble} Check that it runs, the address in --broker, and the firewall."
-                )
-            );
+            using var listener = new TcpListener(endpoint);
+            listener.Start();
+            return new("broker", Passed: true, $"The embedded broker can listen on {endpoint}.");
         }
-
-        if (settings.Listen is { } endpoint)
+        catch (SocketException error)
         {
-            try
-            {
-                using var listener = new TcpListener(endpoint);
-                listener.Start();
-                findings.Add(new Finding("broker", Passed: true, $"The embedded broker can listen on {endpoint}."));
-            }
-            catch (SocketException error)
-            {
-                findings.Add(
-                    new Finding(
-                        "broker",
-                        Passed: false,
-                        $"The embedded broker cannot listen on {endpoint}: {error.Message}. Unless the service itself is there, choose another with --mqtt-listen."
-                    )
-                );
-            }
+            const string mend = "Unless the service itself is there, choose another with --mqtt-listen.";
+            return new("broker", Passed: false, $"The embedded broker cannot listen on {endpoint}: {error.Message}. {mend}");
         }
-
-        return findings;
     }
+
+    public static IEnumerable<Finding> Journal(string folder)
+    {
+        try
+        {
+            return JournalSummary.ExistsIn(folder)
+                ? [new Finding("journal", Passed: true, Describe(JournalSummary.Of(folder, verify: true)))]
+                : [];
+        }
+        catch (JournalException error)
+        {
+            if (error.IsDamage)
+            {
+                Station.Storage.Journal.RepairAtNextStart(folder);
+            }
+
+            return [new Finding("journal", Passed: false, error.Message)];
+        }
+    }
+
+    public static Finding Clock() =>
+        KernelClock.IsSynchronised()
+            ? new("clock", Passed: true, "A time service keeps the clock.")
+            : new("clock", Passed: false, "No time service keeps the clock. See `timedatectl timesync-status`.");
+
+    private static string Describe(JournalSummary journal) =>
+        $"It is sound: {journal.Bytes >> 20} MB, revision {journal.Revision}, seq {journal.FirstSeq} to {journal.LastSeq}, "
+        + $"raw signals from {journal.FirstSignal}, {journal.Waiting} waiting to be sent, {journal.SetAside} set aside.";
 
     /// <summary>Its mistakes are <see cref="Recipe"/>'s to report.</summary>
     public static Method? MethodIfSound(ServicePlan settings)

@@ -25,23 +25,14 @@ internal static class UpdateCommand
     private static Command Keygen()
     {
         var name = new Argument<string>("NAME") { Description = "Writes NAME.key and NAME.pub.", DefaultValueFactory = _ => "signing" };
-        var command = Subcommand("keygen", "Make a key pair for signing bundles.", "release-2027", [], flags =>
+        return Commands.Create("update keygen", "Make a key pair for signing bundles.", "release-2027", []).With(name).Runs(flags =>
         {
             var path = flags.GetRequiredValue(name) is var given && Path.GetExtension(given) is ".key" or ".pub" ? given[..^4] : given;
             var id = SigningKeys.Generate(path);
-            return Report.Done(
-                flags,
-                $"Made key {id}. Keep {path}.key secret and backed up. Copy {path}.pub into /etc/nmr-edge/keys on each instrument.",
-                new()
-                {
-                    ["id"] = id,
-                    ["private_key"] = path + ".key",
-                    ["public_key"] = path + ".pub",
-                }
-            );
+            var text = $"Made key {id}. Keep {path}.key secret and backed up. Copy {path}.pub into /etc/nmr-edge/keys on each instrument.";
+            flags.Print(new KeyLine(id, path + ".key", path + ".pub"), EngineerJson.Default.KeyLine, text);
+            return ExitStatus.Done;
         });
-        command.Add(name);
-        return command;
     }
 
     private static Command Pack()
@@ -54,40 +45,29 @@ internal static class UpdateCommand
         Option<string[]> trust =
                 new("--trust") { Description = "A public key to trust from this version on; repeatable.", HelpName = "FILE" },
             revoke = new("--revoke") { Description = "A key to trust no more; repeatable.", HelpName = "ID|FILE" };
-        var command = Subcommand(
-            "pack",
+        return Commands.Create(
+            "update pack",
             "Make a signed bundle from a build.",
             "bin --key signing.key --version 1.4.0",
             [key, version, architecture, output],
-            flags =>
+            trust,
+            revoke
+        ).With(folder).Runs(flags =>
+        {
+            var values = SettingValues.OfFlags(flags);
+            var signer = values.Text(key)
+                ?? throw new UsageException("Give the private key with --key. `nmr-edge update keygen` makes one.");
+            var (path, manifest) = new BundlePacker(flags.GetRequiredValue(folder), signer)
             {
-                var values = new SettingValues(flags) { UseEnvironment = false };
-                var (path, manifest) = new BundlePacker(
-                    flags.GetRequiredValue(folder),
-                    values.Text(key) ?? throw new UsageException("Give the private key with --key. `nmr-edge update keygen` makes one.")
-                )
-                {
-                    Version = values.Text(version),
-                    Architecture = values.Text(architecture),
-                    Trust = flags.GetValue(trust) ?? [],
-                    Revoke = flags.GetValue(revoke) ?? [],
-                }.Pack(values.Text(output));
-                return Report.Done(
-                    flags,
-                    $"{path} holds {manifest.Version} for {manifest.Architecture}.",
-                    new()
-                    {
-                        ["file"] = path,
-                        ["version"] = manifest.Version,
-                        ["architecture"] = manifest.Architecture,
-                    }
-                );
-            }
-        );
-        command.Add(folder);
-        command.Add(trust);
-        command.Add(revoke);
-        return command;
+                Version = values.Text(version),
+                Architecture = values.Text(architecture),
+                Trust = flags.GetValue(trust) ?? [],
+                Revoke = flags.GetValue(revoke) ?? [],
+            }.Pack(values.Text(output));
+            var text = $"{path} holds {manifest.Version} for {manifest.Architecture}.";
+            flags.Print(new BundleLine(path, manifest.Version, manifest.Architecture), EngineerJson.Default.BundleLine, text);
+            return ExitStatus.Done;
+        });
     }
 
     private static Command Install()
@@ -95,92 +75,65 @@ internal static class UpdateCommand
         var source = new Argument<string>("BUNDLE") { Description = "A bundle, a folder with bundles such as a USB stick, or a URL." };
         Option<bool> downgrade = new("--allow-downgrade") { Description = "Accept a version that is not newer than the current one." },
             noWait = new("--no-wait") { Description = "Return once it is staged, without waiting for the outcome of its trial." };
-        var command = Subcommand(
-            "install",
+        return Commands.Create(
+            "update install",
             "Check a bundle and stage it. The service tries it after the sample in hand.",
             "nmr-edge-1.4.0-linux-arm64.nmrupdate",
             OnInstrument,
-            flags =>
+            downgrade,
+            noWait
+        ).With(source).Runs(flags => Install(flags, flags.GetRequiredValue(source), flags.GetValue(downgrade), !flags.GetValue(noWait)));
+    }
+
+    private static int Install(ParseResult flags, string source, bool downgrade, bool wait)
+    {
+        var (slots, said) = (SlotsOf(flags), "");
+        var installer = new Installer(slots) { AllowDowngrade = downgrade, Report = progress => Say(progress.State) };
+        var staged = installer.InstallAsync(source, CancellationToken.None).GetAwaiter().GetResult();
+        var started = TimeProvider.System.GetTimestamp();
+        while (
+            wait
+            && slots.IsLaunched()
+            && TimeProvider.System.GetElapsedTime(started) < LongestWait
+            && slots.Status() is var status
+            && (status.Staged ?? status.Trying) is not null
+        )
+        {
+            Say(status.Trying is null ? "staged" : "trying");
+            Thread.Sleep(Poll);
+        }
+
+        var outcome = slots.Status();
+        Print(flags, outcome);
+        return new[] { outcome.Current, outcome.Staged, outcome.Trying }.Contains(staged) ? ExitStatus.Done : ExitStatus.Failed;
+
+        void Say(string state)
+        {
+            if (state != said)
             {
-                var slots = SlotsOf(flags);
-                var said = "";
-                var installer = new Installer(slots)
-                {
-                    AllowDowngrade = flags.GetValue(downgrade),
-                    Report = progress => Say(progress.State),
-                };
-                var staged = installer.InstallAsync(flags.GetRequiredValue(source), CancellationToken.None).GetAwaiter().GetResult();
-                var started = TimeProvider.System.GetTimestamp();
-                while (
-                    !flags.GetValue(noWait)
-                    && slots.IsLaunched()
-                    && TimeProvider.System.GetElapsedTime(started) < LongestWait
-                    && slots.Status() is var status
-                    && (status.Staged ?? status.Trying) is not null
-                )
-                {
-                    Say(status.Trying is null ? "staged" : "trying");
-                    Thread.Sleep(Poll);
-                }
-
-                var outcome = slots.Status();
-                Print(flags, outcome);
-                return new[] { outcome.Current, outcome.Staged, outcome.Trying }.Contains(staged) ? ExitStatus.Done : ExitStatus.Failed;
-
-                void Say(string state)
-                {
-                    if (state != said)
-                    {
-                        Console.Error.WriteLine(said = state);
-                    }
-                }
+                Console.Error.WriteLine(said = state);
             }
-        );
-        command.Add(source);
-        command.Add(downgrade);
-        command.Add(noWait);
-        return command;
+        }
     }
 
     private static Command Status() =>
-        Subcommand("status", "Show the current, previous and staged versions, and the trusted keys.", "--json", OnInstrument, flags =>
-            Print(flags, SlotsOf(flags).Status())
-        );
+        Commands.Create("update status", "Show the current, previous and staged versions, and the trusted keys.", "--json", OnInstrument)
+            .Runs(flags => Print(flags, SlotsOf(flags).Status()));
 
     private static Command Rollback() =>
-        Subcommand(
-            "rollback",
+        Commands.Create(
+            "update rollback",
             "Call off an update that is under way, or else return to the previous version after the sample in hand.",
             "",
-            OnInstrument,
-            flags =>
-            {
-                var slots = SlotsOf(flags);
-                slots.RollBack();
-                return Print(flags, slots.Status());
-            }
-        );
+            OnInstrument
+        ).Runs(flags =>
+        {
+            var slots = SlotsOf(flags);
+            slots.RollBack();
+            return Print(flags, slots.Status());
+        });
 
     private static Slots SlotsOf(ParseResult flags) => UpdateSettings.SlotsOf(Installation.TolerantValuesOf(flags));
-
-    private static Command Subcommand(string name, string summary, string example, Setting[] settings, Func<ParseResult, int> action)
-    {
-        var command = Commands.Create(name, summary, example, settings);
-        command.Description = $"{summary}\nExample: nmr-edge update {name} {example}".TrimEnd();
-        command.SetAction(flags =>
-        {
-            try
-            {
-                return action(flags);
-            }
-            catch (UpdateException error)
-            {
-                Terminal.Error(error.Message);
-                return ExitStatus.Failed;
-            }
-        });
-        return command;
-    }
 
     private static int Print(ParseResult flags, UpdateStatus status)
     {

@@ -71,9 +71,7 @@ internal static class MassBoardSection
         };
 
         double? Sized(string key, double least, double most) =>
-            section?.Number(key) is not { } value ? null
-            : Math.Abs(value) >= least && Math.Abs(value) <= most ? value
-            : throw section.Error(key, $"{key} must be from {least} to {most}, with either sign.");
+            section?.Number(key, value => Math.Abs(value) >= least && Math.Abs(value) <= most, $"from {least} to {most}, with either sign");
     }
 
     private static MassDevices ReadDevices(TomlSection section, bool sector)
