@@ -83,6 +83,7 @@ public sealed class MarcosLineTests : IDisposable
         var results = Product.Json(line.Lines);
         var struck = results.FindAll(result => result.Text("flags").Contains(flag, StringComparison.Ordinal));
         Assert.NotEmpty(struck);
+        Assert.True(fault == "console-error" || struck.Count == 1, "A fault that a silent shot shows must hold the line.");
         Assert.All(struck, result => Assert.Equal(["mass"], result.At("values").EnumerateObject().Select(value => value.Name)));
         Assert.Contains($"Alarm {flag}:", line.Errors);
         Assert.Contains($"Alarm {flag} has cleared", line.Errors);

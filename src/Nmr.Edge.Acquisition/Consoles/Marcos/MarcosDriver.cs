@@ -31,7 +31,17 @@ internal sealed class MarcosDriver(MarcosClient client, MarcosSettings settings)
             core
         );
 
-    public override void Prove(bool afterFault) => client.Connect();
+    /// <summary>After a failure it must also run a shot with no pulse, so that a fault which lasts holds the line and wastes no samples.</summary>
+    public override void Prove(bool afterFault)
+    {
+        client.Connect();
+        if (afterFault)
+        {
+            var listen = new Timeline([], [new Window(0, 1, 0)], Seconds: 0.001);
+            var silent = new MarcosProgram(settings, new PulseProgram { EchoWindow = 100e-6 }, listen);
+            client.Run(silent.Words(scan: 0), listen.Seconds, silent.Reception.Samples, CancellationToken.None);
+        }
+    }
 
     public override void Load(PulseProgram program, Timeline row) => _playing = (program, row, new MarcosProgram(settings, program, row));
 
