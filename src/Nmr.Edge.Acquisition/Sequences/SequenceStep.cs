@@ -23,6 +23,9 @@ public sealed record DelayStep(string Setting, double? Seconds) : SequenceStep(S
 {
     /// <summary>Waits for half of the value, as on either side of a refocusing pulse.</summary>
     public bool Halved { get; init; }
+
+    /// <summary>Seconds that are added to it, or taken off, as for a window that opens before an echo's top.</summary>
+    internal decimal Extra { get; init; }
 }
 
 /// <summary>Samples at once, and then after each dwell.</summary>

@@ -87,6 +87,7 @@ internal sealed class ShotLayout
                     break;
                 case DelayStep delay:
                     Pause(delay.Setting, delay.Seconds ?? _variable, delay.Halved ? 2 : 1);
+                    _now += delay.Extra;
                     Origin = delay is { Seconds: null, Halved: false } ? null : Origin;
                     break;
                 case AcquireStep acquire:
@@ -131,7 +132,7 @@ internal sealed class ShotLayout
             var shape => throw new SequenceException(
                 pulse.Setting,
                 _limits.Modulates
-                    ? $"is a shaped pulse of {shape.PeakHertz:F0} Hz, and this probe reaches {strongest:F0} Hz. Make it longer and weaker."
+                    ? $"has a shape or a frequency offset, so it needs its own {shape.PeakHertz:F0} Hz, and this probe reaches {strongest:F0} Hz. Make it longer and weaker."
                     : "has a shape or a frequency offset, and this console plays only hard pulses."
             ),
         };

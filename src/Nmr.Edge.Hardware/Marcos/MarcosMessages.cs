@@ -56,8 +56,10 @@ internal static class MarcosMessages
     /// <exception cref="InvalidDataException">The bytes are not one reply.</exception>
     public static MarcosReply? TryRead(ReadOnlyMemory<byte> bytes)
     {
-        const byte arrayOfSix = 0x96;
-        if (bytes.Span is [not arrayOfSix, ..])
+        const byte arrayOfSix = 0x96,
+            array16 = 0xDC,
+            array32 = 0xDD;
+        if (bytes.Span is [not (arrayOfSix or array16 or array32), ..])
         {
             throw new InvalidDataException("It does not begin as a reply does.");
         }

@@ -12,6 +12,9 @@ internal abstract class Instrument
     /// <summary>Null where it has none to report. Any thread may read it.</summary>
     public virtual Health? Health => null;
 
+    /// <summary>Marks every result as simulated.</summary>
+    public bool Simulated { get; set; }
+
     /// <summary>The sampler that is built into it.</summary>
     public abstract Sampler Feeder { get; }
 

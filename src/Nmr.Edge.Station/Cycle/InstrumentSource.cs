@@ -29,7 +29,7 @@ public sealed class InstrumentSource(
         remove => Inner.Tuned -= value;
     }
 
-    /// <inheritdoc cref="NmrInstrument.Simulated"/>
+    /// <inheritdoc cref="Instrument.Simulated"/>
     public required bool Simulated
     {
         get => Inner.Simulated;

@@ -45,6 +45,9 @@ public sealed class MeasuringCycle
     /// <summary>Each is asked, on the cycle's thread, for a flag to put on the sample just measured. Add them before the cycle runs.</summary>
     public IList<Func<Flag?>> Cautions { get; } = [];
 
+    /// <summary>Orders that an earlier service accepted and did not finish, with the seq that each was told. Set it before the cycle runs.</summary>
+    internal Queue<(long Seq, string? Name)> Abandoned { get; set; } = [];
+
     /// <summary>Changes the method. Call it on the cycle's thread, as through <see cref="LineControl.BetweenSamples"/>.</summary>
     /// <exception cref="InputException">The source cannot acquire it. The old method stays.</exception>
     public void Use(Method method)
@@ -64,7 +67,8 @@ public sealed class MeasuringCycle
             Control.DoWork(cancellation);
             FollowCalibrations();
             var (free, dueIn, (ordered, order)) = (Control.MayMeasure, Source.Sampler.DueIn, Control.NextOrder);
-            if (free && Source.Measurer.Recover() is { } recovered)
+            var settles = Abandoned.Count > 0 && Control.Holds is [] or [LineControl.Paused];
+            if ((free || settles) && (Source.Measurer.Recover() ?? (settles ? NextAbandoned() : null)) is { } recovered)
             {
                 return Complete(recovered);
             }
@@ -123,6 +127,25 @@ public sealed class MeasuringCycle
                 FileSha256 = sample.File?.Sha256,
             },
         };
+    }
+
+    /// <summary>Nobody knows whether its sample is still in the probe, so it is not measured now.</summary>
+    private Sample? NextAbandoned()
+    {
+        while (Abandoned.TryPeek(out var done) && done.Seq <= _journal.LastSeq)
+        {
+            Abandoned.Dequeue();
+        }
+
+        var dropped = Flag.Invalid("order-dropped", "The service stopped before it had measured this sample. Give the order again.");
+        return Abandoned.TryPeek(out var order)
+            ? new Sample(order.Seq == _journal.LastSeq + 1 ? order.Name : null, null)
+            {
+                Unnamed = Source.Sampler.Unnamed,
+                Simulated = Source.Measurer.Simulated,
+                Flags = [dropped],
+            }
+            : null;
     }
 
     private Result Complete(Sample sample)

@@ -19,8 +19,13 @@ public sealed class LineCommands
     private readonly CommandLog _log;
     private readonly MeasuringCycle _cycle;
     private readonly Journal _journal;
+    private readonly PromisedResults _promised;
 
-    private LineCommands(CommandLog log, MeasuringCycle cycle, Journal journal) => (_log, _cycle, _journal) = (log, cycle, journal);
+    private LineCommands(CommandLog log, MeasuringCycle cycle, Journal journal)
+    {
+        (_log, _cycle, _journal, _promised) = (log, cycle, journal, new PromisedResults(log, journal));
+        cycle.Abandoned = new(_promised.Open());
+    }
 
     /// <summary>Adds them, and takes up what an operator chose before the last stop. Call it before the cycle runs.</summary>
     /// <param name="configuredMethod">As the settings name it. When that changes, it overrules an operator's choice.</param>
@@ -89,6 +94,7 @@ public sealed class LineCommands
     private Task<Outcome> MeasureAsync(CommandCall call)
     {
         var label = OrderFields.Read(call, _cycle.Source.WeighingUncertainty);
+        RefuseSecondSample(label);
         return _cycle.Control.BetweenSamples(_ => Order(label)).WaitAsync(call.Stopping);
     }
 
@@ -102,12 +108,31 @@ public sealed class LineCommands
             );
         }
 
-        var place = _cycle.Control.Order(waits || label != new Label() ? label : null);
+        RefuseSecondSample(label);
+        var isPlain = !waits && label == new Label();
+        var place = _cycle.Control.Order(isPlain ? null : label);
         var seq = _journal.LastSeq + place;
+        if (!isPlain)
+        {
+            _promised.Add(seq, label.Name);
+        }
+
         return new Outcome(
             $"{(place == 1 ? "The next" : "One more")} sample is measured, as result {seq}.",
             new JsonObject { ["seq"] = seq }
         );
+    }
+
+    /// <summary>Without a feeder, nothing changes the sample between two orders. One sample would get the other's name and mass.</summary>
+    private void RefuseSecondSample(Label label)
+    {
+        var source = _cycle.Source;
+        if (source.Sampler != source.Measurer.Feeder && _cycle.Control.NextOrder is (true, var first) && (first ?? new Label()) != label)
+        {
+            throw new CommandException(
+                "Another sample is being measured. Wait for its result, put the next one in, and then give its order."
+            );
+        }
     }
 
     private Task<Outcome> Tune(CommandCall call) =>

@@ -26,6 +26,7 @@ public sealed class SamplerLineTests : IDisposable
         var reply = await Send(
             $"\"command\":\"measure\",\"sample\":\"=A1 <b>\",\"mass_g\":{mass},\"temperature_c\":35,\"lot\":\"L7\",\"operator\":\"Zoë\""
         );
+        await line.Until(process => process.Lines.Count == 1);
         await Send("\"command\":\"measure\"");
         await line.Until(process => process.Lines.Count == 2);
 
@@ -39,6 +40,22 @@ public sealed class SamplerLineTests : IDisposable
 
         // Nothing of one order goes over to the next.
         Assert.Equal(("sample-2", "invalid", false), (bare.Text("sample"), bare.Text("verdict"), bare.TryGetProperty("lot", out _)));
+    }
+
+    [Fact]
+    public async Task A_second_sample_is_refused_during_the_first_and_a_killed_order_keeps_its_seq()
+    {
+        using (var line = await Start("--sampler", "hand", "--sim-speed", "0.1"))
+        {
+            Assert.Equal(200, (await Send("\"command\":\"measure\",\"sample\":\"tube 1\"")).Status);
+            Assert.Contains("Another sample is being measured", (await Send("\"command\":\"measure\",\"sample\":\"tube 2\"")).Text);
+        }
+
+        using var again = await Start("--sampler", "hand");
+        await again.Until(process => process.Lines.Count == 1);
+
+        var result = JsonElement.Parse(again.Lines[0]);
+        Assert.Equal(("1", "tube 1", "order-dropped"), (result.Text("seq"), result.Text("sample"), result.Text("flags.0")));
     }
 
     [Fact]
@@ -81,7 +98,8 @@ public sealed class SamplerLineTests : IDisposable
 
     private async Task<ChildProcess> Start(params string[] options)
     {
-        string[] quick = ["--sim-speed", "max", "--sim-seed", "1", "--sim-truth", _scratch["truth"], "--mqtt-listen", "off"];
+        string[] speed = options.Contains("--sim-speed") ? [] : ["--sim-speed", "max"];
+        string[] quick = [.. speed, "--sim-seed", "1", "--sim-truth", _scratch["truth"], "--mqtt-listen", "off"];
         var line = Product.Start(["run", "--json", "--data", _scratch["data"], "--http", $"127.0.0.1:{_port}", .. quick, .. options]);
         await line.Until(process => process.Errors.Contains("Ctrl-C stops", StringComparison.Ordinal));
         return line;

@@ -43,6 +43,21 @@ public sealed class PulseqShotTests : IDisposable
     }
 
     [Fact]
+    public void A_Hahn_series_with_a_window_around_each_echo_is_a_curve_over_its_echo_times()
+    {
+        var file = new SeqWriter().Each(
+            [2000, 40_000, 300_000],
+            (seq, echo) => seq.Pulse(90, 10).Wait(echo / 2 - 15).Pulse(180, 20, 90).Wait(echo / 2 - 50).Window(8, 10).Wait(Pause)
+        );
+
+        var program = Load(file).Compile(new ProbeSettings(), Marcos);
+
+        Assert.Equal([0.002, 0.04, 0.3], program.Sequence.Delays);
+        Assert.Equal(8, program.Sequence.PointsPerEcho);
+        Assert.Equal([0.002, 0.04, 0.3], program.Rows.Select(row => Math.Round(row.Points().Average(point => point.Time) - 5e-6, 9)));
+    }
+
+    [Fact]
     public void Echoes_that_are_far_apart_are_one_train_and_not_scans()
     {
         var file = new SeqWriter()
@@ -51,6 +66,7 @@ public sealed class PulseqShotTests : IDisposable
             .Each([1, 2, 3], (seq, _) => seq.Pulse(180, 20, 90).Wait(20_000).Window(1, 10).Wait(20_000));
 
         Assert.Equal(1, new PulseqSequence(file.File).Sequence.Scans);
+        Assert.Empty(new PulseqSequence(file.File).Warnings);
     }
 
     [Theory]
@@ -63,6 +79,7 @@ public sealed class PulseqShotTests : IDisposable
         );
 
         Assert.Equal(1, new PulseqSequence(file.File).Sequence.Scans);
+        Assert.Contains(new PulseqSequence(file.File).Warnings, flag => flag is { Name: "pulseq-not-one-signal", Invalidates: true });
     }
 
     [Fact]
@@ -85,7 +102,7 @@ public sealed class PulseqShotTests : IDisposable
         Assert.Matches("line 13: the dwell in block 3 of 10us .* 200us", Refusal(() => fast.Compile(new ProbeSettings())));
         Assert.Equal(8, fast.Compile(new ProbeSettings(), Marcos).Points);
         Assert.Matches("line 11: the pulse in block 1 .* only hard pulses", Refusal(() => shaped.Compile(new ProbeSettings())));
-        Assert.Contains("of 83333 Hz, and this probe reaches 25000 Hz", Refusal(() => shaped.Compile(new ProbeSettings(), Marcos)));
+        Assert.Contains("own 83333 Hz, and this probe reaches 25000 Hz", Refusal(() => shaped.Compile(new ProbeSettings(), Marcos)));
 
         static string Refusal(Func<object> compile) => Assert.Throws<InputException>(compile).Message;
     }

@@ -38,6 +38,7 @@ internal sealed class MassBoardInstrument : Instrument
     {
         (_method, _core, _settings, _store, Journal) = (context.Method.Name, context.Core, settings, store, context.Journal);
         Instrument = new MassInstrument(_core, settings, context.Method.Compile(settings));
+        Simulated = store.Simulated;
         _tuner = new MassTuner(Instrument, _core, store, policy, context.Alarms);
         (_interlocks, _spool, Feeder) = (new Interlocks(_core, context.Alarms), new RunSpool(store.DataFolder), new VialFeeder(_core));
     }

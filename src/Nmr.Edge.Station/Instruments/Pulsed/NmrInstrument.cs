@@ -40,9 +40,6 @@ internal sealed class NmrInstrument : Instrument
         remove => _tuner.Tuned -= value;
     }
 
-    /// <summary>Marks every result as simulated.</summary>
-    public bool Simulated { get; set; }
-
     public override Sampler Feeder { get; }
 
     public override Health Health => _core.Health;
@@ -124,6 +121,7 @@ internal sealed class NmrInstrument : Instrument
 
         // The signal keeps its own flags for the analysis, but a step that cannot use it must not lose them.
         flags.AddRange([.. signal?.Flags ?? [], .. _core.Health.Faults.Where(fault => !fault.Invalidates)]);
+        flags.AddRange(_method.SequenceWarnings.Where(flag => flag.Invalidates));
         _interlocks.Review(flags);
         return new Sample(fed.Name, signal)
         {

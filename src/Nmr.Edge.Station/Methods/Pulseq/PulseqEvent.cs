@@ -44,6 +44,9 @@ internal sealed record RfEvent(PulseqPulse Pulse, PulseShape Shape, double FlipD
 
     public override decimal Anchor => (Start + End) / 2;
 
+    /// <summary>By its stated use or, where it has none, by its angle.</summary>
+    public bool Refocuses => Pulse.Use == 'r' || (Pulse.Use is 'u' or 'o' && FlipDegrees >= 135);
+
     public static RfEvent Of(PulseqPulse pulse)
     {
         var turnsPerSecond = Math.Abs(pulse.FrequencyHz) + Math.Abs(pulse.FrequencyPpm) * MostMegahertz;

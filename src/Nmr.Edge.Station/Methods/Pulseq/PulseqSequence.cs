@@ -37,7 +37,7 @@ internal sealed class PulseqSequence
             PointPhases = [.. windows.SelectMany(window => window.Phases(windows[0].Degrees))],
             PointsPerEcho = isTrain ? windows[0].Window.Samples : 1,
             WindowsAreFids =
-                isTrain && first.TakeWhile(next => next is RfEvent).LastOrDefault() is RfEvent { FlipDegrees: < 135, Pulse.Use: not 'r' },
+                isTrain && first.TakeWhile(next => next is RfEvent).LastOrDefault() is RfEvent { Refocuses: false },
         };
 
         // A single shot has its pause at the file's ends, if it has one.
@@ -49,6 +49,17 @@ internal sealed class PulseqSequence
                 {
                     RecoveryDelay = (double)Math.Round(pause - ProgramBuilder.Tail, 6),
                 };
+        if (StartsAgain(first) is { } again)
+        {
+            _warnings.Add(
+                Flag.Invalid(
+                    "pulseq-not-one-signal",
+                    $"The file excites again in block {again.Block}, and its shots differ in more than their phases or one delay. It is played as "
+                        + "it stands, but its windows are not one decay. Export the signal, or write a file for each shot."
+                )
+            );
+        }
+
         if (shots.Pauses.Any(other => 1.01m * other < pause))
         {
             Warn($"The file's pauses between shots differ. Each shot gets the longest, {Duration.Format((double)pause)}.");
@@ -69,6 +80,23 @@ internal sealed class PulseqSequence
 
     private static double[] Shortest(IEnumerable<double> cycle) =>
         cycle.ToArray() is var phases && phases.Distinct().Count() == 1 ? [phases[0]] : phases;
+
+    /// <summary>The first pulse that excites the spins anew, after a window and a long pause.</summary>
+    private static RfEvent? StartsAgain(PulseqEvent[] shot)
+    {
+        decimal? listened = null;
+        foreach (var next in shot)
+        {
+            if (next.Start - listened >= PulseqShots.ShortestPause && next is RfEvent { Refocuses: false } pulse)
+            {
+                return pulse;
+            }
+
+            listened = next is AdcEvent ? next.End : listened;
+        }
+
+        return null;
+    }
 
     private PulseqEvent[] InOrder(PulseqFile file)
     {
@@ -99,7 +127,11 @@ internal sealed class PulseqSequence
         if (i > 0)
         {
             yield return shots.Variable.Contains(i)
-                ? new DelayStep(Place("the delay before"), null) { Halved = shots.Variable.Length == 2 }
+                ? new DelayStep(Place("the delay before"), null)
+                {
+                    Halved = shots.Variable.Length == 2,
+                    Extra = PulseqShots.Gap(shot, i) - PulseqShots.Gap(shot, shots.Variable[0]),
+                }
                 : new DelayStep(Place("the delay before"), (double)PulseqShots.Gap(shot, i));
         }
 

@@ -8,7 +8,7 @@ namespace Nmr.Edge.Station.Methods.Pulseq;
 /// Shots at the start that lack only their windows are dummy scans. A file that cannot be cut so is one shot, and is played as it stands.
 /// </remarks>
 /// <param name="Scans">For the first value of the variable delay.</param>
-/// <param name="Variable">The events before which the variable delay stands. Two of them each have half of it.</param>
+/// <param name="Variable">The events before which the variable delay stands. Two of them each have half of it, and may differ by a constant.</param>
 /// <param name="Pauses">Between the shots.</param>
 internal sealed record PulseqShots(List<PulseqEvent[]> Scans, int Dummies, int[] Variable, decimal[] Delays, decimal[] Pauses)
 {
@@ -74,9 +74,10 @@ internal sealed record PulseqShots(List<PulseqEvent[]> Scans, int Dummies, int[]
             return pauses.Max() <= 1.01m * pauses.Min() ? new PulseqShots(shots, dummies, [], [], pauses) : null;
         }
 
-        var rows = shots.GroupBy(shot => variable.Sum(i => Gap(shot, i))).OrderBy(row => row.Key).ToList();
+        var rows = shots.GroupBy(shot => variable.Length * Gap(shot, variable[0])).OrderBy(row => row.Key).ToList();
         var isOneDelay =
-            variable is [_] || (variable is [var first, var second] && shots.TrueForAll(shot => Gap(shot, first) == Gap(shot, second)));
+            variable is [_]
+            || (variable is [var first, var second] && shots.DistinctBy(shot => Gap(shot, second) - Gap(shot, first)).Count() == 1);
         return isOneDelay && rows.TrueForAll(row => Phases(row).SequenceEqual(Phases(rows[0])))
             ? new PulseqShots([.. rows[0]], dummies, variable, [.. rows.Select(row => row.Key)], pauses)
             : null;
