@@ -97,6 +97,9 @@ internal static partial class SpectrumParts
     /// <summary>A count of scans, if the number can be one.</summary>
     public static int? Scans(double? count) => count is >= 1 and <= int.MaxValue ? (int)count : null;
 
+    /// <summary>A stated dead time in points, if the number can be one. Some writers put the repetition time in its place.</summary>
+    public static double? Lateness(double? seconds, double dwellTime) => seconds is > 0 and < 0.01 ? seconds / dwellTime : null;
+
     public static Signal Checked(string source, Signal signal)
     {
         var (real, imaginary) = signal is Fid fid ? (fid.Real, fid.Imaginary) : (((Spectrum)signal).Real, ((Spectrum)signal).Imaginary);

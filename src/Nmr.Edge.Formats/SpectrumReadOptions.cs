@@ -44,6 +44,8 @@ public sealed record SpectrumReadOptions
                 CentrePpm = CentrePpm ?? fid.CentrePpm,
                 Referencing = CentrePpm is null ? fid.Referencing : Referencing.Set,
                 FilterDelay = FilterDelay ?? fid.FilterDelay,
+                StatedLateness = FilterDelay is null ? fid.StatedLateness : null,
+                StoredPhase = FilterDelay is null && !Mirror ? fid.StoredPhase : null,
                 IsReversed = fid.IsReversed != Mirror,
                 Conditions = ApplyTo(fid.Conditions),
             },

@@ -38,6 +38,15 @@ public sealed record Fid : Signal
     /// <summary>How many points into the data the signal starts. A digital filter makes it positive, and a dead time negative.</summary>
     public double FilterDelay { get; init; }
 
+    /// <summary>
+    /// How many points late the file says that the signal is, beyond <see cref="FilterDelay"/>: its dead time, or what its stored first-order
+    /// phase amounts to. Some instruments have made up for it already, and stored phases may be stale, so the lines have the last word.
+    /// </summary>
+    internal double? StatedLateness { get; init; }
+
+    /// <summary>The phase that the operator left at the centre of the spectrum, in degrees.</summary>
+    internal double? StoredPhase { get; init; }
+
     /// <summary>True where exp(+2πift) lies at a lower shift than the centre, as on most benchtop instruments.</summary>
     public bool IsReversed { get; init; }
 

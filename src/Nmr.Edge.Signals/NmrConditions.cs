@@ -15,6 +15,15 @@ public sealed record NmrConditions
 
     /// <summary>The sample's temperature.</summary>
     public double? Celsius { get; init; }
+
+    /// <summary>Scans before the first that was kept. They saturate the sample as any other does.</summary>
+    internal int? DummyScans { get; init; }
+
+    /// <summary>As the file spells it, such as <c>CDCl3</c> or <c>Chloroform-d</c>.</summary>
+    internal string? Solvent { get; init; }
+
+    /// <summary>As the file spells it, such as <c>zg30</c> or <c>noesygppr1d</c>.</summary>
+    internal string? PulseProgram { get; init; }
 }
 
 /// <summary>How far a shift axis can be trusted.</summary>

@@ -22,12 +22,15 @@ internal sealed class Background
     /// <summary>The share of a turn of the phase by which its linear model may be wrong.</summary>
     private const double StepError = 0.2;
 
+    /// <summary>How far a cluster is turned when its tallest line seems to be, in radians. In a crowd that is mostly overlap.</summary>
+    private const double StrayTurn = 0.1;
+
     private readonly Bins _bins;
     private readonly BaselineSpline _spline;
     private readonly BaselineShape _shape;
-    private readonly PhaseGuess _guess;
     private readonly LineSurvey _survey;
-    private readonly bool[] _declared;
+    private readonly BackgroundModel _model;
+    private readonly bool[]? _declared;
     private readonly bool _isAliased;
 
     /// <summary>The position about which the first order turns, where the two orders' doubts are independent.</summary>
@@ -35,16 +38,22 @@ internal sealed class Background
     private SmoothRegression? _fit;
     private bool[] _used = [];
     private double[] _weights = [];
-    private double[] _trough = [];
+    private List<Regressor> _terms = [];
+    private (double[] Means, double[] Weights, double Forgiven) _unpruned;
+
+    /// <summary>The terms after the spline's that are part of the baseline too, and their sum.</summary>
+    private (List<Regressor> Terms, double[] Sum) _artefacts = ([], []);
+
+    /// <summary>The fit that found the phase, where this one only took it over.</summary>
+    private Background? _phaseSource;
     private double _binVariance;
 
-    /// <param name="intervals">Of the baseline's spline.</param>
     /// <param name="declared">The points of the regions to be measured, whose lines may be too weak to find.</param>
-    public Background(RawSpectrum raw, Bins bins, LineSurvey survey, PhaseGuess guess, BaselineShape shape, int intervals, bool[] declared)
+    public Background(BackgroundModel model, PhaseGuess guess, BaselineShape shape, bool[]? declared = null)
     {
-        var values = raw.Values;
-        (_declared, _isAliased) = (declared, raw.IsAliased);
-        (_bins, _survey, _guess, _shape, _spline) = (bins, survey, guess, shape, new BaselineSpline(intervals));
+        var (values, survey) = (model.Raw.Values, model.Survey);
+        (_model, _declared, _isAliased) = (model, declared, model.Raw.IsAliased);
+        (_bins, _survey, Guess, _shape, _spline) = (model.Bins, survey, guess, shape, new BaselineSpline(model.Intervals));
         _pivot =
             survey.Groups.Count == 0
                 ? 0
@@ -73,10 +82,12 @@ internal sealed class Background
         {
             for (var k = 0; k < Real.Length; k++)
             {
-                Real[k] -= Baseline(Phase.Position(k, Real.Length), _bins.Of(k));
+                Real[k] -= _spline.ValueAt(Phase.Position(k, Real.Length), _fit.Coefficients) + _bins.Between(_artefacts.Sum, k);
             }
         }
     }
+
+    public PhaseGuess Guess { get; }
 
     public Phase Phase { get; }
 
@@ -93,6 +104,70 @@ internal sealed class Background
 
     public double DegreesOfFreedom { get; private set; } = double.PositiveInfinity;
 
+    /// <summary>The same phase, with a baseline that keeps out of these points.</summary>
+    public Background Around(bool[] declared) =>
+        new(_model, PhaseGuess.Fixed(Phase), _shape, declared) { _phaseSource = Guess.ZeroDoubt > 0 && WasFound ? this : null };
+
+    /// <summary>Whether another phase is more than three standard deviations from this one, in either order.</summary>
+    public bool RulesOut(Phase other) =>
+        _fit is not null
+        && (
+            Math.Pow(Phase.Zero - other.Zero + (Phase.First - other.First) * _pivot, 2) > 9 * PhaseVariance(1, 0)
+            || Math.Pow(Phase.First - other.First, 2) > 9 * PhaseVariance(0, 1)
+        );
+
+    /// <summary>What a straight baseline and the artefacts leave of a typical empty bin, and what noise alone would.</summary>
+    public (double Left, double Noise) Roughness()
+    {
+        if (_fit is null)
+        {
+            return (double.PositiveInfinity, 0);
+        }
+
+        var (means, weights, forgiven) = _unpruned;
+        var left = new SmoothRegression(_terms, _spline.Count, means, weights, straight: true, forgiven).Residuals;
+        bool[] free = [.. weights.Select(weight => weight > 0)];
+        return (Spread(left, free), Spread([.. left.Select((value, bin) => value - left[Math.Max(0, bin - 1)])], free) / Math.Sqrt(2));
+    }
+
+    /// <summary>The broad lines that could stand in for the baseline's bends, and whether they explain the data better.</summary>
+    public (List<BroadLine> Lines, bool AreBetter) FindBroadLines()
+    {
+        const int StiffIntervals = 2;
+        const double PricePerLine = 20;
+        if (_fit is null)
+        {
+            return ([], false);
+        }
+
+        var (means, weights, forgiven) = (_unpruned.Means, _bins.WithoutShortRuns(_unpruned.Weights), _unpruned.Forgiven);
+        if (weights.Count(weight => weight > 0) < 4 * FewestFreeBins)
+        {
+            return ([], false);
+        }
+
+        List<Regressor> terms = [.. _terms];
+        terms.RemoveRange(_spline.Count + _artefacts.Terms.Count, _model.BroadLines.Count * BroadLine.FreedomCount);
+        var lines = new BroadLines(
+            means,
+            weights,
+            [.. new BaselineSpline(StiffIntervals).Columns(_bins), .. terms.Skip(_spline.Count).Select(term => term.Column)],
+            _binVariance,
+            Math.Max(2, 4.0 * _survey.Width / _bins.Size)
+        );
+        if (lines.Found.Count == 0)
+        {
+            return ([], false);
+        }
+
+        // In each, less is in the lines' favour.
+        var overSpline = Score([.. means.Zip(lines.Sum, (mean, sum) => mean - sum)]) + PricePerLine * lines.Found.Count - Score(means);
+        var overWaves = (lines.Misfit - lines.MisfitOfBentStart) / (_binVariance + 1e-300) + PricePerLine / 2 * (lines.Found.Count - 1);
+        return (Math.Max(overSpline, overWaves) < PricePerLine ? lines.Found : [], Math.Max(overSpline, overWaves) < 0);
+
+        double Score(double[] data) => new SmoothRegression(terms, _spline.Count, data, weights, straight: false, forgiven).Score;
+    }
+
     /// <summary>The variance of a weighted sum of <see cref="Real"/>: its own noise, and what that of the rest did to the phase and the baseline.</summary>
     public double? VarianceOf(double[] weights)
     {
@@ -102,6 +177,7 @@ internal sealed class Background
         }
 
         var (sensitivity, binWeights) = (new double[_fit.Coefficients.Length], _bins.Means(weights));
+        var (perZero, perFirst) = (0.0, 0.0);
         Span<double> four = stackalloc double[4];
         for (var k = 0; k < weights.Length; k++)
         {
@@ -113,24 +189,48 @@ internal sealed class Background
             var position = Phase.Position(k, weights.Length);
             var splines = sensitivity.AsSpan(_spline.At(position, four), 4);
             TensorPrimitives.MultiplyAdd(four, _shape == BaselineShape.None ? 0 : weights[k], splines, splines);
-            sensitivity[_spline.Count] += weights[k] * _trough[_bins.Of(k)];
-            if (_guess.ZeroDoubt > 0)
-            {
-                sensitivity[^2] += double.DegreesToRadians(weights[k] * Imaginary[k]);
-                sensitivity[^1] += double.DegreesToRadians(weights[k] * Imaginary[k] * (position - _pivot));
-            }
+            perZero += double.DegreesToRadians(weights[k] * Imaginary[k]);
+            perFirst += double.DegreesToRadians(weights[k] * Imaginary[k] * (position - _pivot));
+        }
+
+        foreach (var (i, term) in _artefacts.Terms.Index())
+        {
+            sensitivity[_spline.Count + i] = _bins.Size * TensorPrimitives.Dot<double>(binWeights, term.Column);
+        }
+
+        if (Guess.ZeroDoubt > 0)
+        {
+            (sensitivity[^2], sensitivity[^1]) = (perZero, perFirst);
         }
 
         var (model, response) = _fit.Propagate(sensitivity);
         var shared = _bins.Size * Enumerable.Range(0, _bins.Count).Sum(bin => _weights[bin] * binWeights[bin] * response[bin]);
-        return _binVariance * Math.Max(0, _bins.Size * TensorPrimitives.SumOfSquares<double>(weights) - 2 * shared + model);
+        var variance = _binVariance * Math.Max(0, _bins.Size * TensorPrimitives.SumOfSquares<double>(weights) - 2 * shared + model);
+        if (_phaseSource is null)
+        {
+            return variance;
+        }
+
+        // The baseline follows a part of what a turn of the phase lets in.
+        foreach (var (bin, mean) in _bins.Means(Imaginary).Index())
+        {
+            var followed = double.DegreesToRadians(_weights[bin] * response[bin] * mean);
+            (perZero, perFirst) = (perZero - followed, perFirst - followed * (_bins.Position(bin) - _pivot));
+        }
+
+        return variance + _phaseSource.PhaseVariance(perZero, perFirst);
     }
+
+    private double PhaseVariance(double perZero, double perFirst) =>
+        _binVariance * _fit!.Propagate([.. new double[_fit.Coefficients.Length - 2], perZero, perFirst]).Variance;
 
     /// <param name="lastTurn">In radians. While the phase still moves far, what the regression leaves is no evidence of lines or bends.</param>
     private bool Fit(double lastTurn)
     {
         var means = _bins.Means(Real);
-        var free = _bins.Free(Curvature.SignalMask(Real, _survey.Width));
+        var mask = Curvature.SignalMask(Real, _survey.Width);
+        mask.AsSpan(_model.Solvent?.Core ?? ..0).Fill(true);
+        var free = _bins.Free(mask);
         if (free.Count(bin => bin) < FewestFreeBins)
         {
             return false;
@@ -141,7 +241,7 @@ internal sealed class Background
             _binVariance = Math.Pow(Spread([.. means.Select((mean, bin) => mean - means[Math.Max(0, bin - 1)])], free), 2) / 2;
         }
 
-        bool[] empty = [.. free.Zip(_bins.Free(_declared), (found, declared) => found && declared)];
+        bool[] empty = _declared is null ? free : [.. free.Zip(_bins.Free(_declared), (found, declared) => found && declared)];
         Regress(means, empty.Count(bin => bin) >= Math.Max(FewestFreeBins, free.Length / 5) ? empty : free, lastTurn);
         MeasureNoise(_fit!.Residuals);
         return true;
@@ -151,7 +251,7 @@ internal sealed class Background
     private void Regress(double[] means, bool[] free, double lastTurn)
     {
         var level = means.Where((_, bin) => free[bin]).Median();
-        double[] signal = [.. means.Select((mean, bin) => mean - (_fit is null ? level : Baseline(_bins.Position(bin), bin)))];
+        double[] signal = [.. means.Select((mean, bin) => mean - (_fit is null ? level : Baseline(bin)))];
         var halfWidth = _survey.Width / 2.0 / _bins.Size;
         var wings = new Wings(
             signal,
@@ -160,7 +260,6 @@ internal sealed class Background
             2 * halfWidth,
             _isAliased ? -Phase.First / 360 : null
         );
-        _trough = _isAliased && _shape == BaselineShape.Auto ? wings.Trough : new double[_bins.Count];
         double[] misfit =
         [
             .. wings.Reach.Zip(wings.Absorption, (reach, absorption) =>
@@ -168,14 +267,16 @@ internal sealed class Background
             ),
         ];
         double[] trust = [.. misfit.Select(error => 1 / (1 + error * error / (_binVariance + 1e-300)))];
-        var terms = Terms(wings, _binVariance);
+        var artefacts = _shape == BaselineShape.Auto ? _model.Artefacts(wings, Phase, _binVariance) : [];
+        _terms = Terms(wings, artefacts, _binVariance);
 
         _used = free;
         for (var round = 0; round < 4; round++)
         {
             _weights = [.. trust.Select((weight, bin) => _used[bin] ? weight : 0)];
             var forgiven = _binVariance * trust.Where((_, bin) => _used[bin]).Sum(weight => 1 - weight);
-            _fit = new SmoothRegression(terms, _spline.Count, means, _weights, _shape == BaselineShape.Linear, forgiven);
+            _fit = new SmoothRegression(_terms, _spline.Count, means, _weights, _shape == BaselineShape.Linear, forgiven);
+            _unpruned = round == 0 ? (means, _weights, forgiven) : _unpruned;
             var quiet = Quiet(_fit.Residuals, free, misfit);
             if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.Count(bin => bin) < FewestFreeBins)
             {
@@ -184,18 +285,33 @@ internal sealed class Background
 
             _used = quiet;
         }
+
+        _artefacts = (artefacts, new double[_bins.Count]);
+        foreach (var (i, term) in artefacts.Index())
+        {
+            TensorPrimitives.MultiplyAdd(term.Column, _fit!.Coefficients[_spline.Count + i], _artefacts.Sum, _artefacts.Sum);
+        }
     }
 
-    private double Baseline(double position, int bin) =>
-        _spline.ValueAt(position, _fit!.Coefficients) + _fit.Coefficients[_spline.Count] * _trough[bin];
+    private double Baseline(int bin) => _spline.ValueAt(_bins.Position(bin), _fit!.Coefficients) + _artefacts.Sum[bin];
 
     private bool IsStray(LineGroup group) =>
         (group.Direction * Phase.At(Phase.Position(group.Point, Real.Length))).Real < Math.Cos(double.DegreesToRadians(35));
 
-    private List<Regressor> Terms(Wings wings, double variance)
+    private List<Regressor> Terms(Wings wings, List<Regressor> artefacts, double variance)
     {
-        List<Regressor> terms = [.. _spline.Columns(_bins).Append(_trough).Concat(wings.Shapes).Select(column => new Regressor(column))];
-        if (_guess.ZeroDoubt > 0)
+        // Wings of any size would trade against the waves of a late start. So there they are held to a few times the usual line's.
+        var halfWidth = _survey.Width / 2.0 / _bins.Size;
+        var held = _model.DeadTime is null ? 0 : variance;
+        List<Regressor> terms =
+        [
+            .. _spline.Columns(_bins).Select(column => new Regressor(column)),
+            .. artefacts,
+            .. _model.BroadLines.SelectMany(line => line.Freedoms(_bins.Count, variance)),
+            .. wings.Shapes.Select(column => new Regressor(column, halfWidth, held / Math.Pow(3 * halfWidth, 2))),
+            .. wings.Strays.Select(column => new Regressor(column, 0, held / Math.Pow(StrayTurn, 2))),
+        ];
+        if (Guess.ZeroDoubt > 0)
         {
             // A stored spectrum's imaginary part may have either sign. Its steps show which, whatever its baseline does.
             var measured = _bins.Means(Imaginary);
@@ -204,14 +320,14 @@ internal sealed class Background
                 .Sum(bin => (measured[bin] - measured[bin - 1]) * (wings.Dispersion[bin] - wings.Dispersion[bin - 1]));
             var radians = double.DegreesToRadians(agreement < 0 ? -1 : 1);
             double[] perDegree = [.. wings.Dispersion.Select(value => radians * value)];
-            var (zero, first) = (_guess.Phase.Zero - Phase.Zero, _guess.Phase.First - Phase.First);
-            terms.Add(new(perDegree, zero + first * _pivot, variance / Math.Pow(_guess.ZeroDoubt, 2)));
+            var (zero, first) = (Guess.Phase.Zero - Phase.Zero, Guess.Phase.First - Phase.First);
+            terms.Add(new(perDegree, zero + first * _pivot, variance / Math.Pow(Guess.ZeroDoubt, 2)));
             terms.Add(
-                _guess.FirstDoubt > 0
+                Guess.FirstDoubt > 0
                     ? new(
                         [.. perDegree.Select((value, bin) => radians * wings.Tilt[bin] - value * _pivot)],
                         first,
-                        variance / Math.Pow(_guess.FirstDoubt, 2)
+                        variance / Math.Pow(Guess.FirstDoubt, 2)
                     )
                     : new(new double[_bins.Count], 0, 1e100)
             );

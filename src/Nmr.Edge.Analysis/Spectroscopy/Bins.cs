@@ -20,8 +20,26 @@ internal sealed class Bins
     /// <summary>Of the bin's middle, from -0.5 to 0.5.</summary>
     public double Position(int bin) => Phase.Position((bin + 0.5) * Size - 0.5, Points);
 
-    /// <summary>The bin of a point. The remainder goes with the last.</summary>
-    public int Of(int point) => Math.Min(point / Size, Count - 1);
+    /// <summary>The value at a point, on the straight line between those of the nearest bins.</summary>
+    public double Between(double[] values, int point)
+    {
+        var place = Math.Clamp((point + 0.5) / Size - 0.5, 0, Count - 1);
+        return double.Lerp(values[(int)place], values[Math.Min((int)place + 1, Count - 1)], place - (int)place);
+    }
+
+    /// <summary>The weights, with none for a short run of bins between lines. That is a valley in a crowd, which may lie far above the baseline.</summary>
+    public double[] WithoutShortRuns(double[] weights)
+    {
+        double[] kept = [.. weights];
+        for (var start = 0; start < Count; start++)
+        {
+            var end = Array.IndexOf(weights, 0, start) is >= 0 and var masked ? masked : Count;
+            kept.AsSpan(start..(end - start < Count / 50 ? end : start)).Clear();
+            start = end;
+        }
+
+        return kept;
+    }
 
     public double[] Means(double[] values) =>
         [

@@ -8,15 +8,21 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <remarks>Without them every line stands in a trough as wide as the multiplets, where no empty part shows the baseline.</remarks>
 internal sealed class DeadTime
 {
+    public const int MostPoints = 32;
     private const int MostOrder = 128,
-        RowsPerTerm = 8,
-        MostPoints = 32;
+        RowsPerTerm = 8;
 
     /// <summary>A receiver's first points are bent by its filter, and a prediction would magnify that. So they are predicted too.</summary>
     private const int Distorted = 3;
 
-    /// <summary>What a typical error in one predicted point does to it and to those before it, in the spectrum's scale and sense.</summary>
-    private readonly Complex[] _spread;
+    /// <summary>A prediction from many lines in noise shrinks towards zero, by up to this share of the signal.</summary>
+    private const double Shrinkage = 0.5;
+
+    /// <summary>Where the prediction is too rough to show a bend, the first points are kept, and doubted by this share of the signal.</summary>
+    private const double UnseenBend = 0.05;
+
+    /// <summary>How far off each predicted point may be, in the spectrum's scale.</summary>
+    private readonly double[] _doubts;
 
     private DeadTime(Fid fid, int points)
     {
@@ -34,19 +40,32 @@ internal sealed class DeadTime
         // Without noise a few lines leave most of the terms undetermined.
         normal += Matrix<Complex>.Build.DenseIdentity(order) * (1e-10 * normal.Trace().Real / order + 1e-300);
         var terms = normal.LU().Solve(later.ConjugateTransposeThisAndMultiply(known));
-        var errors = new Complex[first + order];
-        errors[first - 1] = (known - later * terms).L2Norm() / Math.Sqrt(later.RowCount - order) * 2 * fid.DwellTime * fid.Megahertz;
+        var recorded = values[points..first];
         for (var n = first - 1; n >= 0; n--)
         {
             values[n] = 0;
             for (var term = 0; term < order; term++)
             {
                 values[n] += terms[term] * values[n + 1 + term];
-                errors[n] += terms[term] * errors[n + 1 + term];
             }
         }
 
-        _spread = [.. errors[..first].Reverse().Select(error => fid.IsReversed ? error : Complex.Conjugate(error))];
+        var signal = Math.Sqrt(values[..(2 * first)].Average(value => value.Magnitude * value.Magnitude));
+        var bent = recorded.Select((value, n) => (value - values[points + n]).Magnitude).Max();
+        var isBent = bent > 6 * (known - later * terms).L2Norm() / Math.Sqrt(later.RowCount - order);
+        if (!isBent)
+        {
+            recorded.CopyTo(values, points);
+        }
+
+        _doubts =
+        [
+            .. Enumerable.Range(0, first).Select(n =>
+                n < points ? Shrinkage * signal
+                : isBent ? 2 * bent
+                : Math.Min(bent, UnseenBend * signal / (1 << (n - points)))
+            ).Select(doubt => doubt * 2 * fid.DwellTime * fid.Megahertz),
+        ];
         var kept = values[..^points];
         Restored = new Fid(
             Array.ConvertAll(kept, value => value.Real),
@@ -59,6 +78,7 @@ internal sealed class DeadTime
             Referencing = fid.Referencing,
             IsReversed = fid.IsReversed,
             Conditions = fid.Conditions,
+            StoredPhase = fid.StoredPhase,
         };
     }
 
@@ -75,31 +95,25 @@ internal sealed class DeadTime
             ? new DeadTime(fid, (int)points)
             : null;
 
-    /// <summary>The variance that the prediction's errors give a weighted sum of the real spectrum.</summary>
-    public double VarianceOf(double[] weights, Phase phase)
-    {
-        var response = new Complex[_spread.Length];
-        for (var k = 0; k < weights.Length; k++)
-        {
-            if (weights[k] != 0)
+    /// <summary>An FID whose dead time was given, and is long enough to restore, as one that only expects to be so late. Else null.</summary>
+    public static Fid? AsRecorded(Signal signal) =>
+        signal is Fid { FilterDelay: <= -0.75 and > -MostPoints, IsSequential: false, Real.Length: >= 256 } fid
+            ? fid with
             {
-                var position = Phase.Position(k, weights.Length);
-                var (term, step) = (weights[k] * phase.At(position), Complex.FromPolarCoordinates(1, -Math.Tau * position));
-                for (var n = 0; n < response.Length; n++, term *= step)
-                {
-                    response[n] += n == 0 ? term / 2 : term;
-                }
+                FilterDelay = 0,
+                StatedLateness = -fid.FilterDelay,
             }
-        }
+            : null;
 
-        // Each point's error is independent, and half of its variance is in the real part.
-        return Enumerable
-            .Range(0, response.Length)
-            .Sum(source =>
-                Math.Pow(
-                    Enumerable.Range(0, source + 1).Aggregate(Complex.Zero, (sum, n) => sum + response[n] * _spread[source - n]).Magnitude,
-                    2
-                ) / 2
-            );
-    }
+    /// <summary>What an error in each predicted point does to the real spectrum: a wave, which the empty parts show.</summary>
+    /// <param name="variance">Of a bin's noise.</param>
+    public IEnumerable<Regressor> Errors(Bins bins, Phase phase, double variance) =>
+        from point in Enumerable.Range(0, _doubts.Length)
+        from quadrature in (double[])[0, 90]
+        let wave = new Phase(quadrature, phase.First - 360 * point)
+        select new Regressor(
+            [.. Enumerable.Range(0, bins.Count).Select(bin => wave.At(bins.Position(bin)).Real)],
+            0,
+            variance / (_doubts[point] * _doubts[point] + 1e-300)
+        );
 }

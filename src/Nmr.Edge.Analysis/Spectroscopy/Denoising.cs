@@ -27,6 +27,9 @@ public static class Denoising
     /// <summary>In standard deviations. Lower lets spikes of noise through, and higher rounds the weak lines.</summary>
     private const double AutoThreshold = 3.2;
 
+    /// <summary>In standard deviations. On a lower line, what the filter took from its top is mostly noise.</summary>
+    private const double TallLine = 10;
+
     /// <exception cref="ArgumentException">The options have a problem, or the spectrum or its noise region has too few points.</exception>
     public static DenoiseResult Apply(Spectrum spectrum, DenoiseOptions options)
     {
@@ -81,6 +84,7 @@ public static class Denoising
         var filtered = GC.AllocateUninitializedArray<double>(values.Length);
         var (sigma, settled, hard) = (noise.Sigma, false, options.Hard ?? true);
         UndecimatedFilter.Apply(values, filtered, wavelet, levels, !hard, Threshold);
+        RestoreTops(values, filtered, TallLine * noise.Sigma);
         return filtered;
 
         // Broadening and zero-filling take the noise out of the fine levels, so it is measured in each until it stops rising.
@@ -97,6 +101,46 @@ public static class Denoising
             }
 
             return sigma * (hard ? AutoThreshold : AutoThreshold / 2);
+        }
+    }
+
+    /// <summary>The details that sharpen a line's top are too small to pass the threshold. So each tall line's top is fitted to the data again.</summary>
+    private static void RestoreTops(ReadOnlySpan<double> values, Span<double> filtered, double tall)
+    {
+        for (var top = 1; top < filtered.Length - 1; top++)
+        {
+            if (filtered[top] <= tall || filtered[top] <= filtered[top - 1] || filtered[top] < filtered[top + 1])
+            {
+                continue;
+            }
+
+            var (floor, first, last) = (0.7 * filtered[top], top, top);
+            while (first > 0 && filtered[first - 1] > floor && filtered[first - 1] <= filtered[top])
+            {
+                first--;
+            }
+
+            while (last < filtered.Length - 1 && filtered[last + 1] > floor && filtered[last + 1] < filtered[top])
+            {
+                last++;
+            }
+
+            // A shoulder, or a ripple on a raised baseline, has no top of its own.
+            if (first > 0 && last < filtered.Length - 1 && Math.Max(filtered[first - 1], filtered[last + 1]) <= floor)
+            {
+                var (lost, size) = (0.0, 0.0);
+                for (var k = first; k <= last; k++)
+                {
+                    (lost, size) = (lost + (values[k] - filtered[k]) * (filtered[k] - floor), size + Math.Pow(filtered[k] - floor, 2));
+                }
+
+                for (var k = first; k <= last; k++)
+                {
+                    filtered[k] += lost / size * (filtered[k] - floor);
+                }
+            }
+
+            top = last;
         }
     }
 

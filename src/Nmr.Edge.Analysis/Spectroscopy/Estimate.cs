@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
@@ -53,14 +54,36 @@ internal sealed record Estimate(double Value, double[] Weights, double PerShift,
     }
 }
 
-/// <summary>All that is random in a processed spectrum: its noise, and through that its phase, baseline, axis and any predicted start.</summary>
-internal sealed record SpectrumDoubt(Background Background, double WhiteVariance, double ShiftDoubt, DeadTime? DeadTime)
+/// <summary>All that is in doubt about a processed spectrum: its noise, what that did to its phase, baseline and axis, and rival readings.</summary>
+internal sealed record SpectrumDoubt(Background Background)
 {
+    /// <summary>A rival is no more exact than the reading that was chosen, so the interval reaches a little beyond it.</summary>
+    private const double BeyondRival = 1.25;
+
+    /// <summary>See <see cref="Background.WhiteVariance"/>.</summary>
+    public double WhiteVariance { get; init; }
+
+    public double ShiftDoubt { get; init; }
+
+    /// <summary>What each rival's spectrum has more than this one.</summary>
+    public IReadOnlyList<(string Name, double[] Difference)> Rivals { get; init; } = [];
+
+    /// <summary>What is in doubt of the two parts of a suppressed solvent's line, whose phase is its own.</summary>
+    public double[][] Solvent { get; init; } = [];
+
     public Quantity Of(Estimate estimate, string unit)
     {
         var variance = Background.VarianceOf(estimate.Weights) ?? WhiteVariance * TensorPrimitives.SumOfSquares<double>(estimate.Weights);
-        variance += DeadTime?.VarianceOf(estimate.Weights, Background.Phase) ?? 0;
         var u = double.Hypot(estimate.Inflation * Math.Sqrt(variance), estimate.PerShift * ShiftDoubt);
-        return new Quantity(estimate.Value, u, u * StudentT.Coverage95(Math.Min(1e6, Math.Floor(Background.DegreesOfFreedom))), unit);
+        var u95 = u * StudentT.Coverage95(Math.Min(1e6, Math.Floor(Background.DegreesOfFreedom)));
+
+        // Noise alone parts two readings by about u, and that is in the interval already.
+        var rivals = Rivals.GroupBy(
+            rival => rival.Name,
+            rival => TensorPrimitives.Dot<double>(estimate.Weights, rival.Difference),
+            (name, moves) => new Doubt(name, BeyondRival * Math.Sqrt(Math.Max(0, moves.Max(move => move * move) - u * u)))
+        );
+        var solvent = Solvent.Select(part => new Doubt("suppressed solvent", TensorPrimitives.Dot<double>(estimate.Weights, part)));
+        return new Quantity(estimate.Value, u, u95, unit).Widen([.. rivals, .. solvent]);
     }
 }

@@ -13,10 +13,15 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
 {
     private const int MostGroups = 40;
 
-    /// <param name="narrowest">The width in points below which there is only the ripple of zero-filling.</param>
-    /// <param name="multiplet">How many points either side of its tallest line a multiplet reaches.</param>
-    public static LineSurvey Of(double[] real, double[] imaginary, int narrowest, double multiplet)
+    /// <summary>How far either side of its tallest line a multiplet reaches.</summary>
+    private const double MultipletHertz = 20;
+
+    public static LineSurvey Of(RawSpectrum raw)
     {
+        var (real, imaginary) = default(Phase).Apply(raw.Values);
+
+        // Below this width there is only the ripple of zero-filling.
+        var (narrowest, multiplet) = (Math.Clamp((int)Math.Round(raw.Oversampling), 1, real.Length / 16), MultipletHertz * raw.PointsPerHertz);
         var (inPhase, quadrature) = (new Curvature(real), new Curvature(imaginary));
         List<(int Width, double Tallest, double Noise)> scales = [];
         for (var width = narrowest; width == narrowest || width <= real.Length / 32; width *= 2)

@@ -50,7 +50,7 @@ internal static class QualityGates
     /// <summary>Ernst and Anderson's steady state. A flip angle that is not stated is taken as 90°, the usual worst.</summary>
     private static Flag? Saturation(QualityLimits limits, NmrConditions conditions)
     {
-        if (limits.T1 is not { } t1 || conditions.Scans == 1)
+        if (limits.T1 is not { } t1 || conditions is { Scans: 1, DummyScans: null or 0 })
         {
             return null;
         }

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using MathNet.Numerics.IntegralTransforms;
+using MathNet.Numerics.Statistics;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
@@ -26,12 +28,46 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
     public double Undecayed { get; private init; }
 
     /// <summary>The largest first-order phase to look for. A digital filter's known delay leaves little, and an unstated dead time may leave much.</summary>
-    public double MostTurns { get; private init; } = 20;
+    public double MostTurns { get; init; } = 20;
 
-    /// <summary>The first-order phase to expect, in degrees: what a known filter delay leaves, or else a dead time of 0.1 ms.</summary>
+    /// <summary>The first-order phase that the file leads one to expect, in degrees.</summary>
+    public double ExpectedFirstOrder { get; init; }
+
+    /// <summary>How far from that it usually is: what a known delay leaves, or else a dead time of 0.1 ms.</summary>
     public double UsualFirstOrder { get; private init; } = 45;
 
+    /// <summary>See <see cref="Fid.StoredPhase"/>.</summary>
+    public double? StoredPhase { get; private init; }
+
     public double PointsPerHertz => (Ppm.Length - 1) / (Ppm[0] - Ppm[^1]) / (Megahertz ?? 400);
+
+    /// <summary>With the imaginary part that the real one implies, where it has none. Null where its steps are too uneven for that.</summary>
+    public RawSpectrum? WithImaginary()
+    {
+        if (HasImaginary)
+        {
+            return this;
+        }
+
+        var step = (Ppm[0] - Ppm[^1]) / (Ppm.Length - 1);
+        if (Ppm.Where((ppm, k) => Math.Abs(Ppm[0] - k * step - ppm) > step).Any())
+        {
+            return null;
+        }
+
+        // Hilbert's transform. The padding keeps one end from reaching the other.
+        var (series, level) = (new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * Values.Length))], Values.Select(value => value.Real).Median());
+        for (var k = 0; k < Values.Length; k++)
+        {
+            series[k] = Values[k] - level;
+        }
+
+        Fourier.Inverse(series);
+        series[0] /= 2;
+        series.AsSpan(series.Length / 2).Clear();
+        Fourier.Forward(series);
+        return this with { Values = [.. Values.Select((value, k) => new Complex(value.Real, 2 * series[k].Imaginary))], HasImaginary = true };
+    }
 
     public static RawSpectrum Of(Spectrum spectrum) =>
         new(
@@ -66,8 +102,10 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
             IsAliased = fid.FilterDelay == 0,
             Oversampling = (double)values.Length / Math.Max(1, kept - start),
             Undecayed = head > 0 && tail > 0.7 * Power(kept - stretch) ? window * Math.Sqrt(tail / head) : 0,
-            UsualFirstOrder = Math.Max(45, fid.FilterDelay > 0 ? 0 : 360 * 1e-4 / fid.DwellTime),
-            MostTurns = fid.FilterDelay > 0 ? 1 : 20,
+            ExpectedFirstOrder = -360 * fid.StatedLateness ?? 0,
+            UsualFirstOrder = Math.Max(45, fid.FilterDelay > 0 ? 0 : 360 * Math.Min(1e-4 / fid.DwellTime, Math.Abs(fid.StatedLateness ?? 1e9))),
+            StoredPhase = fid.StoredPhase,
+            MostTurns = fid.FilterDelay > 0 ? 1 : DeadTime.MostPoints,
         };
 
         double Power(int from) =>

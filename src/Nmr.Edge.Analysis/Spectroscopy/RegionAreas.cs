@@ -5,6 +5,10 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <summary>Measures a region, by summing it or by fitting its lines.</summary>
 internal static class RegionAreas
 {
+    /// <summary>A sum above its flanks may rightly be negative, where it lies on a neighbour's hollow wing.</summary>
+    public static bool IsClearlyNegative(RegionArea area, SpectrumDoubt doubt) =>
+        area is { Region.Flanks: 0, Estimate: { Value: < 0 } estimate } && -estimate.Value > 1.5 * (doubt with { Solvent = [] }).Of(estimate, "").U95;
+
     public static RegionArea Measure(Spectrum spectrum, AreaRegion region, double noise, SpectrumDoubt doubt, List<Flag> flags)
     {
         var ppm = spectrum.Ppm.Span;

@@ -45,10 +45,13 @@ internal sealed class SmoothRegression
             }
         }
 
-        (_, _factor, Coefficients, Residuals) = best.Value;
+        (Score, _factor, Coefficients, Residuals) = best.Value;
     }
 
     public double[] Coefficients { get; }
+
+    /// <summary>Twice the negative log of the restricted likelihood. It compares fits with the same terms and weights.</summary>
+    public double Score { get; }
 
     /// <summary>Of every row, fitted or not.</summary>
     public double[] Residuals { get; }

@@ -26,68 +26,66 @@ public static class SpectrumAnalysis
             return new SpectrumResult { Flags = flags, Areas = [.. options.Regions.Select(region => new RegionArea(region, null, []))] };
         }
 
-        var (background, wasPhased) = Correct(raw, options);
-        var deadTime = DeadTime.Of(signal, background.Phase.First);
-        var missed = deadTime?.Points ?? 0;
-        if (deadTime is not null)
-        {
-            raw = RawSpectrum.Of(deadTime.Restored, options);
-            (background, _) = Correct(
-                raw,
-                options with
-                {
-                    FirstOrderDegrees = options.FirstOrderDegrees + 360 * missed,
-                },
-                background.Phase.First + 360 * missed
-            );
-            flags.Add(SpectrumFlags.DeadTime(missed));
-        }
-
-        flags.AddRange(background.WasFound ? [] : [SpectrumFlags.NoBaseline]);
-        var spectrum = new Spectrum(raw.Ppm, background.Real, raw.HasImaginary ? background.Imaginary : default)
+        // The axis is set before anything is known of the regions, the threshold or the filter, so that none of them can move it.
+        var correction = new Correction(signal, raw, options);
+        raw = correction.Raw;
+        flags.AddRange(correction.Flags);
+        var (real, imaginary, doubt) = correction.Level(null);
+        var spectrum = new Spectrum(raw.Ppm, real)
         {
             Megahertz = raw.Megahertz,
             Referencing = raw.Referencing,
             Conditions = raw.Conditions,
+        };
+        var sigma = NoiseLevel.Find(real).Sigma;
+        var least = options.Reference is null ? new SpectrumOptions().PeakThreshold * TensorPrimitives.Max<double>(doubt.Background.Real) : 0;
+        var lines = Peaks(raw, real, sigma, 7.5 * sigma, least);
+        var reference = Reference(spectrum, lines, Math.Sqrt(WhiteVariance(sigma)), options, flags);
+        var width = (reference?.Line ?? lines.MaxBy(peak => peak.Height))?.WidthPpm * raw.Megahertz;
+        TensorPrimitives.Add(raw.Ppm, reference?.Shift ?? 0, raw.Ppm);
+        if (options.Regions.Count > 0)
+        {
+            (real, imaginary, doubt) = correction.Level(
+                Array.ConvertAll(raw.Ppm, ppm => options.Regions.Any(region => region.Range.Contains(ppm)))
+            );
+        }
+
+        spectrum = new Spectrum(raw.Ppm, real, raw.HasImaginary ? imaginary : default)
+        {
+            Megahertz = raw.Megahertz,
+            Referencing = reference is null ? raw.Referencing : Referencing.Set,
+            Conditions = raw.Conditions,
             Unit = signal.Unit,
             Name = signal.Name,
         };
-        var noise = Noise(spectrum, background.Real, options, flags);
-        var whiteVariance = background.WhiteVariance ?? noise.Sigma * noise.Sigma * raw.Oversampling;
+        var noise = Noise(spectrum, real, options, flags);
         var filtered = Filtered(spectrum, options, flags);
-        var tallest = TensorPrimitives.Max<double>(background.Real);
-        var floor = options.PeakThreshold * tallest;
+        var tallest = TensorPrimitives.Max<double>(real);
 
         // A filter that leaves less noise between the lines lets a smaller rise count as a peak.
         var prominence = filtered is null ? 7.5 * noise.Sigma : Math.Max(3.5 * noise.Sigma, 7.5 * filtered.NoiseAfter);
-        var peaks = PeakPicker.Find(
-            raw.Ppm,
-            filtered?.Values.ToArray() ?? background.Real,
-            Math.Max(5 * noise.Sigma, floor),
-            Math.Max(prominence, floor / 2),
-            raw.Undecayed > 1e-3 ? raw.Oversampling : 0
-        );
-
-        var reference = Reference(spectrum, peaks, Math.Sqrt(whiteVariance), options, flags);
-        var width = (reference?.Line ?? peaks.MaxBy(peak => peak.Height))?.WidthPpm * raw.Megahertz;
-        if (reference is { Shift: var shift })
-        {
-            // The spectrum holds this array.
-            TensorPrimitives.Add(raw.Ppm, shift, raw.Ppm);
-            spectrum = spectrum with { Referencing = Referencing.Set };
-            peaks = [.. peaks.Select(peak => peak with { Ppm = peak.Ppm + shift })];
-        }
-
+        var peaks = Peaks(raw, filtered?.Values.ToArray() ?? real, noise.Sigma, prominence, options.PeakThreshold * tallest);
         double? signalToNoise = noise.Sigma > 1e-15 * tallest && noise.Sigma > 0 ? tallest / noise.Sigma : null;
         flags.AddRange(
             peaks.Count == 0 ? [SpectrumFlags.NoSignal] : QualityGates.Check(options.Limits, raw.Conditions, width, signalToNoise)
         );
-        if (-TensorPrimitives.Min<double>(background.Real) > Math.Max(0.25 * tallest, 6 * noise.Sigma))
+        if ((doubt.Background.Real.Min(), doubt.Background.Real.Max()) is var (lowest, highest) && -lowest > Math.Max(0.25 * highest, 6 * noise.Sigma))
         {
             flags.Add(SpectrumFlags.NegativePeaks);
         }
 
-        var doubt = new SpectrumDoubt(background, whiteVariance, reference?.Doubt ?? 0, deadTime);
+        doubt = doubt with { WhiteVariance = WhiteVariance(noise.Sigma), ShiftDoubt = reference?.Doubt ?? 0 };
+        List<RegionArea> areas = [.. options.Regions.Select(region => RegionAreas.Measure(spectrum, region, noise.Sigma, doubt, flags))];
+        if (areas.Any(area => area.Area?.WidenedBy.Any(cause => cause is { Name: Correction.BroadDoubt, Share: > 0.5 }) == true))
+        {
+            flags.Add(SpectrumFlags.BroadLines);
+        }
+
+        if (!(options.AllowsNegative ?? raw.Conditions.MayPointDown()))
+        {
+            flags.AddRange(areas.Where(area => RegionAreas.IsClearlyNegative(area, doubt)).Select(area => SpectrumFlags.NegativeArea(area.Region.Range)));
+        }
+
         return new SpectrumResult
         {
             Spectrum = filtered is null
@@ -101,16 +99,18 @@ public static class SpectrumAnalysis
                     Name = spectrum.Name,
                 },
             Peaks = peaks,
-            Areas = [.. options.Regions.Select(region => RegionAreas.Measure(spectrum, region, noise.Sigma, doubt, flags))],
+            Areas = areas,
             Noise = noise.Sigma,
             SignalToNoise = signalToNoise,
-            Phase = wasPhased ? null : new Phase(Math.IEEERemainder(background.Phase.Zero, 360), background.Phase.First - 360 * missed),
+            Phase = correction.Phase,
             LineBroadening = raw.Broadening,
             ReferenceShift = reference?.Shift,
             LineWidthHertz = width,
             Flags = flags,
             Doubt = doubt,
         };
+
+        double WhiteVariance(double noise) => doubt.Background.WhiteVariance ?? noise * noise * raw.Oversampling;
     }
 
     /// <summary>The real part at other shifts, by straight lines between its points; zero beyond its ends.</summary>
@@ -167,43 +167,14 @@ public static class SpectrumAnalysis
         return raw;
     }
 
-    private static (Background Background, bool WasPhased) Correct(RawSpectrum raw, SpectrumOptions options, double expectedFirstOrder = 0)
-    {
-        const double MultipletHertz = 20;
-        var points = raw.Values.Length;
-        var (real, imaginary) = default(Phase).Apply(raw.Values);
-        var survey = LineSurvey.Of(
-            real,
-            imaginary,
-            Math.Clamp((int)Math.Round(raw.Oversampling), 1, points / 16),
-            MultipletHertz * raw.PointsPerHertz
+    private static List<SpectrumPeak> Peaks(RawSpectrum raw, double[] values, double noise, double prominence, double floor) =>
+        PeakPicker.Find(
+            raw.Ppm,
+            values,
+            Math.Max(5 * noise, floor),
+            Math.Max(prominence, floor / 2),
+            raw.Undecayed > 1e-3 ? raw.Oversampling : 0
         );
-        var wasPhased =
-            !raw.HasImaginary
-            || (
-                !raw.IsFromFid
-                && (options.ZeroOrderDegrees ?? options.FirstOrderDegrees) is null
-                && PhaseSearch.IsPhased(real, survey.Groups)
-            );
-        var guess =
-            wasPhased ? PhaseGuess.Fixed(default)
-            : options.ZeroOrderDegrees is { } zero ? PhaseGuess.Fixed(new Phase(zero, options.FirstOrderDegrees ?? 0))
-            : PhaseSearch.Find(survey.Groups, raw, options.FirstOrderDegrees, expectedFirstOrder);
-
-        // A knot for about each ppm of protons is too coarse to follow a line, and fine enough for a receiver's roll.
-        var bins = new Bins(points, Math.Max(raw.Oversampling, (raw.Broadening ?? 0) * raw.PointsPerHertz));
-        var intervals = (int)Math.Clamp(Math.Min(raw.Ppm[0] - raw.Ppm[^1], points / (32.0 * survey.Width)), 4, 40);
-        var background = new Background(
-            raw,
-            bins,
-            raw.HasImaginary ? survey : survey with { Groups = [] },
-            guess,
-            options.Baseline,
-            intervals,
-            Array.ConvertAll(raw.Ppm, ppm => options.Regions.Any(region => region.Range.Contains(ppm)))
-        );
-        return (background, wasPhased);
-    }
 
     private static DenoiseResult? Filtered(Spectrum spectrum, SpectrumOptions options, List<Flag> flags) =>
         options.Denoise is { } filter && !flags.Any(flag => flag.Name == SpectrumFlags.RegionOutsideName)
@@ -243,12 +214,13 @@ public static class SpectrumAnalysis
             return found;
         }
 
-        var standard = options.FindStandard ? AxisReference.OnStandard(spectrum, peaks, whiteNoise) : null;
+        var (standard, ppm, doubt) = options.FindStandard ? new StandardSearch(spectrum, peaks).Find() : default;
+        flags.AddRange(doubt is null ? [] : [doubt]);
         if (spectrum.Referencing == Referencing.Unknown)
         {
             flags.Add(standard is null ? SpectrumFlags.Unreferenced : SpectrumFlags.ReferenceAssumed);
         }
 
-        return standard;
+        return standard is null ? null : AxisReference.At(ppm, standard, spectrum, whiteNoise);
     }
 }

@@ -36,6 +36,21 @@ internal static class SpectrumFlags
         "Some lines point down. If they should not, set the phase by hand."
     );
 
+    public static readonly Flag SolventSuppressed = Flag.Warning(
+        "solvent-suppressed",
+        "What is left of a suppressed solvent has a phase of its own. It had no say in the phase, and its wings were taken out."
+    );
+
+    public static readonly Flag BroadLines = Flag.Warning(
+        "broad-lines",
+        "A bend under a region may be a broad line or the baseline. The likelier was taken, and the uncertainty allows for the other."
+    );
+
+    public static readonly Flag NoPhase = Flag.Invalid(
+        "no-phase",
+        "No phase turns the lines upright. Give the FID's true start with --filter-delay, or set --phase0 and --phase1."
+    );
+
     public static readonly Flag Unreferenced = Flag.Warning(
         "unreferenced",
         "The file does not say where 0 ppm is. Set the axis with --reference or --centre."
@@ -52,6 +67,34 @@ internal static class SpectrumFlags
 
     public static Flag NoReference(ShiftRange window) =>
         Flag.Invalid("no-reference", $"There is no peak within {window} ppm to set the axis on.");
+
+    public static Flag ReferenceOnSolvent(double grease, double ppm) =>
+        Flag.Warning(
+            "reference-solvent",
+            $"The singlet at {grease:F3} ppm is silicone grease, and not TMS, so the solvent's line was set to {ppm:F2} ppm. See --reference."
+        );
+
+    public static Flag ReferenceDoubtful(double ppm) =>
+        Flag.Warning(
+            "reference-doubtful",
+            $"The singlet that the file puts at {ppm:F3} ppm may not be TMS, TSP or DSS, so the axis may be off by that much. Set it with --reference."
+        );
+
+    public static Flag ReferenceMissed(string line, double ppm) =>
+        Flag.Warning("reference-missed", $"The axis was not set, but the line at {ppm:F3} ppm may be {line}. Set it with --reference.");
+
+    public static Flag NegativeArea(ShiftRange region) =>
+        Flag.Invalid(
+            "negative-area",
+            $"The area of {region} ppm is negative, so the phase or the baseline is wrong. Set --phase0 and --phase1, or "
+                + "give --negative-areas allow if this experiment has lines that point down."
+        );
+
+    public static Flag StartsLate(double points) =>
+        Flag.Invalid(
+            "late-start",
+            $"The FID starts {points:F1} points late, and its start cannot be predicted. Shorten the dead time, or check --filter-delay."
+        );
 
     public static Flag RegionOutside(ShiftRange region, Spectrum spectrum) =>
         Flag.Invalid(

@@ -37,7 +37,7 @@ internal sealed class Wings
             // The flank of a tall line may point anywhere, so only a cluster's tallest is asked.
             if (lines.FirstOrDefault(line => line.Bin >= bins.Start.Value && line.Bin < bins.End.Value) is (var bin, true))
             {
-                Shapes.Add(hyperbola.AsSpan(count - 1 - bin, count).ToArray());
+                Strays.Add([.. hyperbola[(count - 1 - bin)..^bin].Select(value => area * value)]);
             }
 
             Spread(bins, hyperbola, Dispersion, value => value);
@@ -76,8 +76,11 @@ internal sealed class Wings
         }
     }
 
-    /// <summary>Each may be present in any amount.</summary>
+    /// <summary>The wings of each strong cluster, for lines with a half-width of one bin.</summary>
     public List<double[]> Shapes { get; } = [];
+
+    /// <summary>The dispersion of each cluster whose tallest line has a phase of its own, for a turn of one radian.</summary>
+    public List<double[]> Strays { get; } = [];
 
     /// <summary>The imaginary part that the lines imply. Unlike the measured one it has no noise to be mistaken for information.</summary>
     public double[] Dispersion { get; }

@@ -63,18 +63,19 @@ internal static class BrukerReader
         var carrier = acquisition.Number("$SFO1") ?? basic + acquisition.Number("$O1") / 1e6 ?? throw acquisition.Missing("$SFO1");
 
         // An experiment that was never processed may hold the procs of the one that it was copied from.
-        var processed = Beside(file, "pdata/1/procs") is { } procs ? Parameters(procs).Number("$SF") : null;
+        var processing = Beside(file, "pdata/1/procs") is { } procs ? Parameters(procs) : null;
+        var processed = processing?.Number("$SF");
         var zero = Math.Abs((processed / (basic ?? carrier) ?? 0) - 1) < 1e-3 ? processed.GetValueOrDefault() : basic ?? carrier;
         var (centre, referencing) = BrukerParameters.Centre(carrier, zero, basic);
         var sweep = acquisition.Number("$SW_h") ?? acquisition.Number("$SW") * carrier ?? throw acquisition.Missing("$SW_h");
-        return SpectrumParts.Fid(acquisition.Source, real, imaginary, 1 / sweep, zero) with
+        var fid = SpectrumParts.Fid(acquisition.Source, real, imaginary, 1 / sweep, zero) with
         {
             CentrePpm = centre,
             Referencing = referencing,
-            FilterDelay = options.FilterDelay ?? BrukerParameters.FilterDelay(acquisition),
             IsSequential = mode == 2,
             Conditions = BrukerParameters.Conditions(acquisition),
         };
+        return BrukerParameters.WithTiming(fid, acquisition, zero == processed ? processing : null, options.FilterDelay);
     }
 
     private static Spectrum ReadSpectrum(InputFile file)

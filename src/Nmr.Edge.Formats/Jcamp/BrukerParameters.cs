@@ -8,6 +8,11 @@ internal static class BrukerParameters
 {
     private const int FirstFirmware = 10;
 
+    private static readonly Flag FilterRemoved = Flag.Warning(
+        "filter-removed",
+        "The file states a digital filter's delay, but its FID has none, so I removed none. Set it with --filter-delay."
+    );
+
     /// <summary>Delays in points for DSPFVS 10 to 13, which store none. The values are those that nmrglue uses.</summary>
     private static readonly Dictionary<double, double[]> DelaysByDecimation = new()
     {
@@ -34,8 +39,53 @@ internal static class BrukerParameters
         [2048] = [70.492431640625, 72.03125, 72.03125],
     };
 
+    /// <summary>Gives an FID its filter's delay, and what the operator's processing says about its start.</summary>
+    /// <param name="delay">The filter's delay, where something else than these parameters gives it.</param>
+    public static Fid WithTiming(Fid fid, JcampBlock acquisition, JcampBlock? processing, double? delay)
+    {
+        var stated = delay ?? FilterDelay(acquisition);
+        if (delay is null && stated > 0 && !(HasFiltersRise(fid, stated) ?? acquisition.Advisory("$DIGMOD") != 0))
+        {
+            (fid, stated) = (fid with { Flags = [.. fid.Flags, FilterRemoved] }, 0);
+        }
+
+        var (zero, first) = (processing?.Advisory("$PHC0") ?? 0, processing?.Advisory("$PHC1") ?? 0);
+
+        // TDoff counts real and imaginary values, and ME_mod 3 and 4 predict backwards. Without PKNL the first order holds the filter's delay.
+        var predicted = processing?.Advisory("$ME_mod") is 3 or 4 ? -Math.Min(0, processing.Advisory("$TDoff") ?? 0) / 2 : 0;
+        var holdsDelay = processing?.Keyword("$PKNL") is "NO" or "0";
+        var late = predicted - first / 360 + (holdsDelay ? stated : 0);
+        var wasPhased = (zero, first) != (0, 0);
+        return fid with
+        {
+            FilterDelay = stated,
+            StatedLateness = (first != 0 || predicted > 0) && Math.Abs(late) < fid.Real.Length / 8.0 ? late : null,
+
+            // Bruker's phases turn about the highest shift.
+            StoredPhase = wasPhased && !fid.IsReversed ? Math.IEEERemainder(zero + first / 2 + 180 * (holdsDelay ? 0 : stated), 360) : null,
+        };
+    }
+
+    /// <summary>Whether the FID is all but silent until the delay is nearly over. Null where the delay is too short to tell.</summary>
+    private static bool? HasFiltersRise(Fid fid, double delay)
+    {
+        if (!(delay >= 16 && 4 * delay < fid.Real.Length))
+        {
+            return null;
+        }
+
+        var length = (int)delay / 2;
+        var (before, after, end) = (Power(0), Power((int)delay), Power(fid.Real.Length - length));
+        return before < 0.1 * after ? true
+            : before > 0.5 * after && before > 10 * end ? false
+            : null;
+
+        double Power(int from) =>
+            Enumerable.Range(from, length).Sum(n => fid.Real.Span[n] * fid.Real.Span[n] + fid.Imaginary.Span[n] * fid.Imaginary.Span[n]);
+    }
+
     /// <summary>How many points into the FID the signal starts; 0 where there was no digital filter.</summary>
-    public static double FilterDelay(JcampBlock acquisition)
+    private static double FilterDelay(JcampBlock acquisition)
     {
         if (acquisition.Number("$GRPDLY") is > 0 and var stored)
         {
@@ -68,6 +118,9 @@ internal static class BrukerParameters
         {
             Nucleus = SpectrumParts.Nucleus(acquisition.Text("$NUC1")),
             Scans = SpectrumParts.Scans(acquisition.Advisory("$NS")),
+            DummyScans = SpectrumParts.Scans(acquisition.Advisory("$DS")),
+            Solvent = acquisition.Text("$SOLVENT"),
+            PulseProgram = acquisition.Text("$PULPROG"),
             Celsius = acquisition.Advisory("$TE") is > 0 and var kelvin ? kelvin - 273.15 : null,
             FlipDegrees = acquisition.Text("$PULPROG") switch
             {

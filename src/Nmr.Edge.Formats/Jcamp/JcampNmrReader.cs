@@ -1,3 +1,4 @@
+using System.Globalization;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Formats.Jcamp;
@@ -44,7 +45,7 @@ internal static class JcampNmrReader
             block.Keyword("DATA TYPE").Contains("FID") || Duration.UnitsPerSecond(curve.Unit) is not null
                 ? ToFid(block, curve, options)
                 : ToSpectrum(block, curve, options);
-        return signal with { Flags = curve.Flags };
+        return signal with { Flags = [.. curve.Flags, .. signal.Flags] };
     }
 
     private static Fid ToFid(JcampBlock block, JcampCurve curve, SpectrumReadOptions options)
@@ -69,18 +70,36 @@ internal static class JcampNmrReader
         var (centre, referencing) = Centre(block, 1 / dwellTime / fid.Megahertz, conditions);
         var writer = block.Keyword("ORIGIN") + block.Keyword("SPECTROMETER/DATA SYSTEM");
         var isSequential = block.Keyword(".ACQUISITION MODE") == "SEQUENTIAL";
-        return fid with
+        fid = fid with
         {
             CentrePpm = centre,
             Referencing = referencing,
-            FilterDelay = options.FilterDelay ?? block.Number("$FILTER DELAY") ?? BrukerParameters.FilterDelay(block),
             IsReversed = block.Keyword("$REVERSE") is { Length: > 0 } stated
                 ? stated is "YES" or "TRUE"
                 : ReversedWriters.Any(writer.Contains),
             IsSequential = isSequential,
             Conditions = conditions,
         };
+        fid = BrukerParameters.WithTiming(fid, block, block, options.FilterDelay ?? block.Number("$FILTER DELAY"));
+
+        // Other vendors borrow the names of Bruker's phases, and not their meaning.
+        return block.Find("$PKNL") is not null
+            ? fid
+            : fid with
+            {
+                StoredPhase = block.Advisory("$STORED PHASE"),
+                StatedLateness =
+                    block.Advisory("$LATE POINTS")
+                    ?? (block.Advisory("$TDoff") < 0 ? fid.StatedLateness : null)
+                    ?? (fid.FilterDelay == 0 ? SpectrumParts.Lateness(DeadTime(block), dwellTime) : null),
+            };
     }
+
+    /// <summary>The first entry of <c>.DELAY</c>, which is in microseconds.</summary>
+    private static double? DeadTime(JcampBlock block) =>
+        block.Find(".DELAY") is { Entries: [var text, ..] } && double.TryParse(text, CultureInfo.InvariantCulture, out var delay)
+            ? delay / 1e6
+            : null;
 
     /// <summary><c>.SHIFT REFERENCE</c> is of no use here: in an FID's file it points into a spectrum that is not there.</summary>
     private static (double Ppm, Referencing Referencing) Centre(JcampBlock block, double sweepPpm, NmrConditions conditions)
@@ -146,6 +165,9 @@ internal static class JcampNmrReader
         {
             Nucleus = SpectrumParts.Nucleus(block.Text(".OBSERVE NUCLEUS")) ?? bruker.Nucleus,
             Scans = bruker.Scans ?? SpectrumParts.Scans(block.Advisory(".AVERAGES")),
+            DummyScans = bruker.DummyScans,
+            Solvent = block.Text(".SOLVENT NAME") ?? bruker.Solvent,
+            PulseProgram = bruker.PulseProgram ?? block.Text(".PULSE SEQUENCE"),
             Celsius = bruker.Celsius ?? block.Advisory("TEMPERATURE"),
             FlipDegrees = block.Advisory("$FLIP ANGLE") ?? bruker.FlipDegrees,
             RepetitionTime = block.Advisory("$REPETITION TIME") ?? bruker.RepetitionTime,

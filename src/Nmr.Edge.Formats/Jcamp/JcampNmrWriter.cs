@@ -10,8 +10,7 @@ internal sealed class JcampNmrWriter(TextWriter output)
 
     public void Write(Signal signal, string title)
     {
-        var plain = string.Concat(title.Take(LineLength - 10).Select(c => c is >= ' ' and <= '~' and not '$' ? c : '_'));
-        Record("TITLE", plain);
+        Record("TITLE", Plain(title));
         Record("JCAMP-DX", "5.01");
         switch (signal)
         {
@@ -41,6 +40,8 @@ internal sealed class JcampNmrWriter(TextWriter output)
         }
 
         Record(fid.FilterDelay > 0 ? "$GRPDLY" : "$FILTER DELAY", fid.FilterDelay);
+        Record("$LATE POINTS", fid.StatedLateness);
+        Record("$STORED PHASE", fid.StoredPhase);
         Record("$REVERSE", fid.IsReversed ? "yes" : "no");
         Pages(
             "NMR FID",
@@ -98,7 +99,18 @@ internal sealed class JcampNmrWriter(TextWriter output)
         Record("TEMPERATURE", conditions.Celsius);
         Record("$FLIP ANGLE", conditions.FlipDegrees);
         Record("$REPETITION TIME", conditions.RepetitionTime);
+        Record("$DS", conditions.DummyScans);
+        foreach (var (label, text) in new[] { (".SOLVENT NAME", conditions.Solvent), (".PULSE SEQUENCE", conditions.PulseProgram) })
+        {
+            if (text is not null)
+            {
+                Record(label, Plain(text));
+            }
+        }
     }
+
+    private static string Plain(string text) =>
+        string.Concat(text.Take(LineLength - 10).Select(c => c is >= ' ' and <= '~' and not '$' ? c : '_'));
 
     private void Pages(string type, string names, string unit, double[] x, double[] real, double[] imaginary)
     {

@@ -57,6 +57,7 @@ internal static class MagritekReader
             CentrePpm = centre ?? 0,
             Referencing = centre is null ? Referencing.Unknown : Referencing.Nominal,
             IsReversed = true,
+            StatedLateness = SpectrumParts.Lateness(parameters.NumberIfAny("acqDelay") / 1e6, dwellTime),
             Conditions = Conditions(parameters),
         };
     }
@@ -82,6 +83,9 @@ internal static class MagritekReader
             Scans = SpectrumParts.Scans(parameters.Number("nrScans")),
             RepetitionTime = parameters.Number("repTime") / 1e3,
             FlipDegrees = parameters.Number("pulseAngle"),
+            DummyScans = SpectrumParts.Scans(parameters.NumberIfAny("dummyScans")),
+            Solvent = parameters.Text("Solvent"),
+            PulseProgram = parameters.Text("Protocol") ?? parameters.Text("experiment"),
         };
 
     private static (double[] Axis, double[] Real, double[] Imaginary) Decode(InputFile file)

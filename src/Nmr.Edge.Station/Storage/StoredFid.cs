@@ -2,7 +2,8 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Station.Storage;
 
-/// <summary>An FID's settings as the numbers that the journal keeps in place of times. NaN is an unknown one, and the nucleus's letters come last.</summary>
+/// <summary>An FID's settings as the numbers that the journal keeps in place of times. NaN is an unknown one, and the nucleus's letters follow.</summary>
+/// <remarks>What only files say comes last, after a zero: three numbers, the solvent's letters, another zero, and the pulse program's.</remarks>
 internal static class StoredFid
 {
     public const string Kind = "fid";
@@ -21,7 +22,8 @@ internal static class StoredFid
             fid.Conditions.RepetitionTime ?? double.NaN,
             fid.Conditions.FlipDegrees ?? double.NaN,
             fid.Conditions.Celsius ?? double.NaN,
-            .. (fid.Conditions.Nucleus ?? "").Select(letter => (double)letter),
+            .. Letters(fid.Conditions.Nucleus),
+            .. Remarks(fid),
         ];
 
     /// <exception cref="ArgumentException">The numbers are no FID's.</exception>
@@ -40,9 +42,9 @@ internal static class StoredFid
                 var repetition,
                 var flip,
                 var celsius,
-                .. var nucleus,
+                .. var rest,
             ]
-            ? new Fid(real, imaginary, dwell, megahertz)
+            ? WithRemarks(new Fid(real, imaginary, dwell, megahertz)
             {
                 CentrePpm = centre,
                 FilterDelay = delay,
@@ -52,14 +54,48 @@ internal static class StoredFid
                 FullScale = Known(fullScale),
                 Conditions = new NmrConditions
                 {
-                    Nucleus = nucleus.Length == 0 ? null : string.Concat(nucleus.Select(letter => (char)letter)),
+                    Nucleus = Word(rest),
                     Scans = (int?)Known(scans),
                     RepetitionTime = Known(repetition),
                     FlipDegrees = Known(flip),
                     Celsius = Known(celsius),
                 },
-            }
+            }, [.. rest.SkipWhile(letter => letter != 0)])
             : throw new ArgumentException("The settings are cut short.", nameof(settings));
+
+    private static double[] Remarks(Fid fid) =>
+        fid is { StatedLateness: null, StoredPhase: null, Conditions: { DummyScans: null, Solvent: null, PulseProgram: null } }
+            ? []
+            :
+            [
+                0,
+                fid.StatedLateness ?? double.NaN,
+                fid.StoredPhase ?? double.NaN,
+                fid.Conditions.DummyScans ?? double.NaN,
+                .. Letters(fid.Conditions.Solvent),
+                0,
+                .. Letters(fid.Conditions.PulseProgram),
+            ];
+
+    private static Fid WithRemarks(Fid fid, double[] remarks) =>
+        remarks is [_, var lateness, var phase, var dummies, .. var words]
+            ? fid with
+            {
+                StatedLateness = Known(lateness),
+                StoredPhase = Known(phase),
+                Conditions = fid.Conditions with
+                {
+                    DummyScans = (int?)Known(dummies),
+                    Solvent = Word(words),
+                    PulseProgram = Word(words.SkipWhile(letter => letter != 0).Skip(1)),
+                },
+            }
+            : fid;
+
+    private static IEnumerable<double> Letters(string? word) => (word ?? "").Where(letter => letter != 0).Select(letter => (double)letter);
+
+    private static string? Word(IEnumerable<double> letters) =>
+        string.Concat(letters.TakeWhile(letter => letter != 0).Select(letter => (char)letter)) is { Length: > 0 } word ? word : null;
 
     private static double? Known(double number) => double.IsNaN(number) ? null : number;
 }

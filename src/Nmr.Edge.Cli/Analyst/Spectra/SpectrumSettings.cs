@@ -38,6 +38,11 @@ internal static class SpectrumSettings
     private static readonly Setting Temperature = new("temperature", "MIN:MAX", "Gate: the sample's temperature in °C.");
     private static readonly Setting T1 = new("t1", "DURATION", "Gate: a line with this T1 must recover to 99 % between scans.");
     private static readonly Setting LeastSnr = new("min-snr", "X", "Gate: the tallest peak over the noise.");
+    private static readonly Setting Negative = new(
+        "negative-areas",
+        "allow|refuse",
+        "Whether an area may be negative, as in an edited spectrum. Default: by the pulse program."
+    );
     private static readonly Option<string[]> Integrate = new("--integrate")
     {
         Description = "Sum a region. May be repeated.",
@@ -48,6 +53,12 @@ internal static class SpectrumSettings
         Description = "Fit a region's overlapping lines as Lorentzian-Gaussian mixtures. May be repeated.",
         HelpName = "A:B",
     };
+
+    private enum Permission
+    {
+        Allow,
+        Refuse,
+    }
 
     public static Setting Noise { get; } = new("noise", "A:B", "A region that holds only noise. Default: found from the data.");
 
@@ -68,6 +79,7 @@ internal static class SpectrumSettings
             Temperature,
             T1,
             LeastSnr,
+            Negative,
         ];
 
     public static Option[] Regions => [Integrate, Deconvolve];
@@ -96,6 +108,7 @@ internal static class SpectrumSettings
                     ),
             PeakThreshold = values.Number(Threshold, 0, 100, "a percentage from 0 to 100") / 100 ?? new SpectrumOptions().PeakThreshold,
             NoiseRegion = NoiseRegion(values),
+            AllowsNegative = values.Choice<Permission>(Negative) is { } permission ? permission == Permission.Allow : null,
             Denoise = (values.Text(Denoise) is "none" ? null : values.Choice<DenoiseMethod>(Denoise)) switch
             {
                 null => null,

@@ -22,6 +22,7 @@ internal static class SpectrumKeys
         "t1",
         "recovery",
         "min_snr",
+        "negative_areas",
     ];
 
     public static SpectrumOptions Read(TomlSection section)
@@ -42,6 +43,7 @@ internal static class SpectrumKeys
                 ? new DenoiseOptions(Enum.Parse<DenoiseMethod>(method, ignoreCase: true))
                 : null,
             NoiseRegion = Range(section, "noise"),
+            AllowsNegative = section.Choice("negative_areas", "allow", "refuse") is { } permission ? permission == "allow" : null,
             Limits = new()
             {
                 LeastWidthHertz = width.Least,
