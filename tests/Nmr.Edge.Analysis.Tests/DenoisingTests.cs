@@ -86,7 +86,7 @@ public sealed class DenoisingTests(ITestOutputHelper output)
             var (gain, height) = (draws.Zip(results, Gains).Average(each => each.True), results.Average(result => result.Values.Span[top]));
             output.WriteLine($"auto at {level} dB: {gain:F2} dB true, height {height / Clean.Real.Span[top]:F4}");
             Assert.InRange(gain, 10, 17);
-            Expect.Near(Clean.Real.Span[top], height, 0.02);
+            Expect.Near(Clean.Real.Span[top], height, 0.012);
         }
     }
 

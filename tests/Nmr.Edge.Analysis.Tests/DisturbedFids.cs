@@ -21,7 +21,7 @@ public enum Flaw
 /// <summary>An FID of random multiplets with one flaw of a random size, and the true area of each of its regions.</summary>
 internal sealed record DisturbedFid(Fid Fid, AreaRegion[] Regions, double[] Areas)
 {
-    private const double FilterDelay = 67.98;
+    public const double FilterDelay = 67.98;
 
     public SpectrumResult Analyse() => SpectrumAnalysis.Analyse(Fid, new() { Regions = Regions, FindStandard = false });
 

@@ -3,6 +3,7 @@ using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Methods;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Samples;
+using Nmr.Edge.Station.Storage;
 
 namespace Nmr.Edge.Station.Tests;
 
@@ -34,6 +35,18 @@ public sealed class SpectrumStepTests : IDisposable
         Assert.IsType<Spectrum>(findings.Processed);
 
         static double Bell(double x) => Math.Exp(-x * x / 0.02) / Math.Sqrt(0.02 * Math.PI);
+    }
+
+    [Fact]
+    public void The_journal_keeps_what_a_file_says_about_its_fid()
+    {
+        double[] points = [1, 2];
+        var fid = new Fid(points, points, 1e-3, 60)
+        {
+            StatedLateness = 0.4,
+            Conditions = new() { Nucleus = "1H", DummyScans = 4, PulseProgram = "zgpr" },
+        };
+        Assert.Equal(fid, StoredFid.ToFid(StoredFid.Settings(fid), points, points));
     }
 
     [Fact]

@@ -142,6 +142,12 @@ internal sealed class Correction
             yield return (BroadDoubt, Difference(model, phase));
         }
 
+        // With no empty part, the baseline may lie anywhere from zero to the lowest valley.
+        if (!chosen.WasFound && _options.Baseline != BaselineShape.None)
+        {
+            yield return ("unseen baseline", [.. Enumerable.Repeat(-_model.Bins.Means(chosen.Real).Min(), declared.Length)]);
+        }
+
         // Whoever phased the spectrum may have left an error, which its empty parts show.
         if (Phase is null && _model.Raw.WithImaginary() is { } whole)
         {

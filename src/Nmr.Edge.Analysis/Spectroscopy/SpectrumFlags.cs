@@ -28,7 +28,7 @@ internal static class SpectrumFlags
 
     public static readonly Flag NoBaseline = Flag.Warning(
         "no-baseline",
-        "Too little of the spectrum is empty to show its baseline or refine its phase, so the uncertainties leave those out."
+        "Too little of the spectrum is empty to show its baseline or refine its phase. The uncertainties allow for a level baseline only."
     );
 
     public static readonly Flag NegativePeaks = Flag.Warning(
