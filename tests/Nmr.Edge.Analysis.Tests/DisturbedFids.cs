@@ -115,7 +115,8 @@ internal sealed record DisturbedFid(Fid Fid, AreaRegion[] Regions, double[] Area
         {
             var (ppm, protons, width) = (place + random.Between(-0.15, 0.15), random.Next(1, 4), random.Between(1.2, 3));
             var (pattern, reach) = (patterns[random.Next(4)], megahertz < 100 ? 0.4 : 0.15);
-            lines.AddRange(pattern.Select((share, i) => new Line(ppm + 7 * (i - (pattern.Length - 1) / 2.0) / megahertz, protons * share, width)));
+            var lowest = ppm - 3.5 * (pattern.Length - 1) / megahertz;
+            lines.AddRange(pattern.Select((share, i) => new Line(lowest + 7 * i / megahertz, protons * share, width)));
             ranges.Add(new(ppm - reach, ppm + reach));
         }
 

@@ -26,7 +26,7 @@ public sealed class SpectrumTrustTests(ITestOutputHelper output)
         var draws = Enumerable.Range(0, Draws).Select(seed => DisturbedFid.Draw(flaw, seed)).ToList();
         var usable = draws.Select(draw => (Truth: draw.Areas, Result: draw.Analyse())).Where(draw => draw.Result.IsValid).ToList();
         var areas = usable
-            .SelectMany(draw => draw.Truth.Zip(draw.Result.Areas, (truth, region) => (Truth: truth, Found: region.Area.GetValueOrDefault())))
+            .SelectMany(draw => draw.Truth.Zip(draw.Result.Areas, (truth, each) => (Truth: truth, Found: each.Area ?? default)))
             .ToList();
         var outside = (double)areas.Count(area => Math.Abs(area.Found.Value - area.Truth) > area.Found.U95) / areas.Count;
         var median = areas.Select(area => area.Found.U95 / area.Truth).Order().ElementAt(areas.Count / 2);
@@ -125,7 +125,8 @@ public sealed class SpectrumTrustTests(ITestOutputHelper output)
             values = [.. values.Zip(one.Clean(360 * random.NextDouble()), Complex.Add)];
         }
 
-        Assert.Contains(SpectrumAnalysis.Analyse(Ester.Record(values, 0.005)).Flags, flag => flag is { Name: "no-phase", Invalidates: true });
+        var result = SpectrumAnalysis.Analyse(Ester.Record(values, 0.005));
+        Assert.Contains(result.Flags, flag => flag is { Name: "no-phase", Invalidates: true });
     }
 
     [Fact]

@@ -47,8 +47,11 @@ public sealed class SpectrumCaseTests
         Assert.Equal(ppm, Analyse(name, "").Peaks.MaxBy(peak => peak.Height)!.Ppm, 0.002);
 
     [Fact]
-    public async Task A_threshold_that_hides_the_standard_does_not_move_the_axis() =>
-        Expect.Near(4.96e7, (await Run("weak-tsp", "--integrate=3.09:2.99", "--threshold=5")).At("integrals")[0].Number("area.value"), 0.01);
+    public async Task A_threshold_that_hides_the_standard_does_not_move_the_axis()
+    {
+        var result = await Run("weak-tsp", "--integrate=3.09:2.99", "--threshold=5");
+        Expect.Near(4.96e7, result.At("integrals")[0].Number("area.value"), 0.01);
+    }
 
     [Fact]
     public async Task Dummy_scans_saturate_a_single_scan() =>

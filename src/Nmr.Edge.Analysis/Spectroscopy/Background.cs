@@ -134,13 +134,15 @@ internal sealed class Background
     public (List<BroadLine> Lines, bool AreBetter) FindBroadLines()
     {
         const int StiffIntervals = 2;
-        const double PricePerLine = 20;
+        const double PricePerLine = 20,
+            ValleyPpm = 0.25;
         if (_fit is null)
         {
             return ([], false);
         }
 
-        var (means, weights, forgiven) = (_unpruned.Means, _bins.WithoutShortRuns(_unpruned.Weights), _unpruned.Forgiven);
+        var (means, weights, forgiven) = _unpruned;
+        weights = _bins.WithoutShortRuns(weights, _bins.Count * Math.Min(0.02, ValleyPpm / (_model.Raw.Ppm[0] - _model.Raw.Ppm[^1])));
         if (weights.Count(weight => weight > 0) < 4 * FewestFreeBins)
         {
             return ([], false);

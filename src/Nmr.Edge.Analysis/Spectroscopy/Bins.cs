@@ -28,13 +28,13 @@ internal sealed class Bins
     }
 
     /// <summary>The weights, with none for a short run of bins between lines. That is a valley in a crowd, which may lie far above the baseline.</summary>
-    public double[] WithoutShortRuns(double[] weights)
+    public double[] WithoutShortRuns(double[] weights, double shortest)
     {
         double[] kept = [.. weights];
         for (var start = 0; start < Count; start++)
         {
             var end = Array.IndexOf(weights, 0, start) is >= 0 and var masked ? masked : Count;
-            kept.AsSpan(start..(end - start < Count / 50 ? end : start)).Clear();
+            kept.AsSpan(start..(end - start < shortest ? end : start)).Clear();
             start = end;
         }
 

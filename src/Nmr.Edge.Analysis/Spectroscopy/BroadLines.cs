@@ -15,7 +15,8 @@ internal readonly record struct BroadLine(double Centre, double HalfWidth, doubl
         for (var bin = 0; bin < bins; bin++)
         {
             var distance = (bin - Centre) / HalfWidth;
-            shape[bin] = Gaussian > 0 && Math.Abs(distance) < 6 ? LineModel.Shape(distance, Gaussian) : (1 - Gaussian) / (1 + distance * distance);
+            shape[bin] =
+                Gaussian > 0 && Math.Abs(distance) < 6 ? LineModel.Shape(distance, Gaussian) : (1 - Gaussian) / (1 + distance * distance);
         }
 
         return shape;
@@ -26,9 +27,15 @@ internal readonly record struct BroadLine(double Centre, double HalfWidth, doubl
     {
         const double Step = 0.05;
         var (shape, precision) = (Shape(bins), 4 * variance / (Height * Height + 1e-200));
-        return [new(shape, Height, precision), Towards(this with { Centre = Centre + Step * HalfWidth }), Towards(this with { HalfWidth = (1 + Step) * HalfWidth })];
+        return
+        [
+            new(shape, Height, precision),
+            Towards(this with { Centre = Centre + Step * HalfWidth }),
+            Towards(this with { HalfWidth = (1 + Step) * HalfWidth }),
+        ];
 
-        Regressor Towards(BroadLine moved) => new([.. moved.Shape(bins).Zip(shape, (after, before) => (after - before) / Step)], 0, precision);
+        Regressor Towards(BroadLine moved) =>
+            new([.. moved.Shape(bins).Zip(shape, (after, before) => (after - before) / Step)], 0, precision);
     }
 }
 
@@ -125,7 +132,8 @@ internal sealed class BroadLines
         }
 
         // Lines that explain little of a large misfit are only patching it.
-        var least = Math.Max(LeastGain * variance, 0.1 * (TensorPrimitives.SumOfSquares<double>(left) - variance * _roots.Count(root => root > 0)));
+        var misfit = TensorPrimitives.SumOfSquares<double>(left) - variance * _roots.Count(root => root > 0);
+        var least = Math.Max(LeastGain * variance, 0.1 * misfit);
         return best.Gain > least / 2 && Refine(best.Line) is var refined && refined.Gain > least ? refined.Line : null;
     }
 

@@ -151,7 +151,8 @@ internal sealed class Correction
         // Whoever phased the spectrum may have left an error, which its empty parts show.
         if (Phase is null && _model.Raw.WithImaginary() is { } whole)
         {
-            model = _model with { Raw = whole, Survey = BackgroundModel.Of(whole, null).Survey };
+            // Broad lines that were fitted at a wrong phase would stand in for its error.
+            model = _model with { Raw = whole, Survey = BackgroundModel.Of(whole, null).Survey, BroadLines = [] };
             var guess = IsPhased(model) ? PhaseSearch.Near(default, whole) : PhaseSearch.Find(model.Survey.Groups, whole, null)[0];
             if (model.Survey.Groups.Count > 0 && new Background(model, guess, BaselineShape.Auto) is var turned && turned.RulesOut(default))
             {

@@ -12,7 +12,7 @@ internal sealed class DeadTime
     private const int MostOrder = 128,
         RowsPerTerm = 8;
 
-    /// <summary>A receiver's first points are bent by its filter, and a prediction would magnify that. So they are predicted too.</summary>
+    /// <summary>A receiver's first points are bent by its filter, and a prediction would magnify that. So it starts after them.</summary>
     private const int Distorted = 3;
 
     /// <summary>A prediction from many lines in noise shrinks towards zero, by up to this share of the signal.</summary>
@@ -58,13 +58,11 @@ internal sealed class DeadTime
             recorded.CopyTo(values, points);
         }
 
+        var scale = 2 * fid.DwellTime * fid.Megahertz;
         _doubts =
         [
-            .. Enumerable.Range(0, first).Select(n =>
-                n < points ? Shrinkage * signal
-                : isBent ? 2 * bent
-                : Math.Min(bent, UnseenBend * signal / (1 << (n - points)))
-            ).Select(doubt => doubt * 2 * fid.DwellTime * fid.Megahertz),
+            .. Enumerable.Repeat(scale * Shrinkage * signal, points),
+            .. Enumerable.Range(0, Distorted).Select(n => scale * (isBent ? 2 * bent : Math.Min(bent, UnseenBend * signal / (1 << n)))),
         ];
         var kept = values[..^points];
         Restored = new Fid(

@@ -21,7 +21,8 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
         var (real, imaginary) = default(Phase).Apply(raw.Values);
 
         // Below this width there is only the ripple of zero-filling.
-        var (narrowest, multiplet) = (Math.Clamp((int)Math.Round(raw.Oversampling), 1, real.Length / 16), MultipletHertz * raw.PointsPerHertz);
+        var narrowest = Math.Clamp((int)Math.Round(raw.Oversampling), 1, real.Length / 16);
+        var multiplet = MultipletHertz * raw.PointsPerHertz;
         var (inPhase, quadrature) = (new Curvature(real), new Curvature(imaginary));
         List<(int Width, double Tallest, double Noise)> scales = [];
         for (var width = narrowest; width == narrowest || width <= real.Length / 32; width *= 2)

@@ -51,7 +51,7 @@ internal static class PhaseSearch
             found.AddRange(
                 Enumerable
                     .Range(0, trials.Length)
-                    .Where(i => scores[i] > 0.75 && scores[i] >= scores[Math.Max(0, i - 1)] && scores[i] >= scores[Math.Min(scores.Length - 1, i + 1)])
+                    .Where(i => scores[i] > 0.75 && scores[i] == scores[Math.Max(0, i - 1)..Math.Min(scores.Length, i + 2)].Max())
                     .Where(i => scores[i] > found[0].Score || Math.Abs(trials[i] - expected) * spread > 90)
                     .Select(i => (trials[i], scores[i]))
                     .ToList()
@@ -76,7 +76,8 @@ internal static class PhaseSearch
 
         // Where the lines point both ways, the operator knew which is up.
         double Zero(double trial) =>
-            Sum(trial) is var sum && -double.RadiansToDegrees(sum.Phase) is var zero
+            Sum(trial) is var sum
+            && -double.RadiansToDegrees(sum.Phase) is var zero
             && sum.Magnitude < 0.75
             && Math.Cos(double.DegreesToRadians(zero - raw.StoredPhase ?? 0)) < -0.9
                 ? zero + 180

@@ -56,7 +56,8 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         }
 
         // Hilbert's transform. The padding keeps one end from reaching the other.
-        var (series, level) = (new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * Values.Length))], Values.Select(value => value.Real).Median());
+        var series = new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * Values.Length))];
+        var level = Values.Select(value => value.Real).Median();
         for (var k = 0; k < Values.Length; k++)
         {
             series[k] = Values[k] - level;
@@ -66,7 +67,8 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         series[0] /= 2;
         series.AsSpan(series.Length / 2).Clear();
         Fourier.Forward(series);
-        return this with { Values = [.. Values.Select((value, k) => new Complex(value.Real, 2 * series[k].Imaginary))], HasImaginary = true };
+        Complex[] whole = [.. Values.Select((value, k) => new Complex(value.Real, 2 * series[k].Imaginary))];
+        return this with { Values = whole, HasImaginary = true };
     }
 
     public static RawSpectrum Of(Spectrum spectrum) =>
@@ -96,6 +98,7 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         var stretch = Math.Max(1, (kept - start) / 32);
         var window = Math.Exp(-Math.PI * broadening * (kept - start) * fid.DwellTime);
         var (head, tail) = (Power(start), Coherent(kept - stretch));
+        var usualLateness = Math.Min(1e-4 / fid.DwellTime, Math.Abs(fid.StatedLateness ?? double.PositiveInfinity));
         return new(ppm, values, fid.Megahertz, fid.Referencing, fid.Conditions)
         {
             Broadening = broadening,
@@ -103,7 +106,7 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
             Oversampling = (double)values.Length / Math.Max(1, kept - start),
             Undecayed = head > 0 && tail > 0.7 * Power(kept - stretch) ? window * Math.Sqrt(tail / head) : 0,
             ExpectedFirstOrder = -360 * fid.StatedLateness ?? 0,
-            UsualFirstOrder = Math.Max(45, fid.FilterDelay > 0 ? 0 : 360 * Math.Min(1e-4 / fid.DwellTime, Math.Abs(fid.StatedLateness ?? 1e9))),
+            UsualFirstOrder = Math.Max(45, fid.FilterDelay > 0 ? 0 : 360 * usualLateness),
             StoredPhase = fid.StoredPhase,
             MostTurns = fid.FilterDelay > 0 ? 1 : DeadTime.MostPoints,
         };

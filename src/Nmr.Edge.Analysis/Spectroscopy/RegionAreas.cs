@@ -5,9 +5,22 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <summary>Measures a region, by summing it or by fitting its lines.</summary>
 internal static class RegionAreas
 {
-    /// <summary>A sum above its flanks may rightly be negative, where it lies on a neighbour's hollow wing.</summary>
-    public static bool IsClearlyNegative(RegionArea area, SpectrumDoubt doubt) =>
-        area is { Region.Flanks: 0, Estimate: { Value: < 0 } estimate } && -estimate.Value > 1.5 * (doubt with { Solvent = [] }).Of(estimate, "").U95;
+    /// <summary>What the areas themselves show to be in doubt. A sum above its flanks may rightly be negative, on a neighbour's hollow wing.</summary>
+    public static IEnumerable<Flag> Review(List<RegionArea> areas, SpectrumDoubt doubt, bool allowsNegative)
+    {
+        if (areas.Any(area => area.Area?.WidenedBy.Any(cause => cause is { Name: Correction.BroadDoubt, Share: > 0.5 }) == true))
+        {
+            yield return SpectrumFlags.BroadLines;
+        }
+
+        foreach (var area in areas.Where(area => !allowsNegative && area is { Region.Flanks: 0, Estimate.Value: < 0 }))
+        {
+            if (-area.Estimate!.Value > 1.5 * (doubt with { Solvent = [] }).Of(area.Estimate, "").U95)
+            {
+                yield return SpectrumFlags.NegativeArea(area.Region.Range);
+            }
+        }
+    }
 
     public static RegionArea Measure(Spectrum spectrum, AreaRegion region, double noise, SpectrumDoubt doubt, List<Flag> flags)
     {

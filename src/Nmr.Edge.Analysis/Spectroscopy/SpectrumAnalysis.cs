@@ -38,7 +38,7 @@ public static class SpectrumAnalysis
             Conditions = raw.Conditions,
         };
         var sigma = NoiseLevel.Find(real).Sigma;
-        var least = options.Reference is null ? new SpectrumOptions().PeakThreshold * TensorPrimitives.Max<double>(doubt.Background.Real) : 0;
+        var least = options.Reference is null ? new SpectrumOptions().PeakThreshold * doubt.Background.Real.Max() : 0;
         var lines = Peaks(raw, real, sigma, 7.5 * sigma, least);
         var reference = Reference(spectrum, lines, Math.Sqrt(WhiteVariance(sigma)), options, flags);
         var width = (reference?.Line ?? lines.MaxBy(peak => peak.Height))?.WidthPpm * raw.Megahertz;
@@ -69,23 +69,14 @@ public static class SpectrumAnalysis
         flags.AddRange(
             peaks.Count == 0 ? [SpectrumFlags.NoSignal] : QualityGates.Check(options.Limits, raw.Conditions, width, signalToNoise)
         );
-        if ((doubt.Background.Real.Min(), doubt.Background.Real.Max()) is var (lowest, highest) && -lowest > Math.Max(0.25 * highest, 6 * noise.Sigma))
+        if (-doubt.Background.Real.Min() > Math.Max(0.25 * doubt.Background.Real.Max(), 6 * noise.Sigma))
         {
             flags.Add(SpectrumFlags.NegativePeaks);
         }
 
         doubt = doubt with { WhiteVariance = WhiteVariance(noise.Sigma), ShiftDoubt = reference?.Doubt ?? 0 };
         List<RegionArea> areas = [.. options.Regions.Select(region => RegionAreas.Measure(spectrum, region, noise.Sigma, doubt, flags))];
-        if (areas.Any(area => area.Area?.WidenedBy.Any(cause => cause is { Name: Correction.BroadDoubt, Share: > 0.5 }) == true))
-        {
-            flags.Add(SpectrumFlags.BroadLines);
-        }
-
-        if (!(options.AllowsNegative ?? raw.Conditions.MayPointDown()))
-        {
-            flags.AddRange(areas.Where(area => RegionAreas.IsClearlyNegative(area, doubt)).Select(area => SpectrumFlags.NegativeArea(area.Region.Range)));
-        }
-
+        flags.AddRange(RegionAreas.Review(areas, doubt, options.AllowsNegative ?? raw.Conditions.MayPointDown()));
         return new SpectrumResult
         {
             Spectrum = filtered is null

@@ -71,13 +71,13 @@ internal static class SpectrumFlags
     public static Flag ReferenceOnSolvent(double grease, double ppm) =>
         Flag.Warning(
             "reference-solvent",
-            $"The singlet at {grease:F3} ppm is silicone grease, and not TMS, so the solvent's line was set to {ppm:F2} ppm. See --reference."
+            $"The singlet at {grease:F3} ppm is grease, and not TMS, so the solvent's line was set to {ppm:F2} ppm. See --reference."
         );
 
     public static Flag ReferenceDoubtful(double ppm) =>
         Flag.Warning(
             "reference-doubtful",
-            $"The singlet that the file puts at {ppm:F3} ppm may not be TMS, TSP or DSS, so the axis may be off by that much. Set it with --reference."
+            $"The singlet at {ppm:F3} ppm on the file's axis may not be TMS, TSP or DSS, so the axis may be off. Set it with --reference."
         );
 
     public static Flag ReferenceMissed(string line, double ppm) =>

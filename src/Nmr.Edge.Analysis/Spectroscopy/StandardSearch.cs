@@ -43,7 +43,9 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
         var line = Standard(Near(0, 0.03 * _scale) is { } close && close.Height > 0.2 * usual!.Height ? close : usual);
         List<SpectrumPeak> singlets =
         [
-            .. peaks.Where(peak => Math.Abs(peak.Ppm) <= Farthest * _scale && Standard(peak) is not null).OrderByDescending(peak => peak.Height),
+            .. peaks
+                .Where(peak => Math.Abs(peak.Ppm) <= Farthest * _scale && Standard(peak) is not null)
+                .OrderByDescending(peak => peak.Height),
         ];
         var solvent = _conditions.SolventShift();
         if (solvent is { } known)
@@ -59,17 +61,18 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
             }
         }
 
+        var isInPlace = solvent is { } shift && SolventAt(shift) is not null;
         if (line is not null)
         {
             var mayBeGrease = _conditions.IsProton() && !_conditions.IsInHeavyWater() && Math.Abs(line.Ppm - Grease - 0.01) < 0.018;
-            var isDenied = solvent is { } shift && Math.Abs(line.Ppm) > 0.03 * _scale && SolventAt(shift) is not null;
+            var isDenied = isInPlace && Math.Abs(line.Ppm) > 0.03 * _scale;
             return (isDenied ? null : line, 0, mayBeGrease || isDenied ? SpectrumFlags.ReferenceDoubtful(line.Ppm) : null);
         }
 
         // Hardly a sample has a singlet below TMS, and no grease dissolves in water. Above it, it may be any silicone.
         if (singlets is [var far, ..])
         {
-            return _conditions.IsProton() && (far.Ppm < 0 || _conditions.IsInHeavyWater()) && !(solvent is { } at && SolventAt(at) is not null)
+            return _conditions.IsProton() && (far.Ppm < 0 || _conditions.IsInHeavyWater()) && !isInPlace
                 ? (far, 0, SpectrumFlags.ReferenceDoubtful(far.Ppm))
                 : (null, 0, SpectrumFlags.ReferenceMissed("TMS, TSP or DSS", far.Ppm));
         }
@@ -83,9 +86,11 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
     private SpectrumPeak? SolventAt(double ppm) =>
         Near(ppm, 0.02 * _scale) is { } line && line.Height >= Near(line.Ppm, 0.025 * _scale)!.Height ? line : null;
 
-    private SpectrumPeak? Near(double ppm, double reach) => peaks.Where(peak => Math.Abs(peak.Ppm - ppm) <= reach).MaxBy(peak => peak.Height);
+    private SpectrumPeak? Near(double ppm, double reach) =>
+        peaks.Where(peak => Math.Abs(peak.Ppm - ppm) <= reach).MaxBy(peak => peak.Height);
 
-    private SpectrumPeak? Standard(SpectrumPeak? line) => line is not null && line.WidthPpm < Broadest * _scale && IsSinglet(line) ? line : null;
+    private SpectrumPeak? Standard(SpectrumPeak? line) =>
+        line is not null && line.WidthPpm < Broadest * _scale && IsSinglet(line) ? line : null;
 
     /// <summary>At 60 MHz a methyl's carbon-13 satellite, 62 Hz away and 0.55 % as tall, falls where TMS would.</summary>
     private bool IsSinglet(SpectrumPeak peak) =>

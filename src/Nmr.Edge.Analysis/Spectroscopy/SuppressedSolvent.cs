@@ -70,7 +70,7 @@ internal sealed class SuppressedSolvent
 
         var most = (int)(MostPpm * (sizes.Length - 1) / (raw.Ppm[0] - raw.Ppm[^1]));
         var radius = (int)Math.Max(8, LeastHertz * raw.PointsPerHertz);
-        if (Math.Abs(top - sizes.Length / 2) + 5 * Math.Max(most, radius) > 0.47 * sizes.Length)
+        if (Math.Abs(top - sizes.Length / 2) + 5.1 * Math.Max(most, radius) > 0.47 * sizes.Length)
         {
             return null;
         }
@@ -132,11 +132,12 @@ internal sealed class SuppressedSolvent
             + (least < _centre && most > _centre ? 0 : 2 * guess.FirstDoubt * lever);
         var turn = guess.Phase.At(Phase.Position(_centre, points));
         var towers = _raw.Values[_centre].Magnitude > 3 * Without.Values.Max(value => value.Magnitude);
+        var wings = double.RadiansToDegrees(Math.Asin((_dispersion * turn).Real / _dispersion.Magnitude));
         return own is not null
             && upright > 0.9
             && (
                 Math.Abs(double.RadiansToDegrees((own.Direction * turn).Phase)) > Stray + leeway
-                || (towers && Math.Abs(double.RadiansToDegrees(Math.Asin((_dispersion * turn).Real / _dispersion.Magnitude))) > StrayWings + leeway)
+                || (towers && Math.Abs(wings) > StrayWings + leeway)
             );
     }
 
@@ -153,7 +154,7 @@ internal sealed class SuppressedSolvent
     private Complex[] FitWings()
     {
         var stride = Math.Max(1, _radius / 64);
-        int[] points = [.. Enumerable.Range(0, 4 * _radius / stride).SelectMany(i => new[] { -_radius - i * stride, _radius + i * stride })];
+        int[] points = [.. Enumerable.Range(_radius / stride + 1, 4 * _radius / stride).SelectMany(i => new[] { -i * stride, i * stride })];
         var design = Matrix<Complex>.Build.Dense(points.Length, Terms + 1, (row, term) =>
             term < Terms ? Math.Pow(Falloff(_centre + points[row]), term + 1) : 1
         );
@@ -164,7 +165,8 @@ internal sealed class SuppressedSolvent
             double[] misses = [.. (data - design * fit).Select(miss => miss.Magnitude)];
             var usual = 2 * misses.Order().ElementAt(misses.Length / 2) + 1e-300;
             var weights = Array.ConvertAll(misses, miss => 1 / double.Hypot(1, miss / usual));
-            fit = design.MapIndexed((row, _, value) => weights[row] * value).QR().Solve(data.MapIndexed((row, value) => weights[row] * value));
+            var weighted = design.MapIndexed((row, _, value) => weights[row] * value);
+            fit = weighted.QR().Solve(data.MapIndexed((row, value) => weights[row] * value));
         }
 
         return fit.ToArray();

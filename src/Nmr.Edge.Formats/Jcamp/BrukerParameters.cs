@@ -51,7 +51,8 @@ internal static class BrukerParameters
 
         var (zero, first) = (processing?.Advisory("$PHC0") ?? 0, processing?.Advisory("$PHC1") ?? 0);
 
-        // TDoff counts real and imaginary values, and ME_mod 3 and 4 predict backwards. Without PKNL the first order holds the filter's delay.
+        // TDoff counts real and imaginary values, and ME_mod 3 and 4 predict backwards.
+        // Without PKNL the first order holds the filter's delay.
         var predicted = processing?.Advisory("$ME_mod") is 3 or 4 ? -Math.Min(0, processing.Advisory("$TDoff") ?? 0) / 2 : 0;
         var holdsDelay = processing?.Keyword("$PKNL") is "NO" or "0";
         var late = predicted - first / 360 + (holdsDelay ? stated : 0);

@@ -44,23 +44,26 @@ internal static class StoredFid
                 var celsius,
                 .. var rest,
             ]
-            ? WithRemarks(new Fid(real, imaginary, dwell, megahertz)
-            {
-                CentrePpm = centre,
-                FilterDelay = delay,
-                Referencing = (Referencing)referencing,
-                IsReversed = reversed != 0,
-                IsSequential = sequential != 0,
-                FullScale = Known(fullScale),
-                Conditions = new NmrConditions
+            ? WithRemarks(
+                new Fid(real, imaginary, dwell, megahertz)
                 {
-                    Nucleus = Word(rest),
-                    Scans = (int?)Known(scans),
-                    RepetitionTime = Known(repetition),
-                    FlipDegrees = Known(flip),
-                    Celsius = Known(celsius),
+                    CentrePpm = centre,
+                    FilterDelay = delay,
+                    Referencing = (Referencing)referencing,
+                    IsReversed = reversed != 0,
+                    IsSequential = sequential != 0,
+                    FullScale = Known(fullScale),
+                    Conditions = new NmrConditions
+                    {
+                        Nucleus = Word(rest),
+                        Scans = (int?)Known(scans),
+                        RepetitionTime = Known(repetition),
+                        FlipDegrees = Known(flip),
+                        Celsius = Known(celsius),
+                    },
                 },
-            }, [.. rest.SkipWhile(letter => letter != 0)])
+                [.. rest.SkipWhile(letter => letter != 0)]
+            )
             : throw new ArgumentException("The settings are cut short.", nameof(settings));
 
     private static double[] Remarks(Fid fid) =>
