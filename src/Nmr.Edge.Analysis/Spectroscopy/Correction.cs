@@ -53,7 +53,9 @@ internal sealed class Correction
             var model = _model with { BroadLines = lines };
             var broad = new Background(model, _phased.Guess, options.Baseline);
             _rival = (model, broad.Phase);
-            if (areBetter)
+
+            // Where the phase cannot move, what seems a broad line may be the dispersion that its error lets in.
+            if (areBetter && !(wasPhased && BetterPhase() is not null))
             {
                 // They were fitted at a phase that they had bent.
                 model = broad.FindBroadLines().Lines is { Count: > 0 } again ? model with { BroadLines = again } : model;
@@ -122,6 +124,22 @@ internal sealed class Correction
             guess == guesses[0] && _options.Baseline == BaselineShape.Auto ? found : new Background(model, guess, BaselineShape.Auto);
     }
 
+    /// <summary>For a spectrum that arrived phased: the phase that its empty parts show, where they rule out the one that it has.</summary>
+    private (BackgroundModel Model, Phase Phase)? BetterPhase()
+    {
+        if (_model.Raw.WithImaginary() is not { } whole)
+        {
+            return null;
+        }
+
+        // Broad lines that were fitted at a wrong phase would stand in for its error.
+        var model = _model with { Raw = whole, Survey = BackgroundModel.Of(whole, null).Survey, BroadLines = [] };
+        var guess = IsPhased(model) ? PhaseSearch.Near(default, whole) : PhaseSearch.Find(model.Survey.Groups, whole, null)[0];
+        return model.Survey.Groups.Count > 0 && new Background(model, guess, BaselineShape.Auto) is var turned && turned.RulesOut(default)
+            ? (model, turned.Phase)
+            : null;
+    }
+
     private IEnumerable<Flag?> Doubts(Signal signal)
     {
         var (groups, points) = (_model.Survey.Groups, Raw.Values.Length);
@@ -148,16 +166,9 @@ internal sealed class Correction
             yield return ("unseen baseline", [.. Enumerable.Repeat(-_model.Bins.Means(chosen.Real).Min(), declared.Length)]);
         }
 
-        // Whoever phased the spectrum may have left an error, which its empty parts show.
-        if (Phase is null && _model.Raw.WithImaginary() is { } whole)
+        if (Phase is null && BetterPhase() is var (whole, better))
         {
-            // Broad lines that were fitted at a wrong phase would stand in for its error.
-            model = _model with { Raw = whole, Survey = BackgroundModel.Of(whole, null).Survey, BroadLines = [] };
-            var guess = IsPhased(model) ? PhaseSearch.Near(default, whole) : PhaseSearch.Find(model.Survey.Groups, whole, null)[0];
-            if (model.Survey.Groups.Count > 0 && new Background(model, guess, BaselineShape.Auto) is var turned && turned.RulesOut(default))
-            {
-                yield return (PhaseDoubt, Difference(model, turned.Phase));
-            }
+            yield return (PhaseDoubt, Difference(whole, better));
         }
 
         double[] Difference(BackgroundModel model, Phase phase)
