@@ -20,10 +20,14 @@ public static class ValidationSections
         var misfit = line.LackOfFit is { } test
             ? $"{Significance(test.IsSignificant)} (F = {test.F:G4} on {test.MisfitDegrees} and {test.PureErrorDegrees} degrees of freedom, p = {test.P:G2})"
             : "not tested: it needs three levels, and repeats";
+        var scatter = line.EqualScatter is { } growth
+            ? $"{Significance(growth.IsSignificant)} (p = {growth.P:G2})"
+            : "not tested: it needs four standards that scatter, and none below zero";
+        var isWeighted = line.Weighting != Weighting.None;
         return new ReportSection("Linearity")
         {
             Explanation =
-                "The line is fitted by ordinary least squares. Each ± is the half-width of a 95 % interval. "
+                $"The line is fitted by {(isWeighted ? "weighted" : "ordinary")} least squares. Each ± is the half-width of a 95 % interval. "
                 + "The lack-of-fit test compares the levels' distance from the line with the scatter of their repeats.",
             Conclusion = $"R² {line.R2:F6} from {line.Lowest:G6} to {line.Highest:G6}. Lack of fit: {misfit}.",
             Facts =
@@ -33,8 +37,10 @@ public static class ValidationSections
                 ("intercept", $"{line.Intercept.Value:G6} ± {line.Intercept.U95:G3}"),
                 ("correlation of the two", $"{line.Correlation:F4}"),
                 ("R²", $"{line.R2:F6}"),
-                ("residual SD", $"{line.ResidualDeviation:G6}"),
+                ("residual SD", $"{line.ResidualDeviation:G6}{(isWeighted ? " at the lowest standard" : "")}"),
                 ("lack of fit", misfit),
+                ("growth of the scatter", scatter),
+                ("weights", line.Weighting.Name()),
             ],
             Table =
             [

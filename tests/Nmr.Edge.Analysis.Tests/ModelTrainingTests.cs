@@ -29,7 +29,9 @@ public class ModelTrainingTests
         }
 
         Assert.InRange(held / 1500.0, 0.925, 0.975);
-        Assert.InRange(outliers, 0, 5);
+
+        // T² and Q each stop 1 good sample in 100.
+        Assert.InRange(outliers / 1500.0, 0, 0.03);
     }
 
     [Fact]

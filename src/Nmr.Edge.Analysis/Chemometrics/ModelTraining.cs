@@ -33,12 +33,11 @@ public static class ModelTraining
 
         CollectIfWide(samples);
         var exact = options.Method == ModelMethod.Pca ? CountPrincipalComponents(set) : (int?)null;
-        var (screen, residuals) = OutlierScreen.Of(set.Centred, groups, exact);
+        var (screen, odd) = OutlierScreen.Of(set.Centred, groups, exact, options.FalseAlarm);
         var projected = Array.ConvertAll(set.Centred, screen.Components.Project);
-        var odd = samples.Where((_, i) => residuals[i] > screen.ResidualLimit || projected[i].T2 > screen.T2Limit).ToList();
-        if (odd.Count > 0)
+        if (odd.Length > 0)
         {
-            var names = Some(odd.ConvertAll(sample => sample.Name));
+            var names = Some([.. odd.Select(row => samples[row].Name)]);
             flags.Add(Flag.Warning("training-outlier", $"These samples are unlike the rest, and were kept: {names}. Check them."));
         }
 

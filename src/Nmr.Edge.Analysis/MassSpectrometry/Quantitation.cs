@@ -11,7 +11,11 @@ public sealed record TargetCompound(string Name, double? Mass, double Time, doub
 
 /// <summary>What a compound gave: an area, a ratio of areas, or an amount.</summary>
 /// <param name="Peak">Null if none was found.</param>
-public sealed record CompoundResponse(Quantity Value, ChromatographicPeak? Peak, IReadOnlyList<Flag> Flags);
+public sealed record CompoundResponse(Quantity Value, ChromatographicPeak? Peak, IReadOnlyList<Flag> Flags)
+{
+    /// <summary>Where an amount's uncertainty comes from. Null for an area or a ratio.</summary>
+    internal UncertaintyBudget? Budget { get; init; }
+}
 
 /// <summary>From a run to amounts: a compound's area, perhaps over an internal standard's, read off a calibration line.</summary>
 public static class Quantitation
@@ -69,9 +73,12 @@ public static class Quantitation
 
     public static CompoundResponse Amount(CompoundResponse response, CalibrationLine line, string unit)
     {
-        var amount = double.IsFinite(response.Value.Value) ? line.Predict(response.Value, unit) : Unknown(unit);
+        var estimate = double.IsFinite(response.Value.Value)
+            ? line.Measure(response.Value.Value, BudgetSource.Parts("response", response.Value), unit)
+            : null;
+        var amount = estimate?.Quantity ?? Unknown(unit);
         var outside = response.Peak is not null && (amount.Value + amount.U95 < line.Lowest || amount.Value - amount.U95 > line.Highest);
-        return response with { Value = amount, Flags = outside ? [.. response.Flags, MassFlags.OutsideCalibration] : response.Flags };
+        return response with { Value = amount, Budget = estimate?.Budget, Flags = outside ? [.. response.Flags, MassFlags.OutsideCalibration] : response.Flags };
     }
 
     private static Quantity Unknown(string unit) => new(double.NaN, double.NaN, double.NaN, unit);

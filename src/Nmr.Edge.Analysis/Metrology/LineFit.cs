@@ -12,12 +12,17 @@ public sealed record LackOfFit(double F, int MisfitDegrees, int PureErrorDegrees
 /// <summary>The least-squares line through standards, with the statistics that validate it.</summary>
 public sealed class LineFit
 {
-    private readonly double _meanReference;
-    private readonly double _meanSignal;
-    private readonly double _referenceSpread;
+    internal const string MisfitFlag = "lack-of-fit",
+        SuspectFlag = "suspect-standard";
+
+    private readonly WeightedLine _line;
 
     /// <exception cref="ArgumentException">The standards do not determine a line. The message says why.</exception>
     public LineFit(IReadOnlyList<CalibrationPoint> standards)
+        : this(standards, Weighting.None) { }
+
+    /// <inheritdoc cref="LineFit(IReadOnlyList{CalibrationPoint})"/>
+    internal LineFit(IReadOnlyList<CalibrationPoint> standards, Weighting weighting)
     {
         Standards = [.. standards];
         var levels = standards.GroupBy(point => point.Reference).ToList();
@@ -35,20 +40,31 @@ public sealed class LineFit
         }
 
         (Lowest, Highest) = (levels.Min(level => level.Key), levels.Max(level => level.Key));
-        (_meanReference, _meanSignal) = (standards.Average(point => point.Reference), standards.Average(point => point.Signal));
-        _referenceSpread = standards.Sum(point => Math.Pow(point.Reference - _meanReference, 2));
-        var slope = standards.Sum(point => (point.Reference - _meanReference) * (point.Signal - _meanSignal)) / _referenceSpread;
-        Residuals = [.. standards.Select(point => point.Signal - _meanSignal - slope * (point.Reference - _meanReference))];
-        Rss = Residuals.Sum(residual => residual * residual);
-        R2 = 1 - Rss / standards.Sum(point => Math.Pow(point.Signal - _meanSignal, 2));
+        if (weighting is Weighting.InverseX or Weighting.InverseSquare && Lowest < 0)
+        {
+            throw new ArgumentException($"weights of {weighting.Name()} need reference values of zero or more, and one is {Lowest}.");
+        }
+
+        var plain = new WeightedLine(Standards, Weighting.None);
+        EqualScatter = ScatterTest.Of(plain);
+        _line = plain.With(
+            weighting != Weighting.Auto ? weighting
+            : EqualScatter is { IsSignificant: true } ? EqualScatter.Rival
+            : Weighting.None
+        );
+        Residuals = [.. standards.Select(_line.Residual)];
         ResidualDeviation = Math.Sqrt(Rss / DegreesOfFreedom);
-        Slope = Coverage.Interval(slope, ResidualDeviation / Math.Sqrt(_referenceSpread), DegreesOfFreedom);
-        if (!double.IsFinite(R2 + Slope.U95 + SignalAt(0).U95 + _referenceSpread))
+        Slope = Coverage.Interval(_line.Slope, ResidualDeviation / Math.Sqrt(_line.Spread), DegreesOfFreedom);
+        if (!double.IsFinite(R2 + Slope.U95 + SignalAt(0).U95 + _line.Spread))
         {
             throw new ArgumentException("the standards' numbers are too large or too small to work with. Give them in other units.");
         }
 
-        LackOfFit = TestLackOfFit(levels);
+        LackOfFit = _line.TestLackOfFit();
+        BetterWeighting = (Weighting == Weighting.None ? EqualScatter : ScatterTest.Of(_line)) is { IsSignificant: true } test ? test.Rival : null;
+
+        // Under the wrong weights, an ordinary standard from the noisy end looks wrong.
+        Suspects = (BetterWeighting is { } better ? _line.With(better) : _line).Suspects();
     }
 
     public IReadOnlyList<CalibrationPoint> Standards { get; }
@@ -61,12 +77,13 @@ public sealed class LineFit
     public Quantity Intercept => SignalAt(0);
 
     /// <summary>The correlation of the slope's and the intercept's errors.</summary>
-    public double Correlation => -_meanReference / Math.Sqrt(_referenceSpread * Leverage(0));
+    public double Correlation => -_line.MeanReference / Math.Sqrt(_line.Spread * Leverage(0));
 
-    public double Rss { get; }
+    public double Rss => _line.Rss;
 
-    public double R2 { get; }
+    public double R2 => _line.R2;
 
+    /// <summary>Of a weighted line, it is that at the lowest standard.</summary>
     public double ResidualDeviation { get; }
 
     public int DegreesOfFreedom => Standards.Count - 2;
@@ -97,20 +114,56 @@ public sealed class LineFit
                 yield return Flag.Invalid("no-slope", "The signal does not follow the reference value: the slope could be zero.");
             }
 
+            foreach (var fault in Faults)
+            {
+                yield return fault;
+            }
+
+            if (BetterWeighting is { } better)
+            {
+                yield return Flag.Warning(
+                    "unequal-scatter",
+                    $"The standards' scatter {(better > Weighting ? "grows with the reference value" : "grows less than the weights assume")}, "
+                        + $"so intervals are wider than they need be. Fit with --weights {better.Name()}."
+                );
+            }
+        }
+    }
+
+    /// <summary>The weights that were used. Never <see cref="Weighting.Auto"/>.</summary>
+    internal Weighting Weighting => _line.Weighting;
+
+    /// <summary>The test of the unweighted line, whichever weights were used.</summary>
+    internal ScatterTest? EqualScatter { get; }
+
+    /// <summary>Null unless the standards' scatter contradicts the weights that were used.</summary>
+    internal Weighting? BetterWeighting { get; }
+
+    /// <summary>The places of the standards that lie far off the line through the others.</summary>
+    internal int[] Suspects { get; }
+
+    /// <summary>The flags that say that the line or its standards are wrong.</summary>
+    internal IEnumerable<Flag> Faults
+    {
+        get
+        {
             if (LackOfFit is { IsSignificant: true } test)
             {
                 yield return Flag.Warning(
-                    "lack-of-fit",
+                    MisfitFlag,
                     $"The levels stray from the line by more than their repeats scatter (p = {test.P:G2}). "
                         + "Check the reference values, or narrow the range."
                 );
             }
 
-            if (SuspectStandard() is { } index)
+            if (Suspects.Length > 0)
             {
+                var named = string.Join(" and ", Suspects.Order().Select(i => $"{i + 1}, at {Standards[i].Reference:G6},"));
                 yield return Flag.Warning(
-                    "suspect-standard",
-                    $"Standard {index + 1}, at {Standards[index].Reference:G6}, lies far off the line through the others. Check it."
+                    SuspectFlag,
+                    Suspects.Length == 1
+                        ? $"Standard {named} lies far off the line through the others. Check it."
+                        : $"Standards {named} lie far off the line through the others. Check them."
                 );
             }
         }
@@ -119,37 +172,18 @@ public sealed class LineFit
     /// <summary>The line's height, with the uncertainty of the line alone.</summary>
     public Quantity SignalAt(double reference) =>
         Coverage.Interval(
-            _meanSignal + Slope.Value * (reference - _meanReference),
+            _line.MeanSignal + Slope.Value * (reference - _line.MeanReference),
             ResidualDeviation * Math.Sqrt(Leverage(reference)),
             DegreesOfFreedom
         );
 
-    /// <summary>The variance of the line's height, in units of one standard's.</summary>
-    internal double Leverage(double reference) => 1.0 / Standards.Count + Math.Pow(reference - _meanReference, 2) / _referenceSpread;
+    /// <inheritdoc cref="WeightedLine.Leverage"/>
+    internal double Leverage(double reference) => _line.Leverage(reference);
 
-    private LackOfFit? TestLackOfFit(List<IGrouping<double, CalibrationPoint>> levels)
-    {
-        var pureError = levels.Sum(level => new Replicates("", [.. level.Select(point => point.Signal)]).SumOfSquares);
-        var (misfitDegrees, pureDegrees) = (levels.Count - 2, Standards.Count - levels.Count);
-        var ratio = Math.Max(0, Rss - pureError) / misfitDegrees / (pureError / pureDegrees);
-        return misfitDegrees > 0 && double.IsFinite(ratio)
-            ? new LackOfFit(ratio, misfitDegrees, pureDegrees, Coverage.FTail(ratio, misfitDegrees, pureDegrees))
-            : null;
-    }
+    /// <inheritdoc cref="WeightedLine.Variance"/>
+    internal double Variance(double reference) => _line.Variance(reference);
 
-    /// <summary>The largest externally studentised residual, if it is significant at 1 % after Bonferroni's correction.</summary>
-    private int? SuspectStandard()
-    {
-        if (DegreesOfFreedom < 3 || R2 > 1 - 1e-14)
-        {
-            return null;
-        }
-
-        var (index, drop) = Standards
-            .Select((point, i) => Residuals[i] * Residuals[i] / Math.Max(1e-9, 1 - Leverage(point.Reference)))
-            .Index()
-            .MaxBy(each => each.Item);
-        var ratio = drop / (Math.Max(0, Rss - drop) / (DegreesOfFreedom - 1));
-        return Coverage.FTail(ratio, 1, DegreesOfFreedom - 1) * Standards.Count < 0.01 ? index : null;
-    }
+    /// <summary>How far the worst level's mean is from the line, scaled by the weights to this reference value.</summary>
+    internal double WorstMisfit(double reference) =>
+        _line.Levels.Max(level => Math.Abs(level.Average(_line.Residual)) * Math.Sqrt(Variance(reference) / Variance(level.Key)));
 }

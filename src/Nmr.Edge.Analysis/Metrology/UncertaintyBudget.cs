@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
@@ -78,11 +79,14 @@ public sealed class UncertaintyBudget
     /// <summary>A result of the line, from independent sources. Those that add nothing are left out.</summary>
     internal static Estimate Estimate(double value, string unit, IEnumerable<BudgetSource> sources)
     {
-        var budget = new UncertaintyBudget([.. sources.Where(source => source.Contribution != 0)]);
+        BudgetSource[] all = [.. sources.Where(source => source.Contribution != 0)];
+        var noise = new UncertaintyBudget([.. all.Where(source => !source.IsDoubt)]);
 
         // With very few degrees of freedom, Welch-Satterthwaite can make an interval narrower than one of its own parts.
-        var widest = budget.Sources.Select(source => source.Contribution * StudentT.Coverage95(source.DegreesOfFreedom));
-        return new Estimate(new Quantity(value, budget.U, widest.Aggregate(budget.U95, Math.Max), unit), budget);
+        var widest = noise.Sources.Select(source => source.Contribution * StudentT.Coverage95(source.DegreesOfFreedom));
+        var plain = new Quantity(value, noise.U, widest.Aggregate(noise.U95, Math.Max), unit);
+        Doubt[] doubts = [.. all.Where(source => source.IsDoubt).Select(source => source.AsDoubt)];
+        return new Estimate(plain.Widen(doubts), doubts.Length == 0 ? noise : new UncertaintyBudget(all));
     }
 
     internal double DegreesOfGroup(int group) => Sources.Where((_, i) => Groups[i] == group).Min(source => source.DegreesOfFreedom);

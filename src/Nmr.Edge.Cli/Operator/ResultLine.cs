@@ -12,6 +12,7 @@ internal static class ResultLine
     public static string Format(Result result, bool withInstrument = false)
     {
         var invalid = result.Verdict == Verdict.Invalid;
+        var causes = result.Values.Values.Take(ValuesShown).SelectMany(value => value.WidenedBy, (_, cause) => cause.Name).Distinct().ToList();
         string?[] parts =
         [
             withInstrument ? result.Instrument : null,
@@ -25,6 +26,7 @@ internal static class ResultLine
                 : result.Values.Take(ValuesShown).Select(value => $"{value.Key} {value.Value}".PadRight(20)),
             result.Class?.PadRight(10),
             result.Flags.Count > 0 ? $"[{string.Join(", ", result.Flags)}]" : null,
+            !invalid && causes.Count > 0 ? $"widened by {string.Join(", ", causes)}" : null,
             result.Simulated ? "(simulated)" : null,
         ];
         return Terminal.Plain(string.Join("  ", parts.OfType<string>()).TrimEnd());

@@ -33,7 +33,7 @@ internal sealed record CompoundTable(
 
     /// <param name="read">Reads a standard's run from its path.</param>
     /// <exception cref="InputException">The file is wrong, or its standards give no line.</exception>
-    public static CompoundTable Load(string path, PeakOptions options, Func<string, MassRun> read)
+    public static CompoundTable Load(string path, PeakOptions options, Func<string, MassRun> read, Weighting weighting = Weighting.None)
     {
         var root = TomlSection.Parse(InputFile.Load(path), Format);
         root.Allow("format", "unit", "internal_standard", "compound", "standard");
@@ -93,7 +93,7 @@ internal sealed record CompoundTable(
 
         CalibratedCompound Calibrated(TargetCompound target, TomlSection section)
         {
-            var line = Line(points[target], section);
+            var line = Line(points[target], weighting, section);
             return new(target, points[target], line, [.. doubts[target], .. line.Fit.Flags]);
         }
     }
@@ -127,11 +127,11 @@ internal sealed record CompoundTable(
         );
     }
 
-    private static CalibrationLine Line(List<CalibrationPoint> standards, TomlSection compound)
+    private static CalibrationLine Line(List<CalibrationPoint> standards, Weighting weighting, TomlSection compound)
     {
         try
         {
-            return new CalibrationLine(standards);
+            return new CalibrationLine(standards, weighting);
         }
         catch (ArgumentException error)
         {

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Station.Documents;
 using Nmr.Edge.Station.Methods.Steps;
@@ -35,8 +36,8 @@ public sealed partial class CalibrationStore(string dataFolder)
             ?? throw Unknown("which measured value it takes, such as --signal amplitude_per_gram");
         var unit = request.Unit ?? earlier?.Unit ?? throw Unknown("its unit, such as --unit %");
         var standards = new MeasuredStandards(dataFolder, request, signal);
-        standards.RequireLine(request.Source);
-        var body = standards.ToToml(request.Property ?? earlier?.Property ?? name, unit);
+        var weighting = standards.RequireLine(request.Source, request.Weighting ?? earlier?.Line.Weighting ?? Weighting.None);
+        var body = standards.ToToml(request.Property ?? earlier?.Property ?? name, unit, weighting);
         standards.RequireOneSetOfConditions(Parse(name, request.Source, Stamp(body, 0)), request.Source);
 
         using var turn = TakeTurn(name);
@@ -77,10 +78,32 @@ public sealed partial class CalibrationStore(string dataFolder)
     }
 
     /// <summary>Puts a version into use. A file written by hand that it replaces is first kept as a version of its own.</summary>
+    /// <remarks>One that fails its lack-of-fit test, or has a suspect standard, is refused.</remarks>
     /// <param name="version">0 returns to the shipped one.</param>
-    public CalibrationVersion Activate(string name, int version)
+    public CalibrationVersion Activate(string name, int version) => Activate(name, version, force: false);
+
+    /// <summary>Puts what <see cref="Fit"/> gave into use, and keeps its flags.</summary>
+    public CalibrationVersion Activate(CalibrationVersion fitted) => Activate(fitted, force: false);
+
+    internal CalibrationVersion Activate(CalibrationVersion fitted, bool force)
+    {
+        Activate(fitted.Name, fitted.Version, force);
+        return fitted with { IsActive = true };
+    }
+
+    /// <param name="force">Takes a faulty line too. Every result that it gives then carries the fault's flag.</param>
+    internal CalibrationVersion Activate(string name, int version, bool force)
     {
         var file = Open(Checked(name), version);
+        if (!force && file.Line.Fit.Faults.Select(flag => $"{flag.Name}: {flag.Message}").ToList() is [_, ..] faults)
+        {
+            throw new InputException(
+                name,
+                $"version {version} is kept, but was not put into use. {string.Join(' ', faults)} "
+                    + "To use it all the same, with every result flagged, give --force, or \"force\" in a remote command."
+            );
+        }
+
         using var turn = TakeTurn(name);
         KeepHandWritten(name);
         Directory.CreateDirectory(Path.Join(dataFolder, CalibrationFile.Kind));
@@ -94,13 +117,6 @@ public sealed partial class CalibrationStore(string dataFolder)
         }
 
         return new CalibrationVersion(name, file, isActive: true);
-    }
-
-    /// <summary>Puts what <see cref="Fit"/> gave into use, and keeps its flags.</summary>
-    public CalibrationVersion Activate(CalibrationVersion fitted)
-    {
-        Activate(fitted.Name, fitted.Version);
-        return fitted with { IsActive = true };
     }
 
     /// <summary>A name becomes part of a path, and may come from the network.</summary>
@@ -118,8 +134,12 @@ public sealed partial class CalibrationStore(string dataFolder)
     [GeneratedRegex(@"^[ \t]*(format|version)[ \t]*=.*\n?", RegexOptions.Multiline)]
     private static partial Regex StampLines();
 
+    [GeneratedRegex(@"^[ \t]*[""']?weights[""']?[ \t]*=", RegexOptions.Multiline)]
+    private static partial Regex WeightsLine();
+
     private static string Stamp(string text, int version) =>
-        $"format = {CalibrationFile.Format}\nversion = {version}\n{StampLines().Replace(text, "")}";
+        $"format = {(WeightsLine().IsMatch(text) ? CalibrationFile.Format : CalibrationFile.UnweightedFormat)}\n"
+        + $"version = {version}\n{StampLines().Replace(text, "")}";
 
     private static CalibrationFile Parse(string name, string source, string text) =>
         new(new Document(name, new InputFile(source, Encoding.UTF8.GetBytes(text))));

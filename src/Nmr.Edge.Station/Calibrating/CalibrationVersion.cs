@@ -23,6 +23,9 @@ public sealed record CalibrationRequest(string Name, IReadOnlyList<(string Sampl
 
     /// <summary>Uses every result from this seq on. Null uses those within a day of the newest standard.</summary>
     public long? Since { get; init; }
+
+    /// <summary>Null keeps the weights of the calibration in use, or takes none.</summary>
+    internal Weighting? Weighting { get; init; }
 }
 
 /// <summary>One version of a calibration.</summary>

@@ -74,7 +74,7 @@ internal sealed class MeasuredStandards
         result.Verdict != Verdict.Invalid || (result.Flags is [var first, ..] && Judgement.CalibrationFlags.Contains(first));
 
     /// <summary>The file, less its format and version.</summary>
-    public string ToToml(string property, string unit)
+    public string ToToml(string property, string unit, Weighting weighting)
     {
         var newest = _standards[^1].Result;
         List<string> lines =
@@ -84,6 +84,7 @@ internal sealed class MeasuredStandards
             $"unit = {Quoted(unit)}",
             $"signal = {Quoted(_signal)}",
             $"simulated = {(_standards.Exists(standard => standard.Result.Simulated) ? "true" : "false")}",
+            .. weighting == Weighting.None ? [] : new[] { $"weights = {Quoted(weighting.Name())}" },
             "",
             "standards = [",
             .. _standards.OrderBy(standard => standard.Reference).Select(standard => Row(standard.Result, standard.Reference)),
@@ -126,13 +127,13 @@ internal sealed class MeasuredStandards
     }
 
     /// <summary>Refuses standards that make no line, and says what was left out, which is often the cause.</summary>
-    public void RequireLine(string source)
+    /// <returns>The weights that the line took.</returns>
+    public Weighting RequireLine(string source, Weighting weighting)
     {
         try
         {
-            _ = new CalibrationLine([
-                .. _standards.Select(each => new CalibrationPoint(each.Reference, each.Result.Values[_signal].Value, 0)),
-            ]);
+            var points = _standards.Select(each => new CalibrationPoint(each.Reference, each.Result.Values[_signal].Value, 0));
+            return new CalibrationLine([.. points], weighting).Fit.Weighting;
         }
         catch (ArgumentException error)
         {

@@ -1,4 +1,5 @@
 using Nmr.Edge.Acquisition.MassSpectrometer;
+using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
@@ -16,11 +17,22 @@ internal sealed record Judgement(
     IReadOnlyList<string> Notes
 )
 {
-    public const string NearLimit = "near-limit";
+    public const string NearLimit = "near-limit",
+        TooUncertain = "too-uncertain";
 
     /// <summary>What calibrations and models say of a sample that was valid until then, and that new ones would say afresh.</summary>
     public static IReadOnlyList<string> CalibrationFlags { get; } =
-    [CalibrateStep.NotCalibrated, CalibrateStep.Mismatch, CalibrateStep.Outside, ModelStep.Mismatch, "outlier", "ambiguous-class"];
+    [
+        CalibrateStep.NotCalibrated,
+        CalibrateStep.Mismatch,
+        CalibrateStep.Outside,
+        LineFit.MisfitFlag,
+        LineFit.SuspectFlag,
+        ModelStep.Mismatch,
+        "outlier",
+        "ambiguous-class",
+        TooUncertain,
+    ];
 
     public static Judgement Of(Sample sample, Method method)
     {
@@ -83,7 +95,18 @@ internal sealed record Judgement(
                 breaches.Add(limit.Breach(value));
             }
 
-            if (limit.IsNear(value))
+            if (limit.IsNarrowerThan(value))
+            {
+                var cause = value.WidenedBy is [var largest, ..] ? $" It was widened by {largest.Name}." : "";
+                findings.Flags.Add(
+                    Flag.Invalid(
+                        TooUncertain,
+                        $"The 95 % interval of {limit.Name}, {value.ToString().Trim()}, is wider than its whole specification.{cause} "
+                            + "Improve the measurement or the calibration, or widen the limits."
+                    )
+                );
+            }
+            else if (limit.IsNear(value))
             {
                 findings.Flags.Add(Flag.Warning(NearLimit, $"A limit of {limit.Name} lies within its 95 % interval."));
             }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Calibrating;
@@ -38,7 +39,7 @@ public sealed class LineCommands
         desk.Add(new RemoteCommand("measure", Role.Operator, ["sample", "mass_g", "temperature_c", "lot", "operator"], line.MeasureAsync));
         desk.Add(new RemoteCommand("method", Role.Operator, ["name", "text", "replace"], methods.RunAsync));
         desk.Add(new RemoteCommand("tune", Role.Operator, [], line.Tune));
-        string[] calibration = ["name", "version", "standards", "signal", "property", "unit", "since", "activate"];
+        string[] calibration = ["name", "version", "standards", "signal", "property", "unit", "since", "weights", "activate", "force"];
         desk.Add(new RemoteCommand("calibrate", Role.Operator, calibration, call => Task.Run(() => line.Calibrate(call))));
         desk.Add(new RemoteCommand("acknowledge", Role.Operator, ["alarm"], line.Acknowledge));
         desk.Add(new RemoteCommand("signal", Role.Viewer, ["seq"], call => Task.Run(() => line.Signal(call))));
@@ -58,6 +59,7 @@ public sealed class LineCommands
             ["slope"] = Finite(made.Line.Slope.Value),
             ["intercept"] = Finite(made.Line.Intercept.Value),
             ["r2"] = Finite(made.Line.R2),
+            ["weights"] = made.Line.Weighting.Name(),
             ["flags"] = new JsonArray([.. made.Flags.Select(flag => (JsonNode)flag.Name)]),
         };
 
@@ -151,9 +153,10 @@ public sealed class LineCommands
     private Outcome Calibrate(CommandCall call)
     {
         var (store, name) = (new CalibrationStore(_journal.Folder), call.Text("name") ?? throw CommandCall.Missing("name"));
+        var force = call.Switch("force") == true;
         var made = (call.Count("version", 0), call.List("standards")) switch
         {
-            ({ } version, []) => store.Activate(name, (int)Math.Min(version, int.MaxValue)),
+            ({ } version, []) => store.Activate(name, (int)Math.Min(version, int.MaxValue), force),
             (null, [_, ..] standards) => Fit(standards),
             _ => throw new CommandException("Give either \"standards\", to fit a new version, or the \"version\" to put into use."),
         };
@@ -178,9 +181,13 @@ public sealed class LineCommands
                     Property = call.Text("property"),
                     Unit = call.Text("unit"),
                     Since = call.Count("since", 1),
+                    Weighting = call.Text("weights") is { } weights
+                        ? Weightings.Parse(weights)
+                            ?? throw new CommandException($"\"weights\" must be one of {string.Join(", ", Weightings.Names)}.")
+                        : null,
                 }
             );
-            return activate ? store.Activate(fitted) : fitted;
+            return activate ? store.Activate(fitted, force) : fitted;
         }
     }
 

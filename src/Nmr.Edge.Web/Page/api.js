@@ -1,7 +1,7 @@
 /** The service's API, as docs/api/openapi.json describes it. */
 
 /**
- * @typedef {{value: number | null, u: number | null, u95: number | null, unit: string}} Quantity
+ * @typedef {{value: number | null, u: number | null, u95: number | null, unit: string, widened_by?: Record<string, number>}} Quantity
  * @typedef {{dof: number | null, sources: {name: string, u: number, share: number}[]}} Budget
  * @typedef {"pass" | "fail" | "invalid"} Verdict
  * @typedef {{software: string, method_sha256: string, calibrations: Record<string, string>, file_sha256: string | null,

@@ -39,7 +39,7 @@ function uploadForm() {
 }
 
 /** @param {Record<string, string>} values */
-function fitCalibration({ name, standards, activate }) {
+function fitCalibration({ name, standards, weights, activate, force }) {
   const lines = standards
     .split("\n")
     .map((line) => line.trim())
@@ -50,7 +50,13 @@ function fitCalibration({ name, standards, activate }) {
   if (rows.includes(null)) {
     tell(`"${lines[rows.indexOf(null)]}" is not a sample's name, a space and a number with a decimal point.`, "refused");
   } else {
-    send("calibrate", { name, standards: rows.map((row) => ({ sample: row?.[1], value: Number(row?.[2]) })), activate: Boolean(activate) });
+    send("calibrate", {
+      name,
+      standards: rows.map((row) => ({ sample: row?.[1], value: Number(row?.[2]) })),
+      ...(weights ? { weights } : {}),
+      activate: Boolean(activate),
+      force: Boolean(force),
+    });
   }
 }
 
@@ -76,8 +82,10 @@ export function commands() {
     h("div"),
   ];
   const button = (/** @type {string} */ command, /** @type {string} */ label) => h("button", { onclick: () => send(command) }, label);
-  const activate = (/** @type {Record<string, string>} */ { which }) =>
-    send("calibrate", { name: which.split(" ")[0], version: Number(which.split(" ")[1]) });
+  const activate = (/** @type {Record<string, string>} */ { which, force }) =>
+    send("calibrate", { name: which.split(" ")[0], version: Number(which.split(" ")[1]), force: Boolean(force) });
+  const forceTick = () => tick("force", "Even if it fails its checks");
+  const weights = h("select", { name: "weights" }, ...choices(["", "none", "1/x", "1/x2", "auto"].map((name) => [name, name || "as before"])));
   const replay = form(
     "row",
     ({ from }) => send("replay", { from: Number(from) }),
@@ -105,7 +113,7 @@ export function commands() {
     ),
     card(
       "Calibration",
-      form("row", activate, field("Version", version, "wide"), h("button", {}, "Use version")),
+      form("row", activate, field("Version", version, "wide"), forceTick(), h("button", {}, "Use version")),
       form(
         "stack",
         fitCalibration,
@@ -114,7 +122,8 @@ export function commands() {
           "Standards that the line has measured: on each line a name (* is a wildcard), a space, and its reference value",
           h("textarea", { name: "standards", rows: 5, required: true, placeholder: "standard-10-* 10.0\nstandard-20-* 20.0" }),
         ),
-        h("div", "row spread", tick("activate", "Use it at once"), h("button", {}, "Fit calibration")),
+        field("Weights", weights),
+        h("div", "row spread", tick("activate", "Use it at once"), forceTick(), h("button", {}, "Fit calibration")),
       ),
     ),
   );

@@ -24,7 +24,9 @@ const settings = {
 function valuesCard({ values, verdict, notes, flags, class: sort }, { limits }) {
   const rows = Object.entries(values).map(([name, value]) => [
     name,
-    keep(quantity(value)),
+    value.widened_by
+      ? h("td", {}, quantity(value), note(`widened by ${Object.keys(value.widened_by).join(", ")}`))
+      : keep(quantity(value)),
     Object.hasOwn(limits, name) && `must be ${range(limits[name].min, limits[name].max, value.unit)}`,
   ]);
   return card(

@@ -136,6 +136,12 @@ public sealed class MqttContractTests : IDisposable
         var result = await MeasureOne();
         Assert.Equal(made.Text("data.sha256"), result.Text("provenance.calibrations.oil"));
         Assert.Equal(int.Parse(result.Text("sample").Split('-')[1], null) / 2.0, result.Number("values.oil.value"), 0.5);
+
+        var mistyped = string.Join(',', standards).Replace("\"value\": 20}", "\"value\": 22}");
+        var request = $"\"name\": \"oil\", \"standards\": [{mistyped}], \"weights\": \"1/x\", \"activate\": true";
+        Assert.Contains("not put into use", (await Send("calibrate", request)).Text("message"));
+        var forced = await Done("calibrate", request + ", \"force\": true");
+        Assert.Equal(("1/x", true), (forced.Text("data.weights"), forced.At("data.active").GetBoolean()));
         await Done("calibrate", "\"name\": \"oil\", \"version\": 0");
 
         await Done("method", "\"name\": \"t2-distribution\"");

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Nmr.Edge.Analysis.MassSpectrometry;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Results;
 
 namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 
@@ -60,7 +61,12 @@ internal sealed record MassSpectrumLine(
 
 internal sealed record MassMapLine(string File, double[] Times, int[] Mz, double[][] Intensities) : MassLine;
 
-internal sealed record AmountLine(string Name, Quantity Amount, Quantity Response, double? Time, IReadOnlyList<string> Flags);
+internal sealed record AmountLine(string Name, Quantity Amount, Quantity Response, double? Time, IReadOnlyList<string> Flags)
+{
+    public required string Weights { get; init; }
+
+    public ValueBudget? Budget { get; init; }
+}
 
 internal sealed record QuantifyLine(string File, IReadOnlyList<AmountLine> Compounds, bool Valid) : MassLine;
 

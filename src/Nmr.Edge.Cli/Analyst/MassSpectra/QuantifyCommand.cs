@@ -1,8 +1,10 @@
 using System.CommandLine;
+using Nmr.Edge.Analysis.Metrology;
 using Nmr.Edge.Cli.Shell;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Plots;
+using Nmr.Edge.Station.Results;
 using static Nmr.Edge.Cli.Analyst.MassSpectra.MassSettings;
 
 namespace Nmr.Edge.Cli.Analyst.MassSpectra;
@@ -32,7 +34,7 @@ internal static class QuantifyCommand
             "quantify",
             "Find the amounts of named compounds, from runs of standards.",
             "samples/*.cdf --compounds pcb.toml --out amounts.csv",
-            [Compounds, Out, .. Peaks, .. Reading],
+            [Compounds, WeightsSetting.Weights, Out, .. Peaks, .. Reading],
             [],
             Run
         );
@@ -51,7 +53,8 @@ internal static class QuantifyCommand
                 study.Values.Path(Compounds)
                     ?? throw new UsageException("ms quantify needs --compounds, with a TOML file of the compounds and their standards."),
                 PeakOptions(study.Values),
-                batch.Read
+                batch.Read,
+                WeightsSetting.Read(study.Values) ?? Weighting.None
             );
         }
         catch (InputException error)
@@ -85,6 +88,10 @@ internal static class QuantifyCommand
                                 amount.Peak?.Time,
                                 MassJson.Names(amount.Flags)
                             )
+                            {
+                                Weights = table.Compounds[i].Line.Fit.Weighting.Name(),
+                                Budget = amount.Budget is { } budget ? ValueBudget.Of(budget) : null,
+                            }
                     ),
                 ],
                 !flags.Any(flag => flag.Invalidates)
@@ -110,12 +117,25 @@ internal static class QuantifyCommand
                             each.Amount.ToString().Trim(),
                             Cell(each.Time, "F2"),
                             Cell(each.Response.Value),
-                            string.Join(' ', each.Flags),
+                            string.Join(' ', each.Flags.Concat(Remarks(each))),
                         ]
                         : new[] { each.Name, "-", "-", "-", string.Join(' ', each.Flags) }
                 ),
             ],
         };
+
+    private static IEnumerable<string> Remarks(AmountLine found)
+    {
+        if (found.Weights != Weighting.None.Name())
+        {
+            yield return $"(weights {found.Weights})";
+        }
+
+        if (found.Amount.WidenedBy.Count > 0)
+        {
+            yield return $"(widened by {string.Join(", ", found.Amount.WidenedBy.Select(cause => cause.Name))})";
+        }
+    }
 
     private static string Draw(CompoundTable table, List<QuantifyLine> lines) =>
         MassSpectrumPlots.Quantitation(

@@ -30,7 +30,7 @@ internal static class CalibrateCommand
                 "calibrate",
                 "Fit a calibration line to a table, test it, and read a sample from it.",
                 "standards.csv --predict 34.1 --predict 33.9 --plot line.svg",
-                [X, Y, Study.Plot, Study.Report, .. ReadSettings.Table],
+                [X, Y, WeightsSetting.Weights, Study.Plot, Study.Report, .. ReadSettings.Table],
                 Predict,
                 At,
                 Study.Timing
@@ -42,12 +42,13 @@ internal static class CalibrateCommand
     private static void Run(Study study)
     {
         var (path, readings, places) = (study.Flags.GetRequiredValue(Table), study.Numbers(Predict), study.Numbers(At));
+        var weighting = WeightsSetting.Read(study.Values) ?? Weighting.None;
         var table = study.Table(path);
         var (points, reference, signal) = StudyTables.Standards(table, study.Values.Text(X), study.Values.Text(Y));
-        var line = study.Analyse(path, () => new LineFit(points));
+        var line = study.Analyse(path, () => new LineFit(points, weighting));
         Quantity? prediction =
             readings.Length > 0 && line.HasSlope
-                ? study.Analyse(path, () => new CalibrationLine(points).Measure(readings, "").Quantity)
+                ? study.Analyse(path, () => new CalibrationLine(points, weighting).Measure(readings, "").Quantity)
                 : null;
         Quantity[] heights = [.. places.Select(line.SignalAt)];
 
@@ -56,6 +57,7 @@ internal static class CalibrateCommand
         if (prediction is { } found)
         {
             facts.Add(($"{reference} of the sample", $"{found}"));
+            facts.AddRange(found.WidenedBy.Select(cause => ("widened by", cause.Name)));
         }
 
         var reading = new ReportSection("Reading") { Facts = facts, Flags = [.. prediction is { } value ? Review(line, value) : []] };

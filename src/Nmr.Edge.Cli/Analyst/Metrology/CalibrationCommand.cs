@@ -33,6 +33,10 @@ internal sealed class CalibrationCommand(Installation installation)
         "Use every result from this one on. Default: those within a day of the newest standard."
     );
     private static readonly Option<bool> Now = new("--activate") { Description = "Put it into use at once." };
+    private static readonly Option<bool> Force = new("--force")
+    {
+        Description = "Put it into use despite a lack of fit or a suspect standard. Its results are flagged.",
+    };
 
     public Command Create() =>
         new("calibration", "Calibrate the line from standards that it has measured.\nExample: nmr-edge calibration fit oil standards.csv")
@@ -42,8 +46,9 @@ internal sealed class CalibrationCommand(Installation installation)
                     "fit",
                     "Fit the line through standards in the journal, show it, and keep it as a new version.",
                     "oil standards.csv --plot oil.svg",
-                    [Signal, Property, Unit, Column, Since, Study.Plot, Study.Report, .. ReadSettings.Table],
-                    Now
+                    [Signal, Property, Unit, Column, Since, WeightsSetting.Weights, Study.Plot, Study.Report, .. ReadSettings.Table],
+                    Now,
+                    Force
                 ),
                 Fit,
                 Name,
@@ -56,7 +61,7 @@ internal sealed class CalibrationCommand(Installation installation)
                 Name,
                 AnyVersion
             ),
-            Study.Runs(Part("activate", "Put a version into use, also while the line runs.", "oil 2", []), Activate, Name, Version),
+            Study.Runs(Part("activate", "Put a version into use, also while the line runs.", "oil 2", [], Force), Activate, Name, Version),
         };
 
     private static Command Part(string name, string summary, string example, Setting[] settings, params Option[] switches) =>
@@ -72,6 +77,12 @@ internal sealed class CalibrationCommand(Installation installation)
     private void Fit(Study study)
     {
         var (store, name) = (Store(study), study.Flags.GetRequiredValue(Name));
+        var (now, force) = (study.Flags.GetValue(Now), study.Flags.GetValue(Force));
+        if (force && !now)
+        {
+            throw new UsageException("--force goes with --activate. Without that, nothing is put into use.");
+        }
+
         var table = study.Table(study.Flags.GetRequiredValue(Table));
         var (samples, values) = StudyTables.References(table, study.Values.Text(Column), study.Values.Text(Property) ?? name);
         var made = store.Fit(
@@ -85,9 +96,20 @@ internal sealed class CalibrationCommand(Installation installation)
                 Property = study.Values.Text(Property),
                 Unit = study.Values.Text(Unit) ?? table.UnitOf(values),
                 Since = study.Values.Count(Since, least: 1),
+                Weighting = WeightsSetting.Read(study.Values),
             }
         );
-        Print(study, study.Flags.GetValue(Now) ? store.Activate(made) : made);
+        try
+        {
+            made = now ? store.Activate(made, force) : made;
+        }
+        catch (InputException refusal)
+        {
+            // The residuals show which standard to check, so they are still printed.
+            study.Fail(refusal.Message);
+        }
+
+        Print(study, made);
     }
 
     private void Show(Study study) =>
@@ -96,8 +118,11 @@ internal sealed class CalibrationCommand(Installation installation)
             Store(study).Get(study.Flags.GetRequiredValue(Name), study.Flags.GetValue(AnyVersion) is { } text ? ParseVersion(text) : null)
         );
 
-    private void Activate(Study study) =>
-        PrintList(study, [Store(study).Activate(study.Flags.GetRequiredValue(Name), ParseVersion(study.Flags.GetRequiredValue(Version)))]);
+    private void Activate(Study study)
+    {
+        var (name, version) = (study.Flags.GetRequiredValue(Name), ParseVersion(study.Flags.GetRequiredValue(Version)));
+        PrintList(study, [Store(study).Activate(name, version, study.Flags.GetValue(Force))]);
+    }
 
     private void List(Study study)
     {
@@ -127,7 +152,7 @@ internal sealed class CalibrationCommand(Installation installation)
             $"{each.Line.Standards.Count}",
             $"{each.Line.Slope.Value:G6}",
             $"{each.Line.R2:F6}",
-            each.Simulated ? "simulated" : "",
+            string.Join(' ', each.Line.Faults.Select(flag => flag.Name).Concat(each.Simulated ? ["simulated"] : [])),
         ];
 
     private static void Print(Study study, CalibrationVersion version)
@@ -146,7 +171,9 @@ internal sealed class CalibrationCommand(Installation installation)
                 ("calibration", title + (version.Simulated ? ", simulated" : "")),
                 (
                     "state",
-                    version.IsActive ? "active" : $"not in use. To use it: nmr-edge calibration activate {version.Name} {version.Version}"
+                    version.IsActive ? "active"
+                    : version.Line.Faults.Any() ? "not in use, and refused unless it is forced. Check its standards."
+                    : $"not in use. To use it: nmr-edge calibration activate {version.Name} {version.Version}"
                 ),
             ],
         };

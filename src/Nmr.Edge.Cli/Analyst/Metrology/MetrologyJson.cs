@@ -17,6 +17,8 @@ internal sealed record LinearityLine([property: JsonIgnore] LineFit Line) : Time
     public double Rss => Line.Rss;
     public int Dof => Line.DegreesOfFreedom;
     public MisfitLine? LackOfFit => Line.LackOfFit is { } test ? new(test.F, test.P, test.IsSignificant) : null;
+    public string Weights => Line.Weighting.Name();
+    public ScatterLine? UnequalScatter => Line.EqualScatter is { } test ? new(test.P, test.IsSignificant) : null;
     public double? DetectionLimit => Line.HasSlope ? Line.DetectionLimit : null;
     public double? QuantificationLimit => Line.HasSlope ? Line.QuantificationLimit : null;
     public IReadOnlyList<double> Residuals => Line.Residuals;
@@ -29,6 +31,8 @@ internal sealed record LinearityLine([property: JsonIgnore] LineFit Line) : Time
 }
 
 internal sealed record MisfitLine(double F, double P, bool Significant);
+
+internal sealed record ScatterLine(double P, bool Significant);
 
 internal sealed record PrecisionLine([property: JsonIgnore] PrecisionStudy Study) : TimedLine
 {

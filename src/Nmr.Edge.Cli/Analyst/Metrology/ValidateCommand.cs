@@ -27,7 +27,7 @@ internal static class ValidateCommand
                 "validate",
                 "Write a validation report as one self-contained HTML page. A part with no table is marked as not studied.",
                 "--calibration standards.csv --precision analysts.csv --budget budget.csv --out validation.html",
-                [Calibration, Trueness, Precision, Robust, Budget, Title, Out, .. ReadSettings.Table],
+                [Calibration, Trueness, Precision, Robust, Budget, WeightsSetting.Weights, Title, Out, .. ReadSettings.Table],
                 Study.Timing
             ),
             Run
@@ -41,10 +41,11 @@ internal static class ValidateCommand
             throw new UsageException("Give at least one of --calibration, --trueness, --precision, --robustness and --budget.");
         }
 
+        var weighting = WeightsSetting.Read(study.Values) ?? Weighting.None;
         var standards = Part(
             Calibration,
             path => StudyTables.Standards(study.Table(path)),
-            read => Tuple.Create(new LineFit(read.Points), read)
+            read => Tuple.Create(new LineFit(read.Points, weighting), read)
         );
         var line = standards?.Item1;
         var materials = Part(Trueness, study.Table, StudyTables.Materials);

@@ -131,16 +131,10 @@ internal sealed class CalibrateStep : AnalysisStep
         && sample.Mass is { } mass
             ?
             [
-                BudgetSource.Of(name[..^PerGram.Length], whole) with
-                {
-                    Sensitivity = 1 / mass.Value,
-                },
-                BudgetSource.Of(Findings.Mass, mass) with
-                {
-                    Sensitivity = -signal.Value / mass.Value,
-                },
+                .. BudgetSource.Parts(name[..^PerGram.Length], whole, 1 / mass.Value),
+                .. BudgetSource.Parts(Findings.Mass, mass, -signal.Value / mass.Value),
             ]
-            : [BudgetSource.Of(name, signal)];
+            : [.. BudgetSource.Parts(name, signal)];
 
     private void Measure(CalibrationFile file, Quantity signal, Sample sample, Findings findings)
     {
@@ -148,6 +142,9 @@ internal sealed class CalibrateStep : AnalysisStep
         var estimate = line.Measure(signal.Value, Sources(file.Signal, signal, sample, findings), file.Unit);
         findings.Report(_property, estimate);
         findings.Use(new UsedCalibration("calibration", file.Document.Name, file.Version, file.Document.Sha256));
+
+        // From the standards themselves, so it is the same whether the file was forced into use, written by hand or kept from before.
+        findings.Flags.AddRange(line.Fit.Faults.Select(flag => flag with { Message = $"Calibration \"{file.Document.Name}\": {flag.Message}" }));
         var property = estimate.Quantity;
         if (property.Value + 2 * property.U95 < line.Lowest || property.Value - 2 * property.U95 > line.Highest)
         {

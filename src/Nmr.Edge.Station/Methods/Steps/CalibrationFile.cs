@@ -5,17 +5,21 @@ using Nmr.Edge.Station.Documents;
 namespace Nmr.Edge.Station.Methods.Steps;
 
 /// <summary>A calibration, read and checked. Format 2 adds its version, its date and where each standard came from.</summary>
+/// <remarks>Format 3 adds the weights.</remarks>
 internal sealed class CalibrationFile
 {
     public const string Kind = "calibrations";
-    public const int Format = 2;
+
+    /// <summary>A file without weights keeps the older format, so that an earlier release still reads it.</summary>
+    public const int UnweightedFormat = 2,
+        Format = 3;
 
     /// <exception cref="Formats.InputException">It has a mistake, or its standards make no line.</exception>
     public CalibrationFile(Document document)
     {
         Document = document;
         var root = TomlSection.Parse(document.File, Format);
-        root.Allow("version", "measured", "property", "unit", "signal", "simulated", "standards", "conditions");
+        root.Allow("version", "measured", "property", "unit", "signal", "simulated", "weights", "standards", "conditions");
         Version = root.Count("version", 0, int.MaxValue) ?? 0;
         Measured = root.Text("measured");
         Property = root.Text("property") ?? throw root.Missing("property");
@@ -23,11 +27,12 @@ internal sealed class CalibrationFile
         Signal = root.Text("signal") ?? throw root.Missing("signal");
         Simulated = root.Switch("simulated") ?? false;
         Conditions = new CalibrationConditions(root, Signal);
+        var weighting = Weightings.Parse(root.Choice("weights", Weightings.Names)) ?? Weighting.None;
         CalibrationPoint[] standards = [.. root.Sections("standards").Select(ReadStandard)];
         Samples = [.. root.Sections("standards").Select(standard => standard.Text("sample"))];
         try
         {
-            Line = new CalibrationLine(standards);
+            Line = new CalibrationLine(standards, weighting);
         }
         catch (ArgumentException error)
         {
