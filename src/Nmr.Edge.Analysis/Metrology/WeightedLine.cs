@@ -90,7 +90,7 @@ internal sealed class WeightedLine
         var (first, drop) = Worst();
         if (Tail(drop, 1) * Standards.Count < 0.01)
         {
-            return [first];
+            return IsOwnNoise(Standards[first]) ? [] : [first];
         }
 
         var (second, further) = Without(first).Worst();
@@ -100,6 +100,10 @@ internal sealed class WeightedLine
         double Tail(double gain, int count) =>
             Coverage.FTail(gain / count / (Math.Max(0, Rss - gain) / (DegreesOfFreedom - count)), count, DegreesOfFreedom - count);
     }
+
+    /// <summary>The others may agree better than their noise by luck, and that is no fault of this one.</summary>
+    private bool IsOwnNoise(CalibrationPoint point) =>
+        Math.Abs(Residual(point)) < 4 * point.SignalUncertainty * Math.Sqrt(1 - Leverage(point.Reference) / Variance(point.Reference));
 
     /// <summary>The standard without which the sum of squares falls most, and by how much.</summary>
     private (int Place, double Drop) Worst() =>

@@ -132,7 +132,9 @@ internal sealed class MeasuredStandards
     {
         try
         {
-            var points = _standards.Select(each => new CalibrationPoint(each.Reference, each.Result.Values[_signal].Value, 0));
+            var points = _standards
+                .Select(each => (each.Reference, Signal: each.Result.Values[_signal]))
+                .Select(each => new CalibrationPoint(each.Reference, each.Signal.Value, each.Signal.U));
             return new CalibrationLine([.. points], weighting).Fit.Weighting;
         }
         catch (ArgumentException error)

@@ -33,6 +33,15 @@ public sealed class CalibrationTrustTests(ITestOutputHelper output)
     }
 
     [Theory]
+    [InlineData(0.01, true)]
+    [InlineData(0.1, false)]
+    public void A_standard_that_its_own_noise_explains_is_no_suspect(double u, bool isSuspect)
+    {
+        var line = new LineFit([new(1, 1.01, u), new(2, 1.99, u), new(3, 3.3, u), new(4, 4.01, u), new(5, 4.99, u), new(6, 6, u)]);
+        Assert.Equal(isSuspect, line.Faults.Any());
+    }
+
+    [Theory]
     [InlineData("equal", "auto")]
     [InlineData("equal", "1/x2")]
     [InlineData("growing", "auto")]
