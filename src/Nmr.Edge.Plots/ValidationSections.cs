@@ -27,7 +27,8 @@ public static class ValidationSections
         return new ReportSection("Linearity")
         {
             Explanation =
-                $"The line is fitted by {(isWeighted ? "weighted" : "ordinary")} least squares. Each ± is the half-width of a 95 % interval. "
+                $"The line is fitted by {(isWeighted ? "weighted" : "ordinary")} least squares. "
+                + "Each ± is the half-width of a 95 % interval. "
                 + "The lack-of-fit test compares the levels' distance from the line with the scatter of their repeats.",
             Conclusion = $"R² {line.R2:F6} from {line.Lowest:G6} to {line.Highest:G6}. Lack of fit: {misfit}.",
             Facts =

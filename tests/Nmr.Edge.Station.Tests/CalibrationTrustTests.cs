@@ -94,7 +94,11 @@ public sealed class CalibrationTrustTests : IDisposable
         var section = Formats.Toml.TomlSection.Parse(InputFile.Load(_data.Write("step.toml", "calibration = 'amount'")), 1);
         var findings = new Findings
         {
-            Values = { ["amplitude"] = Reading(8, 0.3).Widen(new Doubt("baseline", 0.4 * 1.96)), ["amplitude_per_gram"] = Reading(4, 0.25) },
+            Values =
+            {
+                ["amplitude"] = Reading(8, 0.3).Widen(new Doubt("baseline", 0.4 * 1.96)),
+                ["amplitude_per_gram"] = Reading(4, 0.25),
+            },
         };
 
         CalibrateStep.Read(section, context).Apply(new Sample("x", null) { Mass = Reading(2, 0) }, findings);
@@ -116,12 +120,11 @@ public sealed class CalibrationTrustTests : IDisposable
         return new CalibrationStore(_data.Root);
     }
 
-    private void Write(string head, IEnumerable<(double Reference, double Signal)> standards, string signal = "mass") =>
-        _data.Write(
-            "calibrations/amount.toml",
-            $"{head}\nproperty = 'amount'\nunit = 'ng'\nsignal = '{signal}'\n"
-                + $"standards = [{string.Join(", ", standards.Select(each => $"{{ reference = {each.Reference}, signal = {each.Signal} }}"))}]"
-        );
+    private void Write(string head, IEnumerable<(double Reference, double Signal)> standards, string signal = "mass")
+    {
+        var rows = string.Join(", ", standards.Select(each => $"{{ reference = {each.Reference}, signal = {each.Signal} }}"));
+        _data.Write("calibrations/amount.toml", $"{head}\nproperty = 'amount'\nunit = 'ng'\nsignal = '{signal}'\nstandards = [{rows}]");
+    }
 
     private Judgement Judge(Quantity mass, string limit)
     {

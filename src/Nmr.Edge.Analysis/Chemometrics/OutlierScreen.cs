@@ -19,7 +19,7 @@ internal sealed record OutlierScreen(PrincipalComponents Components, double T2Li
 
     /// <param name="components">How many to find, exactly. Null finds a few roughly, which is all that screening needs.</param>
     /// <param name="falseAlarm">That of T², and that of Q.</param>
-    /// <returns>The screen, and the rows that are far out even when they are left out. A few in 100 pass the screen's limits by chance.</returns>
+    /// <returns>The screen, and the rows that are too far out for chance, which puts a few in 100 over the screen's limits.</returns>
     public static (OutlierScreen Screen, int[] Odd) Of(double[][] centred, SampleGroups groups, int? components, double falseAlarm)
     {
         var samples = groups.Count(groups.All);
@@ -72,7 +72,7 @@ internal sealed record OutlierScreen(PrincipalComponents Components, double T2Li
     }
 
     /// <summary>A new sample varies little along a component that is only the training set's noise, so such ones count for less.</summary>
-    /// <remarks>T² is then a sum of unequal squares, which Satterthwaite's rule takes as a multiple of a sum of fewer equal ones.</remarks>
+    /// <remarks>T² is then a sum of unequal squares, which Satterthwaite's rule scales to a sum of fewer equal ones.</remarks>
     /// <param name="squares">Each row's terms of T², when it was left out.</param>
     private static double LimitOfT2(double[][] squares, int components, int samples, double falseAlarm)
     {

@@ -78,7 +78,12 @@ public static class Quantitation
             : null;
         var amount = estimate?.Quantity ?? Unknown(unit);
         var outside = response.Peak is not null && (amount.Value + amount.U95 < line.Lowest || amount.Value - amount.U95 > line.Highest);
-        return response with { Value = amount, Budget = estimate?.Budget, Flags = outside ? [.. response.Flags, MassFlags.OutsideCalibration] : response.Flags };
+        return response with
+        {
+            Value = amount,
+            Budget = estimate?.Budget,
+            Flags = outside ? [.. response.Flags, MassFlags.OutsideCalibration] : response.Flags,
+        };
     }
 
     private static Quantity Unknown(string unit) => new(double.NaN, double.NaN, double.NaN, unit);

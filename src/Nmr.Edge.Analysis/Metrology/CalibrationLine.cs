@@ -76,7 +76,9 @@ public sealed class CalibrationLine
     private void AddRival(string name, IReadOnlyList<CalibrationPoint> standards, Weighting weighting)
     {
         // Without its suspects a line may have one level left, or one signal.
-        var varies = standards.Any(point => point.Reference != standards[0].Reference) && standards.Any(point => point.Signal != standards[0].Signal);
+        var varies =
+            standards.Any(point => point.Reference != standards[0].Reference)
+            && standards.Any(point => point.Signal != standards[0].Signal);
         if (varies && new LineFit(standards, weighting) is { HasSlope: true } fit)
         {
             _rivals.Add((name, new CalibrationLine(fit)));

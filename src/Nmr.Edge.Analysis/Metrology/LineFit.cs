@@ -61,7 +61,9 @@ public sealed class LineFit
         }
 
         LackOfFit = _line.TestLackOfFit();
-        BetterWeighting = (Weighting == Weighting.None ? EqualScatter : ScatterTest.Of(_line)) is { IsSignificant: true } test ? test.Rival : null;
+        BetterWeighting = (Weighting == Weighting.None ? EqualScatter : ScatterTest.Of(_line)) is { IsSignificant: true } test
+            ? test.Rival
+            : null;
 
         // Under the wrong weights, an ordinary standard from the noisy end looks wrong.
         Suspects = (BetterWeighting is { } better ? _line.With(better) : _line).Suspects();
@@ -123,7 +125,7 @@ public sealed class LineFit
             {
                 yield return Flag.Warning(
                     "unequal-scatter",
-                    $"The standards' scatter {(better > Weighting ? "grows with the reference value" : "grows less than the weights assume")}, "
+                    $"The standards' scatter {(better > Weighting ? "grows with the amount" : "grows less than the weights assume")}, "
                         + $"so intervals are wider than they need be. Fit with --weights {better.Name()}."
                 );
             }

@@ -7,7 +7,7 @@ namespace Nmr.Edge.Analysis.Metrology;
 /// <param name="Rival">The best of the other weightings.</param>
 internal sealed record ScatterTest(double P, Weighting Rival)
 {
-    /// <summary>What the other standards must show for the rival, in deviance, if it too leaves a suspect. Otherwise any gain will do.</summary>
+    /// <summary>The gain in deviance that the other standards must show for a rival that leaves a suspect too.</summary>
     private const double Corroboration = 2;
 
     /// <summary>At 1 %, since a line whose scatter is equal should seldom be changed or widened.</summary>
@@ -34,10 +34,15 @@ internal sealed record ScatterTest(double P, Weighting Rival)
 
     private static (Weighting Rival, double Gain) Best(WeightedLine line)
     {
-        var rivals = new[] { Weighting.None, Weighting.InverseX, Weighting.InverseSquare }.Except([line.Weighting]).Select(line.With).ToList();
+        var rivals = new[] { Weighting.None, Weighting.InverseX, Weighting.InverseSquare }
+            .Except([line.Weighting])
+            .Select(line.With)
+            .ToList();
         var isBent = rivals.Append(line).All(each => each.TestLackOfFit() is { IsSignificant: true });
         return rivals
-            .Select(rival => (rival.Weighting, Gain: isBent ? line.DevianceOfRepeats - rival.DevianceOfRepeats : line.Deviance - rival.Deviance))
+            .Select(rival =>
+                (rival.Weighting, Gain: isBent ? line.DevianceOfRepeats - rival.DevianceOfRepeats : line.Deviance - rival.Deviance)
+            )
             .MaxBy(each => each.Gain);
     }
 }

@@ -78,7 +78,7 @@ internal sealed class WeightedLine
             : null;
     }
 
-    /// <summary>The place of the largest externally studentised residual, if it is significant at 1 % after Bonferroni's correction.</summary>
+    /// <summary>The largest externally studentised residual, if it is significant at 1 % after Bonferroni's correction.</summary>
     /// <remarks>Two standards whose labels were swapped hide each other from that test, so the worst two are then tried together.</remarks>
     public int[] Suspects()
     {

@@ -18,5 +18,6 @@ internal static class Weightings
     public static string Name(this Weighting weighting) => Names[(int)weighting];
 
     /// <returns>Null for a name that is none of <see cref="Names"/>.</returns>
-    public static Weighting? Parse(string? name) => Enum.GetValues<Weighting>().Cast<Weighting?>().FirstOrDefault(each => each?.Name() == name);
+    public static Weighting? Parse(string? name) =>
+        Enum.GetValues<Weighting>().Cast<Weighting?>().FirstOrDefault(each => each?.Name() == name);
 }

@@ -12,7 +12,11 @@ internal static class ResultLine
     public static string Format(Result result, bool withInstrument = false)
     {
         var invalid = result.Verdict == Verdict.Invalid;
-        var causes = result.Values.Values.Take(ValuesShown).SelectMany(value => value.WidenedBy, (_, cause) => cause.Name).Distinct().ToList();
+        var causes = result
+            .Values.Values.Take(ValuesShown)
+            .SelectMany(value => value.WidenedBy, (_, cause) => cause.Name)
+            .Distinct()
+            .ToList();
         string?[] parts =
         [
             withInstrument ? result.Instrument : null,

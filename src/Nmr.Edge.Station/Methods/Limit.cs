@@ -24,7 +24,7 @@ internal sealed record Limit(string Name, double Min, double Max)
     /// <summary>Whether an end lies within the value's 95 % interval, so that the verdict could have gone either way.</summary>
     public bool IsNear(Quantity value) => Math.Min(Math.Abs(value.Value - Min), Math.Abs(value.Value - Max)) < value.U95;
 
-    /// <summary>Whether the value's 95 % interval is wider than the whole range, so that no sample could be shown to lie within it.</summary>
+    /// <summary>Whether the value's 95 % interval is wider than the whole range, so that it could never lie within it.</summary>
     /// <remarks>A positive max alone is taken to start at zero, but only for a value that is near it: a clear breach still fails.</remarks>
     public bool IsNarrowerThan(Quantity value) =>
         double.IsFinite(Min) ? 2 * value.U95 > Max - Min : Max > 0 && 2 * value.U95 > Max && IsNear(value);

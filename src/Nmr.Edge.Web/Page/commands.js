@@ -85,7 +85,8 @@ export function commands() {
   const activate = (/** @type {Record<string, string>} */ { which, force }) =>
     send("calibrate", { name: which.split(" ")[0], version: Number(which.split(" ")[1]), force: Boolean(force) });
   const forceTick = () => tick("force", "Even if it fails its checks");
-  const weights = h("select", { name: "weights" }, ...choices(["", "none", "1/x", "1/x2", "auto"].map((name) => [name, name || "as before"])));
+  const weightings = choices(["", "none", "1/x", "1/x2", "auto"].map((name) => [name, name || "as before"]));
+  const weights = h("select", { name: "weights" }, ...weightings);
   const replay = form(
     "row",
     ({ from }) => send("replay", { from: Number(from) }),

@@ -144,7 +144,9 @@ internal sealed class CalibrateStep : AnalysisStep
         findings.Use(new UsedCalibration("calibration", file.Document.Name, file.Version, file.Document.Sha256));
 
         // From the standards themselves, so it is the same whether the file was forced into use, written by hand or kept from before.
-        findings.Flags.AddRange(line.Fit.Faults.Select(flag => flag with { Message = $"Calibration \"{file.Document.Name}\": {flag.Message}" }));
+        findings.Flags.AddRange(
+            line.Fit.Faults.Select(flag => flag with { Message = $"Calibration \"{file.Document.Name}\": {flag.Message}" })
+        );
         var property = estimate.Quantity;
         if (property.Value + 2 * property.U95 < line.Lowest || property.Value - 2 * property.U95 > line.Highest)
         {
