@@ -10,6 +10,11 @@ internal static class ReadFlags
         "Nothing gives the unit of time, so I took seconds. Set it with --time-unit s, ms or us."
     );
 
+    public static readonly Flag Diffusion = Flag.Invalid(
+        "diffusion-data",
+        "The file holds a diffusion experiment. Its axis is a gradient, so the decay gives no relaxation time."
+    );
+
     /// <summary>A warning where there are fewer rows than were planned, else nothing.</summary>
     public static IReadOnlyList<Flag> IfStopped(long finished, long? planned) =>
         finished < planned

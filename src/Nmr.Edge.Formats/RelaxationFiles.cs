@@ -61,6 +61,34 @@ public static class RelaxationFiles
     /// <exception cref="InputException">The file is damaged, ambiguous, or in no known format.</exception>
     public static IReadOnlyList<Signal> ReadSignals(InputFile file, ReadOptions options)
     {
+        var signals = ReadByContent(file, options);
+        return ParameterFile.Beside(file.Path) switch
+        {
+            { IsDiffusion: true } => [.. signals.Select(signal => signal with { Flags = [.. signal.Flags.Union([ReadFlags.Diffusion])] })],
+
+            // A folder's parameters may not be this file's, so the curve's own shape has the last word.
+            { IsRecovery: true } =>
+            [
+                .. signals.Select(signal =>
+                    signal is EchoTrain { Experiment: Experiment.Unknown } train ? train with { Experiment = Experiment.SteppedDelay } : signal
+                ),
+            ],
+            _ => signals,
+        };
+    }
+
+    /// <summary>Whether a file in an experiment's folder only accompanies the measurement: an axis, a plot, a result or a copy in another form.</summary>
+    public static bool IsCompanion(string path) => ExperimentFolder.IsCompanion(path);
+
+    /// <summary>False for what a folder holds besides measurements: hidden files, downloads in progress and parameter files.</summary>
+    public static bool MayBeData(string path) =>
+        Path.GetFileName(path) is var name
+        && !name.StartsWith('.')
+        && !name.StartsWith('~')
+        && !NotData.Any(ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+
+    private static IReadOnlyList<Signal> ReadByContent(InputFile file, ReadOptions options)
+    {
         if (Array.Find(Formats, format => format.Recognises(file)).Read is { } read)
         {
             return read(file, options);
@@ -78,16 +106,6 @@ public static class RelaxationFiles
         return Layouts.Select(layout => layout(table, options)).FirstOrDefault(signals => signals is not null)
             ?? DelimitedReader.Read(table, options);
     }
-
-    /// <summary>Whether a file in an experiment's folder only accompanies the measurement: an axis, a plot, a result or a copy in another form.</summary>
-    public static bool IsCompanion(string path) => ExperimentFolder.IsCompanion(path);
-
-    /// <summary>False for what a folder holds besides measurements: hidden files, downloads in progress and parameter files.</summary>
-    public static bool MayBeData(string path) =>
-        Path.GetFileName(path) is var name
-        && !name.StartsWith('.')
-        && !name.StartsWith('~')
-        && !NotData.Any(ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
 
     private static Func<Table, ReadOptions, IReadOnlyList<Signal>?> One(Func<Table, ReadOptions, Signal?> read) =>
         (table, options) => read(table, options) is { } signal ? [signal] : null;

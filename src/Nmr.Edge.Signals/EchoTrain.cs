@@ -33,4 +33,19 @@ public sealed record EchoTrain : Signal
 
     /// <summary>True where each window is a free induction decay, whose later points drift off resonance.</summary>
     public bool WindowsAreFids { get; init; }
+
+    internal Experiment Experiment { get; init; }
+}
+
+/// <summary>What a file says of the experiment that made it.</summary>
+internal enum Experiment
+{
+    /// <summary>Nothing, or that it is a decay.</summary>
+    Unknown,
+
+    /// <summary>A delay was stepped, as for a recovery or for single spin echoes.</summary>
+    SteppedDelay,
+
+    /// <summary>It measures T1.</summary>
+    Recovery,
 }

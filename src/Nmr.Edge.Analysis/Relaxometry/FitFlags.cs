@@ -53,7 +53,7 @@ internal static class FitFlags
 
     public static readonly Flag StructuredResiduals = Flag.Warning(
         "structured-residuals",
-        "The residuals are not plain noise, so the uncertainties leave out the model's error. More components or --offset may help."
+        "The residuals are not plain noise, so the components only describe the curve. More of them, or `nmr-edge ilt`, may help."
     );
 
     public static readonly Flag PolarityRestored = Flag.Warning(
@@ -76,4 +76,57 @@ internal static class FitFlags
         "empty-windows",
         "Some echo windows hold only zeros and were left out. The run may have been stopped early."
     );
+
+    public static readonly Flag NotExponential = Flag.Invalid(
+        "not-exponential",
+        "The curve is no sum of exponentials, as with a solid's Gaussian decay, so its amplitude and times would be wrong. "
+            + "Leave out its start with --skip, or give --components for the best exponentials regardless."
+    );
+
+    public static readonly Flag OtherShape = Flag.Warning(
+        "other-shape",
+        "A stretched or compressed decay fits better, so the components may not be populations. The amplitude's interval covers both."
+    );
+
+    public static readonly Flag ImpossibleTime = Flag.Invalid(
+        "impossible-time",
+        "Nothing gives the unit of time, and in seconds the relaxation is slower than a liquid's. Set it with --time-unit s, ms or us."
+    );
+
+    public static readonly Flag FloorFitted = Flag.Warning(
+        "noise-floor-fitted",
+        "The decay is a magnitude, whose noise does not average to zero. That floor was fitted and removed."
+    );
+
+    public static readonly Flag DriftRemoved = Flag.Warning(
+        "phase-drift-removed",
+        "The phase moved during the record, so it was followed from point to point."
+    );
+
+    public static readonly Flag HumRemoved = Flag.Warning("hum-removed", "A steady tone, such as mains hum, was fitted and removed.");
+
+    public static readonly Flag ColouredNoise = Flag.Warning(
+        "coloured-noise",
+        "Neighbouring points share their noise, so the intervals were widened."
+    );
+
+    private static readonly Flag BaselineFitted = Flag.Warning(
+        "offset-fitted",
+        "The decay has a baseline, which was fitted as its offset. A component far slower than the record would look the same."
+    );
+
+    private static readonly Flag StartFitted = BaselineFitted with
+    {
+        Message = "The saturation or inversion was imperfect, so an offset was fitted.",
+    };
+
+    public static Flag Constant(RelaxationModel model) => model == RelaxationModel.Cpmg ? BaselineFitted : StartFitted;
+
+    public static Flag OutliersDropped(int[] points, int skipped) =>
+        Flag.Warning(
+            "outliers-dropped",
+            "Points that lie far from the curve were left out, counted from 1: "
+                + string.Join(", ", points.Order().Take(8).Select(point => point + skipped + 1))
+                + (points.Length > 8 ? " and more." : ".")
+        );
 }

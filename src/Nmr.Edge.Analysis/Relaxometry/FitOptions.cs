@@ -1,9 +1,18 @@
+using Nmr.Edge.Signals;
+
 namespace Nmr.Edge.Analysis.Relaxometry;
 
 /// <summary>How to fit. The defaults use every point, with amplitudes as measured and no offset.</summary>
 public sealed record FitOptions
 {
-    public RelaxationModel Model { get; init; }
+    private readonly RelaxationModel? _model;
+
+    /// <summary>Unless it is set, a fit takes the kind of experiment that the file names, and failing that a decay.</summary>
+    public RelaxationModel Model
+    {
+        get => _model ?? RelaxationModel.Cpmg;
+        init => _model = value;
+    }
 
     /// <summary>One to three, or null to let the data decide.</summary>
     public int? Components { get; init; }
@@ -22,4 +31,14 @@ public sealed record FitOptions
 
     /// <summary>An inversion recovery is a magnitude, whose signs must be restored. Where that is plain it is done anyway.</summary>
     public bool Magnitude { get; init; }
+
+    /// <summary>These options, with the signal's own model if none was set. No real inversion is perfect, so that one gets an offset.</summary>
+    internal FitOptions For(EchoTrain train) =>
+        _model is null && RelaxationModels.Of(train) is not RelaxationModel.Cpmg and var model
+            ? this with
+            {
+                Model = model,
+                Offset = Offset || model == RelaxationModel.InversionRecovery,
+            }
+            : this;
 }

@@ -89,6 +89,10 @@ internal static class FitReview
         return false;
     }
 
+    /// <summary>Whether times that were only taken for seconds give a relaxation slower than that of pure, degassed liquids.</summary>
+    public static bool IsImpossible(ExponentialSolution solution, RelaxationModel model, IReadOnlyList<Flag> flags) =>
+        solution.Terms[^1].Time > (model == RelaxationModel.Cpmg ? 10 : 25) && flags.Any(flag => flag.Name == "time-unit-assumed");
+
     public static bool IsCutShort(ExponentialSolution solution, double lastTime)
     {
         double left = 0,

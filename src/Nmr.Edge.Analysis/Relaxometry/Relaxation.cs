@@ -7,11 +7,12 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 /// <summary>From a raw relaxation signal to time constants.</summary>
 public static class Relaxation
 {
-    /// <summary>Averages the echoes, corrects the phase and fits. No data makes it throw: trouble comes back as flags.</summary>
+    /// <summary>Averages the echoes, phases, fits, and tests the fit. No data makes it throw: trouble comes back as flags.</summary>
     public static RelaxationFit Fit(EchoTrain train, FitOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(options.Skip);
         ArgumentOutOfRangeException.ThrowIfNegative(options.SubtractTail);
+        options = options.For(train);
         var curve = RelaxationCurve.From(train, options);
         var nothing = new RelaxationFit(options.Model, curve) { Flags = curve.Flags };
         if (curve.Times.IsEmpty)
@@ -20,24 +21,39 @@ public static class Relaxation
         }
 
         var times = curve.Times.Span;
-        var signal = curve.Signal.Span;
-        using var fitter = new ExponentialFitter(times, signal, options.Model.Shape(options.Offset));
-        if ((options.Components is { } count ? fitter.Fit(count) : ChooseCount(fitter, times)) is not { } solution)
+        using var fitter = new ExponentialFitter(times, curve.Signal.Span, options.Model.Shape(options.Offset));
+        var settled = true;
+        if ((options.Components is { } count ? fitter.Fit(count) : ChooseCount(fitter, curve, out settled)) is not { } plain)
         {
             return nothing with { Flags = [.. curve.Flags, FitFlags.TooFewPoints] };
         }
 
-        var mean = Sums.Total(signal) / signal.Length;
-        var variation = Sums.Squares(signal, mean);
-        var power = variation + signal.Length * mean * mean;
-        var constant = variation <= 1e-24 * power;
-        var wrongShape = !constant && FitReview.HasWrongShape(solution, variation, signal.Length);
-        if (constant || (!wrongShape && FitReview.IsOnlyNoise(solution, options.Offset ? variation : power)))
+        var (variation, power) = Spread(curve.Signal.Span);
+        if (variation <= 1e-24 * power)
         {
             return nothing with { Flags = [.. curve.Flags, FitFlags.NoSignal] };
         }
 
-        var fit = WithQuantities(nothing, solution, options.Offset);
+        var needsOffset =
+            options is { Model: RelaxationModel.InversionRecovery, Offset: false }
+            && FitReview.AsksForOffset(curve, plain);
+        var judged = needsOffset
+            ? new JudgedFit(curve, plain, FitValues.Of(plain, hasOffset: false, curve.Unit), [FitFlags.NeedsOffset])
+            : FitJudgement.Of(curve, fitter, plain, options, settled);
+        var (solution, points) = (judged.Solution, times.Length);
+        (variation, power) = ReferenceEquals(judged.Curve, curve) ? (variation, power) : Spread(judged.Curve.Signal.Span);
+        var wrongShape = FitReview.HasWrongShape(solution, variation, points);
+        if (!wrongShape && FitReview.IsOnlyNoise(solution, judged.Values.Offset is null ? power : variation))
+        {
+            return nothing with { Flags = [.. curve.Flags, FitFlags.NoSignal] };
+        }
+
+        var fit = new RelaxationFit(options.Model, judged.Curve)
+        {
+            Components = judged.Values.Components,
+            Amplitude = judged.Values.Total,
+            Offset = judged.Values.Offset,
+        };
         var noise = curve.QuadratureNoise
             ?? Math.Sqrt(solution.Rss * (1 - Math.Max(0, solution.ResidualCorrelation)) / solution.DegreesOfFreedom);
         var signalToNoise = Math.Max(Math.Abs(fit.ValueAt(times[0])), Math.Abs(fit.ValueAt(times[^1]))) / noise;
@@ -47,13 +63,15 @@ public static class Relaxation
         Raise(FitReview.Objection(solution, times));
         Raise(FitReview.WindowFlag(solution, times));
         Raise(FitFlags.MixedSigns, FitReview.HasMixedSigns(solution));
-        Raise(
-            FitFlags.NeedsOffset,
-            options is { Model: RelaxationModel.InversionRecovery, Offset: false } && FitReview.AsksForOffset(curve, solution)
-        );
+        Raise(FitFlags.ImpossibleTime, FitReview.IsImpossible(solution, options.Model, curve.Flags));
+        foreach (var flag in judged.Flags)
+        {
+            Raise(flag);
+        }
+
         Raise(FitFlags.LowSignalToNoise, signalToNoise < 10 && !wrongShape);
         Raise(FitFlags.CutShort, FitReview.IsCutShort(solution, times[^1]));
-        Raise(FitFlags.StructuredResiduals, FitReview.HasStructure(solution, signal.Length));
+        Raise(FitFlags.StructuredResiduals, FitReview.HasStructure(solution, points) && !flags.Contains(FitFlags.ColouredNoise));
         return fit with
         {
             Rss = solution.Rss,
@@ -80,11 +98,16 @@ public static class Relaxation
     }
 
     /// <summary>The count with the best information criterion, among those whose components the data can tell apart.</summary>
-    private static ExponentialSolution? ChooseCount(ExponentialFitter fitter, ReadOnlySpan<double> times)
+    /// <param name="settled">False where the shape is in doubt: a further term came near to being needed, or the terms are not sharp.</param>
+    private static ExponentialSolution? ChooseCount(ExponentialFitter fitter, RelaxationCurve curve, out bool settled)
     {
+        var times = curve.Times.Span;
+        var signal = curve.Signal.Span;
+        settled = true;
+
         // Where one component plainly fails and two are sharp and explain everything, the best single one need not be sought.
         var isPair =
-            fitter.FitIfPlain(1) is null
+            (BendsLikeTwo(signal) || fitter.FitIfPlain(1) is null)
             && fitter.FitIfPlain(2) is { } pair
             && FitReview.IsPlainlyNeeded(pair)
             && FitReview.Objection(pair, times) is null;
@@ -92,44 +115,39 @@ public static class Relaxation
         for (var count = isPair ? 3 : 2; count <= ExponentialModel.MaxTerms && best is not null; count++)
         {
             // A gain under 2 is no evidence (Kass and Raftery), and under three degrees of freedom any curve fits.
-            if (
-                fitter.Fit(count - 1) is not { } fewer
-                || !fitter.MayNeedMore(fewer)
-                || fitter.Fit(count) is not { DegreesOfFreedom: >= 3 } more
-                || more.InformationCriterion > best.InformationCriterion - 2
-            )
+            if (fitter.Fit(count - 1) is not { } fewer || !fitter.MayNeedMore(fewer) || fitter.Fit(count) is not { DegreesOfFreedom: >= 3 } more)
+            {
+                break;
+            }
+
+            settled = (fewer.Rss - more.Rss) * more.DegreesOfFreedom < 11 * more.Rss;
+            if (more.InformationCriterion > best.InformationCriterion - 2)
             {
                 break;
             }
 
             best = FitReview.Objection(more, times) is null ? more : best;
+            settled = best == more && count == 2;
         }
 
+        // A pair that stands for a stretched decay is sharp only where the noise is so low that its misfit shows too.
+        settled &= best is not { Terms: [var fastest, _, ..] } || fastest.TimeUncertainty < 0.025 * fastest.Time;
         return best;
     }
 
-    private static RelaxationFit WithQuantities(RelaxationFit fit, ExponentialSolution solution, bool hasOffset)
+    /// <summary>Equal stretches of one exponential fall by equal factors. This only decides which fit is tried first.</summary>
+    private static bool BendsLikeTwo(ReadOnlySpan<double> signal)
     {
-        var coverage = StudentT.Coverage95(solution.DegreesOfFreedom);
-        var components = new RelaxationComponent[solution.Terms.Count];
-        var total = 0.0;
-        for (var j = 0; j < components.Length; j++)
-        {
-            var term = solution.Terms[j];
-            components[j] = new(
-                Amplitude(term.Amplitude, term.AmplitudeUncertainty),
-                new(term.Time, term.TimeUncertainty, coverage * term.TimeUncertainty, "s")
-            );
-            total += term.Amplitude;
-        }
+        var width = signal.Length / 10;
+        var (first, second) = (Sums.Total(signal[..width]), Sums.Total(signal.Slice(width, width)));
+        return second > 0.1 * first && first * Sums.Total(signal.Slice(2 * width, width)) > 1.05 * second * second;
+    }
 
-        return fit with
-        {
-            Components = components,
-            Amplitude = Amplitude(total, solution.TotalUncertainty),
-            Offset = hasOffset ? Amplitude(solution.Constant, solution.ConstantUncertainty) : null,
-        };
-
-        Quantity Amplitude(double value, double uncertainty) => new(value, uncertainty, coverage * uncertainty, fit.Curve.Unit);
+    /// <summary>The sums of squares about the mean and about zero.</summary>
+    private static (double Variation, double Power) Spread(ReadOnlySpan<double> signal)
+    {
+        var mean = Sums.Total(signal) / signal.Length;
+        var variation = Sums.Squares(signal, mean);
+        return (variation, variation + signal.Length * mean * mean);
     }
 }

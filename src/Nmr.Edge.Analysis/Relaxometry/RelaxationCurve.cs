@@ -26,6 +26,45 @@ public sealed record RelaxationCurve
 
     internal IReadOnlyList<Flag> Flags { get; private init; } = [];
 
+    /// <summary>Both axes as they were recorded, and the rotation and scale that made the signal from them.</summary>
+    internal (ReadOnlyMemory<double> Real, ReadOnlyMemory<double> Imaginary, double Cos, double Sin)? Parts { get; private init; }
+
+    /// <summary>Whether the times are evenly spaced, as far as a text file's rounding lets them be.</summary>
+    internal bool IsEven
+    {
+        get
+        {
+            var times = Times.Span;
+            var step = (times[^1] - times[0]) / (times.Length - 1);
+            for (var i = 0; i < times.Length; i++)
+            {
+                if (Math.Abs(times[i] - times[0] - i * step) > 0.6 * step)
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+    }
+
+    /// <summary>The discarded axis, on the signal's scale. Empty where there is none.</summary>
+    internal double[] Across()
+    {
+        if (Parts is not { } parts)
+        {
+            return [];
+        }
+
+        var across = new double[Times.Length];
+        TensorPrimitives.Multiply(parts.Imaginary.Span, parts.Cos, across);
+        TensorPrimitives.MultiplyAdd(parts.Real.Span, -parts.Sin, across, across);
+        return across;
+    }
+
+    /// <summary>The same curve with a corrected signal.</summary>
+    internal RelaxationCurve With(double[] signal) => this with { Signal = signal, Parts = null };
+
     /// <summary>Averages the windows, corrects the phase and applies the options. Unusable data gives an empty curve and a flag.</summary>
     internal static RelaxationCurve From(EchoTrain raw, FitOptions options)
     {
@@ -73,7 +112,7 @@ public sealed record RelaxationCurve
             (angle, noise) = CorrectPhase(real, train.Imaginary.Span[options.Skip..], signal);
         }
 
-        var flags = train.Flags;
+        var (flags, scale) = (train.Flags, 1.0);
         if (options.Model == RelaxationModel.InversionRecovery && Polarity.Restore(times.Span, signal, options.Magnitude) is { } restored)
         {
             flags = [.. flags, restored];
@@ -93,7 +132,7 @@ public sealed record RelaxationCurve
         if (options.Normalize && Math.Abs(options.Model == RelaxationModel.Cpmg ? signal[0] : signal[^1]) is > 1e-100 and var reference)
         {
             TensorPrimitives.Divide(signal, reference, signal);
-            noise /= reference;
+            (noise, scale) = (noise / reference, 1 / reference);
         }
 
         return new RelaxationCurve
@@ -103,6 +142,12 @@ public sealed record RelaxationCurve
             Unit = options.Normalize ? Quantity.ArbitraryUnit : raw.Unit,
             PhaseDegrees = angle * 180 / Math.PI,
             QuadratureNoise = noise,
+
+            // Once signs have been restored, the signal is no longer a rotation of the two axes.
+            Parts =
+                angle is { } turn && ReferenceEquals(flags, train.Flags)
+                    ? (train.Real[options.Skip..], train.Imaginary[options.Skip..], scale * Math.Cos(turn), scale * Math.Sin(turn))
+                    : null,
             Flags = flags,
         };
     }

@@ -50,6 +50,9 @@ internal sealed class ColumnPlan
     /// <summary>Every column that can be a curve of its own.</summary>
     public IReadOnlyList<int> Curves => _others.Count > 0 ? _others : throw NoSignal();
 
+    /// <summary>Whether only their order makes two columns the real and the imaginary part.</summary>
+    public bool IsUnnamedPair => _others.Count == 2 && With(ColumnRole.Unknown).Length == 2 && Called("y") is null;
+
     private bool HasNamedSignal => With(ColumnRole.Signal).Length + With(ColumnRole.Real).Length > 0;
 
     /// <summary>Whether a third column only repeats a complex signal as its magnitude.</summary>

@@ -1,3 +1,4 @@
+using Nmr.Edge.Formats.Prospa;
 using Nmr.Edge.Formats.Tables;
 using Nmr.Edge.Signals;
 
@@ -8,7 +9,7 @@ internal static class DelimitedReader
 {
     private static readonly Flag MagnitudeOnly = Flag.Warning(
         "magnitude-data",
-        "The signal is a magnitude, whose noise is not zero-mean, so long time constants read high. Try --offset."
+        "The signal is a magnitude, whose noise is not zero-mean, so long time constants read high unless its floor is fitted."
     );
 
     public static IReadOnlyList<Signal> Read(Table table, ReadOptions options)
@@ -38,6 +39,13 @@ internal static class DelimitedReader
         }
 
         var train = timed.Train(real, imaginary);
+
+        // Prospa, which leaves a parameter file, writes the two parts with no header.
+        if (plan.IsUnnamedPair && ParameterFile.Beside(table.Source).Experiment is "")
+        {
+            train = train with { Flags = [.. train.Flags, .. TwoCurves.Check(train)] };
+        }
+
         return [plan.IsMagnitude(real) ? train with { Flags = [.. train.Flags, MagnitudeOnly] } : train];
     }
 }

@@ -7,6 +7,8 @@ namespace Nmr.Edge.Formats.Delimited;
 /// <summary>Puts columns of signal on a table's time axis, in seconds.</summary>
 internal sealed class TimedColumns
 {
+    private static readonly string[] GradientWords = ["gradient", "bvalue", "b-value", "b_value", "s/m", "t/m", "g/cm"];
+
     private readonly Table _table;
     private readonly ReadOptions _options;
     private readonly double[]? _seconds;
@@ -65,7 +67,10 @@ internal sealed class TimedColumns
         var width = _options.EchoPoints ?? EchoWindows.WidthFromPadding(real, imaginary) ?? 1;
         if (_seconds is not null && width == 1 && _options.EchoTime is null)
         {
-            return new EchoTrain(_seconds.AsMemory(0, real.Length), real, imaginary) { Flags = _unitKnown ? [] : [ReadFlags.UnitAssumed] };
+            return new EchoTrain(_seconds.AsMemory(0, real.Length), real, imaginary) 
+            {
+                Flags = [.. _unitKnown ? [] : (Flag[])[ReadFlags.UnitAssumed], .. IsGradientAxis() ? [ReadFlags.Diffusion] : (Flag[])[]],
+            };
         }
 
         // Beside raw points the time column may count dwells, so it says nothing of the echo time.
@@ -73,6 +78,11 @@ internal sealed class TimedColumns
             _seconds is { Length: > 1 } && width == 1 && _unitKnown ? (_seconds[^1] - _seconds[0]) / (_seconds.Length - 1) : null;
         return EchoWindows.Cut(_table.Source, real, imaginary, width, stored, _options);
     }
+
+    /// <summary>A diffusion table has b values or gradients where a decay has its times.</summary>
+    private bool IsGradientAxis() =>
+        _timeHeader?.ToLowerInvariant().Replace(" ", "", StringComparison.Ordinal) is { } name
+        && (name == "b" || GradientWords.Any(word => name.Contains(word, StringComparison.Ordinal)));
 
     /// <summary>Raw points as nmr-edge exports them: all those of one window have its time.</summary>
     private EchoTrain Windows(double[] seconds, double[] real, double[] imaginary)

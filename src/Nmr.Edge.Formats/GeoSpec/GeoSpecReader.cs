@@ -21,7 +21,8 @@ internal static class GeoSpecReader
         var flags = ReadFlags.IfStopped(table.Rows, sizes?.Take(2).Aggregate((a, b) => a * b));
         Signal? signal = (table.Columns, Setting("TestType")) switch
         {
-            (4, "3" or "7") => new TimedColumns(table, 0, unitsPerSecond: 1e3, options).Train(2, 3),
+            (4, "3") => Train(),
+            (4, "7") => Train() with { Experiment = Experiment.Recovery },
             (4, "106") => SeriesColumns.TryRead(table, Seconds(1), Seconds(0), table.Numbers(2), table.Numbers(3), []),
             _ => null,
         };
@@ -34,6 +35,8 @@ internal static class GeoSpecReader
                 table.Source,
                 "this GeoSpec export does not hold the four columns of a T2, T1 or T1-T2 test (TestType 3, 7 or 106)."
             );
+
+        EchoTrain Train() => new TimedColumns(table, 0, unitsPerSecond: 1e3, options).Train(2, 3);
 
         string? Setting(string name) =>
             table

@@ -10,6 +10,13 @@ internal sealed class ParameterFile
 
     public string Experiment => Text("experiment") ?? Text("macroName") ?? Text("protocol") ?? "";
 
+    /// <summary>A gradient is stepped, and no echo train follows it, as in PGSE and PGSTE.</summary>
+    public bool IsDiffusion => Names("PGS", "PFG", "diffusion", "DOSY") && !Names("CPMG", "T2");
+
+    /// <summary>T1, under the names that Prospa's macros give it. A T1-T2 experiment's single rows are decays.</summary>
+    public bool IsRecovery =>
+        (Experiment.StartsWith("T1", StringComparison.OrdinalIgnoreCase) || Names("recovery")) && !Names("T2", "rho");
+
     /// <summary>In seconds.</summary>
     public double? EchoTime => Positive("echoTime") / 1e6;
 
@@ -93,6 +100,8 @@ internal sealed class ParameterFile
         double?[] ratios = [times.Max() / LongestDelay, step / EchoTime, step / RowTime, times.Min() / shortest];
         return ratios.SelectMany(ratio => Units.Where(unit => ratio / unit is > 0.98 and < 1.02)).Cast<double?>().FirstOrDefault();
     }
+
+    private bool Names(params string[] words) => words.Any(word => Experiment.Contains(word, StringComparison.OrdinalIgnoreCase));
 
     private string? Text(string name) => _values.Text(name);
 

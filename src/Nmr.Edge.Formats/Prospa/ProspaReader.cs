@@ -70,6 +70,7 @@ internal static class ProspaReader
         return isRecovery && options.EchoTime is null
             ? new EchoTrain(parameters.Delays(source, array.Width), array.Real, array.Imaginary)
             {
+                Experiment = Stepped(parameters),
                 Flags = ReadFlags.IfStopped(array.Width, parameters.Steps),
             }
             : EchoWindows.Cut(source, array.Real, array.Imaginary, width, EchoTime(source, parameters, options), options);
@@ -90,7 +91,7 @@ internal static class ProspaReader
             var (delays, flags) = (parameters.Delays(source, array.Rows), ReadFlags.IfStopped(array.Rows, parameters.Steps));
             return rowsAreTrains
                 ? [EchoWindows.Series(delays, Trains(), flags)]
-                : [new EchoTrain(delays, array.Real, array.Imaginary) { WindowsAreFids = true, Flags = flags }];
+                : [new EchoTrain(delays, array.Real, array.Imaginary) { WindowsAreFids = true, Experiment = Stepped(parameters), Flags = flags }];
         }
 
         // Unsummed echoes are saved one to a row. Otherwise each row is a train of its own, such as a depth of a profile.
@@ -111,6 +112,8 @@ internal static class ProspaReader
         EchoTrain[] Trains() =>
             EchoWindows.CutRows(source, array.Real, array.Imaginary, array.Rows, width, EchoTime(source, parameters, options), options);
     }
+
+    private static Experiment Stepped(ParameterFile parameters) => parameters.IsRecovery ? Experiment.Recovery : Experiment.SteppedDelay;
 
     private static int PointsPerEcho(ProspaArray array, ParameterFile parameters) =>
         parameters.Points is { } points && (long)points * parameters.Echoes == array.Width ? points : 1;

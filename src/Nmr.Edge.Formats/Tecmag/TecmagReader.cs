@@ -76,6 +76,7 @@ internal static class TecmagReader
             (true, false) => new EchoTrain(sequence.Delays(file.Path, records, options.DelayTable), real, imaginary)
             {
                 WindowsAreFids = true,
+                Experiment = Experiment.SteppedDelay,
                 Flags = ReadFlags.IfStopped(records, planned),
             },
             (false, false) => throw new InputException(

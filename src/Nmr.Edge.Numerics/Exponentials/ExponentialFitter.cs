@@ -50,16 +50,25 @@ public sealed class ExponentialFitter : IDisposable
             : null;
     }
 
-    /// <summary>False where a fit leaves only noise, and one more term of any rate would lower the information criterion nowhere near enough.</summary>
+    /// <summary>False where a fit leaves only noise, and one more term of any rate would lower the information criterion too little.</summary>
     /// <remarks>It costs a fraction of the search that it spares.</remarks>
     public bool MayNeedMore(ExponentialSolution solution)
     {
         ObjectDisposedException.ThrowIf(_curve is null, this);
 
-        // Two more parameters cost 2 ln n. A half of that leaves room for what the linear estimate misses.
+        // Two more parameters cost 2 ln n. The 2 less leaves room for what the linear estimate misses.
         return !LeavesOnlyNoise(solution, _curve.Count)
             || solution.Terms.Count == ExponentialModel.MaxTerms
-            || !(ExtraTerm.LargestShare(_curve, _model, solution.Scaled) * _curve.Count < Math.Log(_curve.Count));
+            || !(ExtraTerm.LargestShare(_curve, _model, solution.Scaled) * _curve.Count < 2 * Math.Log(_curve.Count) - 2);
+    }
+
+    /// <summary>A decay's residuals, on a scale of their own. They last until the fitter is next used.</summary>
+    /// <param name="constantShare">The share of their sum of squares that a constant would take. Zero where one is fitted.</param>
+    internal ReadOnlySpan<double> Residuals(ExponentialSolution solution, out double constantShare)
+    {
+        ObjectDisposedException.ThrowIf(_curve is null, this);
+        constantShare = ExtraTerm.ConstantShare(_curve, _model, solution.Scaled);
+        return _curve.Scratch[.._curve.Count];
     }
 
     public void Dispose()

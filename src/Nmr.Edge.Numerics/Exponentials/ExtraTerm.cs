@@ -5,7 +5,14 @@ namespace Nmr.Edge.Numerics.Exponentials;
 /// <summary>Rao's score test for one more exponential: what it could explain while the fit's own parameters follow it linearly.</summary>
 internal static class ExtraTerm
 {
-    private const double GridStep = 0.6;
+    private const double GridStep = 0.9;
+
+    /// <summary>A term slower than three records, or faster than the first time, would not be believed.</summary>
+    private const double SlowestLogRate = -1.1,
+        FastestUnderBound = 1.8;
+
+    /// <summary>Nor would one against the sign of the others, so it matters only where it is large enough to show a wrong shape.</summary>
+    private const double OpposedWeight = 0.5;
 
     /// <summary>The Jacobian has a decay and its derivative for each term, and a constant.</summary>
     private const int MostColumns = 2 * (ExponentialModel.MaxTerms - 1) + 1;
@@ -26,16 +33,7 @@ internal static class ExtraTerm
         Span<double> cross = stackalloc double[size],
             solved = stackalloc double[size],
             descent = stackalloc double[size];
-        for (var i = 0; i < terms; i++)
-        {
-            for (var j = 0; j <= i; j++)
-            {
-                var (zeroth, first, second) = curve.Product(i, j);
-                var corner = 2 * (i * size + j);
-                (normal[corner], normal[corner + 1], normal[corner + size], normal[corner + size + 1]) = (zeroth, first, first, second);
-            }
-        }
-
+        FillNormal(curve, terms, size, normal);
         if (size > 2 * terms)
         {
             Products(curve, terms, curve.Ones, normal.Slice(2 * terms * size, size));
@@ -50,9 +48,10 @@ internal static class ExtraTerm
         descent.CopyTo(solved);
         Cholesky.Solve(normal, solved);
         var (byLevel, largest) = (Dot(descent, solved), 0.0);
-        for (var logRate = SampledCurve.MinLogRate; logRate < curve.MaxLogRate + GridStep; logRate += GridStep)
+        var fastest = curve.MaxLogRate - FastestUnderBound;
+        for (var logRate = SlowestLogRate; logRate < fastest + GridStep; logRate += GridStep)
         {
-            curve.FillDecay(terms, Math.Exp(Math.Min(logRate, curve.MaxLogRate)));
+            curve.FillDecay(terms, Math.Exp(Math.Min(logRate, fastest)));
             var decay = curve.Decay(terms);
             for (var j = 0; j < terms; j++)
             {
@@ -70,10 +69,58 @@ internal static class ExtraTerm
             var (outside, along) = (square - Dot(cross, solved), Sums.Dot(decay, curve.Scratch) - Dot(descent, solved));
 
             // Beside a rate of the fit only rounding is left, and the neighbours on the grid stand for it.
-            largest = outside > 1e-10 * square ? Math.Max(largest, along * along / outside) : largest;
+            var weight = along * model.Swing * fit.Linear[0] < 0 ? OpposedWeight : 1;
+            largest = outside > 1e-10 * square ? Math.Max(largest, weight * along * along / outside) : largest;
         }
 
         return (byLevel + largest) / rss;
+    }
+
+    /// <summary>The same test for a constant under a decay. It leaves the residuals in the scratch column.</summary>
+    public static double ConstantShare(SampledCurve curve, in ExponentialModel model, in Parameters fit)
+    {
+        var (terms, size) = (fit.Terms, 2 * fit.Terms);
+        for (var j = 0; j < terms; j++)
+        {
+            curve.FillDecay(j, Math.Exp(fit.LogRates[j]));
+        }
+
+        var (sum, rss) = CurveSums.Residuals(curve, model, fit);
+        if (model.HasConstant)
+        {
+            return 0;
+        }
+
+        Span<double> normal = stackalloc double[size * size],
+            cross = stackalloc double[size],
+            solved = stackalloc double[size];
+        FillNormal(curve, terms, size, normal);
+        if (!Cholesky.TryFactor(normal, size))
+        {
+            return double.NaN;
+        }
+
+        for (var j = 0; j < terms; j++)
+        {
+            (cross[2 * j], cross[2 * j + 1], _) = curve.Product(j, null);
+        }
+
+        cross.CopyTo(solved);
+        Cholesky.Solve(normal, solved);
+        return sum * sum / (Math.Abs(curve.Count - Dot(cross, solved)) * rss);
+    }
+
+    private static void FillNormal(SampledCurve curve, int terms, int size, Span<double> normal)
+    {
+        for (var i = 0; i < terms; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                var (zeroth, first, second) = curve.Product(i, j);
+                var corner = 2 * (i * size + j);
+                (normal[corner], normal[corner + 1], normal[corner + size], normal[corner + size + 1]) = (zeroth, first, first, second);
+            }
+        }
     }
 
     /// <summary>A column's product with each of the Jacobian's.</summary>

@@ -30,15 +30,20 @@ internal static class FitCommand
             () => signal => new(signal is EchoSeries series ? Relaxation.Fit(series, options) : Relaxation.Fit((EchoTrain)signal, options)),
             CurveJson.Default.FitLine,
             CsvLayouts.Fits(),
-            new(["Points", $"{options.Model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²"], Rows)
+            new(["Points", $"{options.Model.TimeName()} (95 %)", "Amplitude (95 %)", "Share", "R²"], fit => Rows(fit, options.Model))
         ).Run(flags, lines => FitPlot.ToSvg([.. lines.Select(line => (line.ShortName, line.Fit))]));
     }
 
-    /// <summary>One for each component, and one for the offset.</summary>
-    private static IEnumerable<string[]> Rows(FitLine fit) =>
+    /// <summary>One for each component, and one for the offset. A time says what it is where the file chose another model than the heading's.</summary>
+    private static IEnumerable<string[]> Rows(FitLine fit, RelaxationModel headed) =>
         fit
             .Components.Select(part =>
-                new[] { $"{part.Time}", $"{part.Amplitude}", $"{100 * (part.Amplitude.Value / fit.Amplitude?.Value):F1} %" }
+                new[]
+                {
+                    fit.Fit.Model == headed ? $"{part.Time}" : $"{fit.Fit.Model.TimeName()} = {part.Time}",
+                    $"{part.Amplitude}",
+                    $"{100 * (part.Amplitude.Value / fit.Amplitude?.Value):F1} %",
+                }
             )
             .Concat(fit.Offset is { } offset ? [["offset", $"{offset}", ""]] : [])
             .DefaultIfEmpty(["", "", ""])

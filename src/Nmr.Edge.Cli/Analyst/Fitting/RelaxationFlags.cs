@@ -16,7 +16,7 @@ internal sealed class RelaxationFlags
     private static readonly Setting Model = new(
         "model",
         "cpmg|ir|sr",
-        "A decay, an inversion recovery or a saturation recovery. Default: cpmg."
+        "A decay, an inversion recovery or a saturation recovery. Default: for fit, what the file says; else cpmg."
     );
     private static readonly Setting Skip = new("skip", "N", "Drop the first N echoes.");
     private static readonly Setting SubtractTail = new("subtract-tail", "N", "Subtract the mean of the last N echoes.");
@@ -50,16 +50,16 @@ internal sealed class RelaxationFlags
         var magnitude = flags.GetValue(Magnitude);
         Options = new FitOptions
         {
-            Model = Values.Value(Model, ParseModel, "cpmg, ir or sr") ?? RelaxationModel.Cpmg,
             Offset = flags.GetValue(Offset),
             Skip = Values.Count(Skip, least: 0) ?? 0,
             SubtractTail = Values.Count(SubtractTail, least: 0) ?? 0,
             Normalize = flags.GetValue(Normalize),
             Magnitude = magnitude,
         };
+        Options = Values.Value(Model, ParseModel, "cpmg, ir or sr") is { } model ? Options with { Model = model } : Options;
         if (magnitude && Options.Model != RelaxationModel.InversionRecovery)
         {
-            throw new UsageException("--magnitude needs --model ir. For the floor under a decay's magnitude, use --offset.");
+            throw new UsageException("--magnitude needs --model ir. The floor under a decay's magnitude is found by fit itself.");
         }
 
         Reading = ReadSettings.From(Values) with { Curves = flags.GetValue(Curves) };

@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Samples;
@@ -49,6 +50,12 @@ internal sealed class FitStep : AnalysisStep
             return;
         }
 
+        if (_options.Model == RelaxationModel.Cpmg && RelaxationModels.Of(signal) != RelaxationModel.Cpmg)
+        {
+            findings.Flags.Add(WrongSignal.Flag("fit", "a decay, unless its model is ir or sr"));
+            return;
+        }
+
         var fit = Relaxation.Fit(signal, _options);
         findings.Workings.Add(fit);
         findings.Flags.AddRange(fit.Flags);
@@ -70,7 +77,7 @@ internal sealed class FitStep : AnalysisStep
             values[Amplitude + suffix] = component.Amplitude;
         }
 
-        if (fit.Offset is { } offset)
+        if (fit.Offset is { } offset && _options.Offset)
         {
             values[Offset] = offset;
         }
@@ -89,7 +96,7 @@ internal sealed class FitStep : AnalysisStep
             double.Hypot(total.U, ratio * mass.U) / mass.Value,
             double.Hypot(total.U95, ratio * mass.U95) / mass.Value,
             $"{total.Unit}/g"
-        );
+        ).Naming(total.DoubtsOf(1 / mass.Value));
     }
 
     private static string[] Suffixes(int components) =>

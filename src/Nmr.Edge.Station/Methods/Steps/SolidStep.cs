@@ -1,4 +1,6 @@
 using System.Numerics;
+using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Samples;
@@ -59,12 +61,20 @@ internal sealed class SolidStep : AnalysisStep
         var noise = Math.Sqrt(
             points.Skip(1).Zip(points.Skip(3), (early, late) => Math.Pow(((late - early) * turn).Imaginary, 2)).Average() / 2
         );
+
+        // Where the phase drifts, the first point does not lie along the mean of the echoes, but along the first of them.
+        var drifted = findings.Flags.Contains(FitFlags.DriftRemoved);
+        var early = Complex.FromPolarCoordinates(1, -points[1..9].Aggregate(Complex.Zero, Complex.Add).Phase);
+        var drift = Doubt.Covering(Causes.PhaseDrift, (points[0] * turn).Real, drifted ? [(points[0] * early).Real, points[0].Magnitude] : []);
+
+        // A baseline that the fit found under the echoes lies under the first point too.
+        var baseline = findings.Workings.OfType<RelaxationFit>().LastOrDefault()?.Offset;
         var solid = new Quantity(
-            (points[0] * turn).Real - _liquidShare * liquid.Value,
+            (points[0] * turn).Real - (baseline?.Value ?? 0) - _liquidShare * liquid.Value,
             double.Hypot(noise, _liquidShare * liquid.U),
             double.Hypot(Numerics.StudentT.Coverage95(points.Length / 2.0) * noise, _liquidShare * liquid.U95),
             liquid.Unit
-        );
+        ).Naming(liquid.DoubtsOf(_liquidShare)).Widen(new Doubt(Causes.Constant(RelaxationModel.Cpmg), baseline?.U95 ?? 0), drift);
         findings.Values[Solid] = solid;
         if (sample.Mass is { } mass)
         {

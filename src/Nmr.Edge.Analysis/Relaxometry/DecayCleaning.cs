@@ -1,0 +1,178 @@
+using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Trust;
+
+namespace Nmr.Edge.Analysis.Relaxometry;
+
+/// <summary>Searches for the flaws of a curve. Each round adds the one that explains most, while that is more than it costs.</summary>
+/// <remarks>A flaw can pass for a component, so each is tried with every count of terms.</remarks>
+internal sealed class DecayCleaning
+{
+    /// <summary>In χ², as are all costs. The first echo is so often wrong that it needs less proof than the others.</summary>
+    private const double FirstEchoCost = 13;
+
+    private const int MostRounds = 12,
+        MostTones = 3;
+
+    private readonly RelaxationCurve _curve;
+    private readonly FitOptions _options;
+    private readonly DiscardedAxis _axis;
+    private readonly List<Explanation> _tried = [];
+
+    private DecayCleaning(RelaxationCurve curve, FitOptions options)
+    {
+        _axis = DiscardedAxis.Of(curve);
+        _curve = _axis.Drift is { } drift ? curve.With(drift.Signal) : curve;
+        _options = options;
+    }
+
+    private int Count => _curve.Times.Length;
+
+    /// <param name="options">The model, whether a constant is always fitted, and the least count of terms.</param>
+    /// <returns>Null where the curve is too short to be examined.</returns>
+    public static CleanedDecay? Examine(RelaxationCurve curve, FitOptions options) => new DecayCleaning(curve, options).Search();
+
+    /// <summary>Schwarz's cost of two parameters, and the 2 under which a gain is no evidence.</summary>
+    public static double TermCost(int points) => 2 * Math.Log(points) + 2;
+
+    /// <summary>The misfit, with what the terms and the disturbances cost. Lower is better.</summary>
+    public static double Score(Explanation fit)
+    {
+        var (extras, count) = (fit.Extras, fit.Residuals.Length);
+        var constant = Math.Min(10, TermCost(count) - 1);
+
+        // A magnitude's floor is set by its noise, so one that agrees with the scatter has passed a test that a baseline has not.
+        var floorAgrees = extras.Floor && fit.Parameters[fit.Model.FloorAt] / Math.Sqrt(fit.Variance) is > 0.8 and < 1.8;
+        return fit.Misfit
+            + fit.Terms * TermCost(count)
+            + (extras.BaselineTerms > 0 ? constant : 0)
+            + (extras.BaselineTerms > 1 ? TermCost(count) : 0)
+            + (extras.Floor ? floorAgrees ? 2 : constant + 4 : 0)
+            + extras.Hum.Length * MainsHum.Cost(count)
+            + extras.Outliers.Length * FirstEchoCost;
+    }
+
+    private CleanedDecay? Search()
+    {
+        var hasBaseline = _options.Offset || (_axis.HasBaseline && _options.Model == RelaxationModel.Cpmg);
+        if (BestCount(new Disturbances { BaselineTerms = hasBaseline ? 1 : 0 }, null) is not { } best)
+        {
+            return null;
+        }
+
+        if (_axis.Hum is { } tone)
+        {
+            best = BestCount(best.Extras with { Hum = [tone] }, MainsHum.At(tone, best.Residuals, best.Basis).Wave) ?? best;
+        }
+
+        for (var round = 0; round < MostRounds && !best.IsExact; round++)
+        {
+            var outliers = Outliers.Find(best).Take(Outliers.Most(Count) - best.Extras.Outliers.Length).ToList();
+            var without = best.Extras with { Outliers = [.. best.Extras.Outliers, .. outliers.Select(outlier => outlier.Point)] };
+            var dropped = outliers.Count > 0 ? BestCount(without, HumOf(best)) : null;
+
+            // Among few points, or at the start, a baseline or a missing term can make one point look wrong.
+            var plain = dropped is not null && Count >= NoiseColour.LeastPoints && outliers.Any(outlier => outlier.Point > 0);
+            var next = plain ? dropped : Rivals(best, hasBaseline).Append(dropped).OfType<Explanation>().MinBy(Standing);
+            if (next is null || (!plain && !(Standing(next) < Standing(best))))
+            {
+                break;
+            }
+
+            best = next;
+        }
+
+        return new CleanedDecay(best, [.. _tried.Where(fit => fit.Extras.Outliers.SequenceEqual(best.Extras.Outliers))], _axis);
+    }
+
+    /// <summary>An account whose terms are not populations must be far better to win, and is then reported as invalid.</summary>
+    private static double Standing(Explanation fit) => Score(fit) + (fit.IsSound ? 0 : 20);
+
+    private IEnumerable<Explanation?> Rivals(Explanation best, bool hasBaseline)
+    {
+        var (extras, hum) = (best.Extras, HumOf(best));
+        var isDecay = _options.Model == RelaxationModel.Cpmg;
+        for (var terms = hasBaseline ? 1 : 0; terms <= (isDecay && Count >= NoiseColour.LeastPoints ? 2 : 1); terms++)
+        {
+            // A slope is sought only where the residuals show something, or a constant has been found.
+            if ((terms != extras.BaselineTerms || extras.Floor) && (terms < 2 || extras.BaselineTerms > 0 || IsColoured(best)))
+            {
+                yield return BestCount(extras with { BaselineTerms = terms, Floor = false }, hum);
+            }
+        }
+
+        if (isDecay && !extras.Floor && _curve.PhaseDegrees is null && TensorPrimitives.Min(_curve.Signal.Span) >= 0)
+        {
+            // A constant that was asked for stays, so there the floor is only a rival.
+            var floored = BestCount(extras with { BaselineTerms = 0, Floor = true }, hum);
+            yield return hasBaseline ? null : floored;
+        }
+
+        if (_curve.IsEven && extras.Hum.Length < MostTones && MainsHum.Strongest(best.Residuals, best.Basis) is { } tone)
+        {
+            TensorPrimitives.Add<double>(tone.Wave, hum ?? new double[Count], tone.Wave);
+            var toned = extras with { Hum = [.. extras.Hum, tone.Frequency] };
+            yield return BestCount(toned, tone.Wave);
+        }
+
+        var first = Enumerable.Range(0, Count).First(i => !extras.Outliers.Contains(i));
+        if (isDecay && first == 0 && extras.Outliers.Length < Outliers.Most(Count) && IsFirstDoubtful(best))
+        {
+            yield return BestCount(extras with { Outliers = [.. extras.Outliers, 0] }, hum);
+        }
+    }
+
+    private static bool IsColoured(Explanation fit) => NoiseColour.Of(fit.Residuals, fit.Model.Count) is not null;
+
+    /// <summary>A wrong first echo either stands out or has been given a fast term of its own.</summary>
+    private bool IsFirstDoubtful(Explanation fit) =>
+        fit.Solution.Terms[0].Time < 3 * _curve.Times.Span[1] || fit.Residuals[0] * fit.Residuals[0] > 6 * fit.Variance;
+
+    private static double[]? HumOf(Explanation fit)
+    {
+        if (fit.Extras.Hum.Length == 0)
+        {
+            return null;
+        }
+
+        var silent = (double[])fit.Parameters.Clone();
+        silent.AsSpan(fit.Model.HumAt).Clear();
+        var hum = fit.Model.Whole(fit.Parameters);
+        TensorPrimitives.Subtract(hum, fit.Model.Whole(silent), hum);
+        return hum;
+    }
+
+    /// <summary>The count with the best score, among those whose terms the data can tell apart.</summary>
+    private Explanation? BestCount(Disturbances extras, double[]? hum)
+    {
+        Explanation? best = null;
+        foreach (var fit in Explanation.Series(_curve, _options.Model, extras, _options.Components ?? 1, hum))
+        {
+            _tried.Add(fit);
+            if (best is not null && !(Score(fit) < Score(best)))
+            {
+                break;
+            }
+
+            best = best is null || (fit.IsSound && StandsOutOfColour(fit, best)) ? fit : best;
+            if (fit.IsExact)
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>Slow noise looks like one more term. Where the discarded axis has such noise, the term must gain more than it could.</summary>
+    private bool StandsOutOfColour(Explanation more, Explanation fewer)
+    {
+        if (_axis.Colour is not { } colour)
+        {
+            return true;
+        }
+
+        var change = new double[Count];
+        TensorPrimitives.Subtract<double>(fewer.Residuals, more.Residuals, change);
+        return (fewer.Rss - more.Rss) * TensorPrimitives.SumOfSquares<double>(change) > 10 * colour.VarianceOf(change);
+    }
+}

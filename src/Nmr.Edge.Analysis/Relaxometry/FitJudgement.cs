@@ -1,0 +1,256 @@
+using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Trust;
+using Nmr.Edge.Numerics.Exponentials;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.Relaxometry;
+
+/// <summary>The minimum that is reported, with its intervals and with the flags that say what was done about the curve's flaws.</summary>
+internal readonly record struct JudgedFit(RelaxationCurve Curve, ExponentialSolution Solution, FitValues Values, IReadOnlyList<Flag> Flags);
+
+/// <summary>Tests a least-squares fit's assumptions, and then corrects it, widens it or calls it invalid.</summary>
+internal static class FitJudgement
+{
+    /// <summary>A constant that gains this much χ² is not proved, but it would move the values by more than their intervals.</summary>
+    private const double PossibleConstant = 5.5,
+        ProvedConstant = 12;
+
+    /// <summary>A correction that lowers the residual sum by this factor is beyond doubt.</summary>
+    private const double PlainGain = 1.3;
+
+    /// <summary>A drift that costs this share of the signal is removed whatever else is wrong with the fit.</summary>
+    private const double LargeDrift = 0.01;
+
+    /// <summary>Past this share of the amplitude, a wrong shape is not covered but refused.</summary>
+    private const double LargeMisfit = 0.05;
+
+    /// <param name="settled">The count was given, or no further term came near to being needed.</param>
+    public static JudgedFit Of(RelaxationCurve curve, ExponentialFitter fitter, ExponentialSolution solution, FitOptions options, bool settled)
+    {
+        var plain = new JudgedFit(curve, solution, FitValues.Of(solution, options.Offset, curve.Unit), []);
+        if (settled && Screen(curve, fitter, solution, options) is { } gain)
+        {
+            return gain < PossibleConstant && options.SubtractTail == 0 ? plain : CoverConstant(plain, options);
+        }
+
+        // Fewer terms than the curve holds were asked for. That leaves a misfit, but is no flaw.
+        var onlyFewer =
+            options is { Components: < ExponentialModel.MaxTerms and var asked, SubtractTail: 0 }
+            && fitter.FitIfPlain(asked + 1) is { } more
+            && FitReview.IsPlainlyNeeded(more)
+            && !FitReview.HasMixedSigns(more)
+            && Screen(curve, fitter, more, options with { Components = null }) < PossibleConstant;
+        return !onlyFewer && DecayCleaning.Examine(curve, options) is { } cleaned ? Weigh(plain, cleaned, options) : plain;
+    }
+
+    /// <returns>What a constant would gain in χ², or null if the curve must be examined.</returns>
+    private static double? Screen(RelaxationCurve curve, ExponentialFitter fitter, ExponentialSolution solution, FitOptions options)
+    {
+        var times = curve.Times.Span;
+        if (options.Model != RelaxationModel.Cpmg || times.Length < 50 || !QuickScreen.IsQuietAcross(curve))
+        {
+            return null;
+        }
+
+        // A baseline can pass for a slow term, and a wrong first echo for a fast one.
+        if (options.Components is null && solution.Terms is [var fastest, .., var slowest])
+        {
+            if (fastest.Time < 2 * times[1] || slowest.Time > times[^1])
+            {
+                return null;
+            }
+        }
+
+        var residuals = fitter.Residuals(solution, out var share);
+        var gain = share * solution.DegreesOfFreedom;
+        return gain < ProvedConstant && QuickScreen.IsWhite(residuals, solution.ResidualCorrelation, times.Length - solution.DegreesOfFreedom)
+            ? gain
+            : null;
+    }
+
+    private static JudgedFit CoverConstant(JudgedFit plain, FitOptions options)
+    {
+        using var fitter = new ExponentialFitter(plain.Curve.Times.Span, plain.Curve.Signal.Span, options.Model.Shape(offset: true));
+        return !options.Offset && fitter.Fit(plain.Solution.Terms.Count) is { } freed && IsComparable(freed)
+            ? plain with
+            {
+                Values = plain.Values.Covering(Causes.Constant(options.Model), FitValues.Of(freed, hasOffset: true, plain.Curve.Unit)),
+            }
+            : plain;
+    }
+
+    /// <summary>A rival whose terms have run together has amplitudes that mean nothing.</summary>
+    private static bool IsComparable(ExponentialSolution rival) =>
+        !FitReview.HasMixedSigns(rival) && rival.TotalUncertainty < Math.Abs(rival.Terms.Sum(term => term.Amplitude)) / 4;
+
+    private static JudgedFit Weigh(JudgedFit plain, CleanedDecay cleaned, FitOptions options)
+    {
+        var (best, findings) = (cleaned.Best, cleaned.Findings(options).ToList());
+        var given = options.Components is not null;
+
+        // Three terms that leave a pattern which the discarded axis lacks describe a distribution. A constant is then only a fourth term.
+        var misshapen = cleaned.Colour is not null && cleaned.Axis.Colour is null && best.Terms == ExponentialModel.MaxTerms;
+        var asAsked = !given || best.Terms == options.Components;
+        var rival = asAsked ? ValuesOf(best, cleaned, options, misshapen) : Refit(cleaned, options) ?? plain.Values;
+        JudgedFit judged;
+        if (findings.Count == 0 && asAsked && (cleaned.Colour ?? cleaned.Axis.Colour) is null && best.Terms != plain.Solution.Terms.Count)
+        {
+            judged = plain;
+        }
+        else if (findings.Count == 0 && asAsked)
+        {
+            judged = new JudgedFit(plain.Curve, best.Terms == plain.Solution.Terms.Count ? plain.Solution : best.Solution, rival, []);
+        }
+        else if (IsNoBaseline(best, options))
+        {
+            return plain with { Flags = [FitFlags.WrongModel] };
+        }
+        else if (asAsked && MayCorrect(plain, cleaned, rival, options))
+        {
+            judged = new JudgedFit(Corrected(best), best.Solution, rival, [.. findings.Select(finding => finding.Corrected)]);
+        }
+        else
+        {
+            judged = cleaned.Axis.Drift?.Loss > LargeDrift ? WithoutDrift(plain, best.Curve, options) : plain;
+            judged = findings.Count == 0 ? judged : judged with { Values = judged.Values.Covering(findings[0].Cause, rival) };
+        }
+
+        if (asAsked && !misshapen && judged.Values.Total.WidenedBy.Any(cause => cause.Name == Causes.Colour))
+        {
+            judged = judged with { Flags = [.. judged.Flags, FitFlags.ColouredNoise] };
+        }
+
+        judged = asAsked ? CoverRivals(judged, cleaned, options) : judged;
+        return given ? judged : CoverShape(judged, cleaned, options);
+    }
+
+    /// <summary>With a large enough constant, a recovery passes for a decay and a decay for a recovery.</summary>
+    private static bool IsNoBaseline(Explanation fit, FitOptions options) =>
+        !options.Offset
+        && fit is { Extras.BaselineTerms: > 0, IsSound: true }
+        && fit.Solution.Terms.Sum(term => term.Amplitude) is var total
+        && (total < 0 || fit.Solution.Constant < -0.25 * total);
+
+    /// <summary>Whether the corrected fit replaces the plain one. If not, the plain one is widened to cover it.</summary>
+    private static bool MayCorrect(JudgedFit plain, CleanedDecay cleaned, FitValues corrected, FitOptions options)
+    {
+        var (best, gain) = (cleaned.Best, plain.Solution.Rss / cleaned.Best.Rss);
+        var plainIsSound = FitReview.Objection(plain.Solution, plain.Curve.Times.Span) is null;
+        if (options.Components is null && (!plainIsSound || plain.Solution.Terms.Count != best.Terms))
+        {
+            return true;
+        }
+
+        // Three terms usually stand for a distribution, and then a constant may be only a fourth.
+        if (!best.IsSound || best.Terms == ExponentialModel.MaxTerms)
+        {
+            return best.IsSound && gain > 3 && cleaned.Colour is null;
+        }
+
+        // Before the curve has levelled off, or among few points, a constant may as well be one more component.
+        var constantIsSeen =
+            best.Extras.BaselineTerms <= (options.Offset ? 1 : 0)
+            || options.Model != RelaxationModel.Cpmg
+            || (best.Points >= NoiseColour.LeastPoints && (best.Solution.Constant < 0 || best.Curve.Times.Span[^1] > 4 * best.Solution.Terms[^1].Time));
+        return options.Components is null
+            ? gain > 3 || (constantIsSeen && (gain > PlainGain || plain.Values.DistanceTo(corrected) > 1.5))
+            : constantIsSeen && options.SubtractTail == 0 && gain > (best.Points < NoiseColour.LeastPoints ? 3 : PlainGain);
+    }
+
+    private static FitValues ValuesOf(Explanation fit, CleanedDecay cleaned, FitOptions options, bool misshapen = false) =>
+        FitValues.Of(fit, options, misshapen ? Causes.Shape : Causes.Colour, cleaned.Colour, cleaned.Axis.Colour);
+
+    /// <summary>The count that was asked for, fitted to the cleaned curve.</summary>
+    private static FitValues? Refit(CleanedDecay cleaned, FitOptions options)
+    {
+        var curve = cleaned.Curve(keepConstant: options.Offset);
+        using var fitter = new ExponentialFitter(curve.Times.Span, curve.Signal.Span, options.Model.Shape(options.Offset));
+        return fitter.Fit(options.Components ?? 1) is { } solution ? FitValues.Of(solution, options.Offset, curve.Unit) : null;
+    }
+
+    private static JudgedFit WithoutDrift(JudgedFit plain, RelaxationCurve steady, FitOptions options)
+    {
+        using var fitter = new ExponentialFitter(steady.Times.Span, steady.Signal.Span, options.Model.Shape(options.Offset));
+        return fitter.Fit(plain.Solution.Terms.Count) is { } solution
+            ? new JudgedFit(steady, solution, FitValues.Of(solution, options.Offset, steady.Unit), [FitFlags.DriftRemoved])
+            : plain;
+    }
+
+    /// <summary>The curve less what the reported values do not describe. The outliers stay, so that a plot shows them.</summary>
+    private static RelaxationCurve Corrected(Explanation fit)
+    {
+        var signal = fit.Background();
+        TensorPrimitives.Subtract(fit.Curve.Signal.Span, signal, signal);
+        TensorPrimitives.Add(signal, fit.Solution.Constant, signal);
+        return fit.Curve.With(signal);
+    }
+
+    /// <summary>Covers the other accounts that the data do not rule out.</summary>
+    private static JudgedFit CoverRivals(JudgedFit judged, CleanedDecay cleaned, FitOptions options)
+    {
+        var (best, values) = (cleaned.Best, judged.Values);
+        foreach (var other in cleaned.Tried.Where(other => IsPossible(other, best, options) && IsComparable(other.Solution)))
+        {
+            var cause =
+                other.Extras.Hum.Length != best.Extras.Hum.Length ? Causes.Hum
+                : other.Extras.Floor != best.Extras.Floor ? Causes.Floor
+                : Causes.Constant(options.Model);
+            var colour = other.Model.Count < best.Model.Count ? NoiseColour.Of(other.Residuals, other.Model.Count) : cleaned.Colour;
+            values = values.Covering(cause, FitValues.Of(other, options, cause, colour, cleaned.Axis.Colour));
+        }
+
+        return judged with { Values = values };
+    }
+
+    private static bool IsPossible(Explanation other, Explanation best, FitOptions options)
+    {
+        var (gain, added) = (best.Misfit - other.Misfit, other.Extras.BaselineTerms - best.Extras.BaselineTerms);
+        var found = best.Extras.BaselineTerms > (options.Offset ? 1 : 0);
+        var alike = other.Extras.Hum.Length == best.Extras.Hum.Length && other.Extras.Floor == best.Extras.Floor;
+        if (other.Terms != best.Terms)
+        {
+            // What was taken for a baseline may be a slow component.
+            return alike && found && other.Terms == best.Terms + 1 && other.Extras.BaselineTerms == 0 && gain > 3;
+        }
+
+        if (!alike || added <= 0)
+        {
+            return other != best && DecayCleaning.Score(other) < DecayCleaning.Score(best) + 6;
+        }
+
+        // A baseline that is there has no reason to be level. Its slope is allowed for, unless that leaves the times undetermined.
+        return found
+            ? gain > 2 || other.Solution.Terms[^1].TimeUncertainty < 0.04 * other.Solution.Terms[^1].Time
+            : gain > PossibleConstant * added || (options.SubtractTail > 0 && added == 1);
+    }
+
+    /// <summary>The amplitude is an extrapolation to time zero, so it rests on the shape more than any other value does.</summary>
+    private static JudgedFit CoverShape(JudgedFit judged, CleanedDecay cleaned, FitOptions options)
+    {
+        var (best, values) = (cleaned.Best, judged.Values);
+        var (total, misfit) = (Math.Abs(values.Total.Value), OtherShapes.EarlyMisfit(best));
+        var refused = misfit > LargeMisfit * total;
+        values = values with { Total = values.Total.Widen(new Doubt(Causes.Shape, 2 * misfit)) };
+        var other = OtherShapes.Better(cleaned, options);
+        if (other is not null)
+        {
+            var rival = FitValues.Of(other, options, Causes.Shape, other.IsExact ? null : NoiseColour.Of(other.Residuals, other.Model.Count));
+            values =
+                other.Terms == values.Components.Length ? values.Covering(Causes.Shape, rival) : values.CoveringTotal(Causes.Shape, rival.Total);
+
+            // No sum of exponentials falls ever faster, as a solid's signal does.
+            refused |=
+                (other.Parameters[^1] > 1.2 && Math.Abs(rival.Total.Value - values.Total.Value) > LargeMisfit * total)
+                || (other.Parameters[^1] > 1.5 && judged.Solution.Rss > PlainGain * other.Rss);
+        }
+
+        return judged with
+        {
+            Values = values,
+            Flags =
+                refused ? [.. judged.Flags, FitFlags.NotExponential]
+                : other is not null ? [.. judged.Flags, FitFlags.OtherShape]
+                : judged.Flags,
+        };
+    }
+}

@@ -1,0 +1,117 @@
+using System.Numerics;
+using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Signals;
+
+namespace Nmr.Edge.Analysis.Tests.Trust;
+
+/// <summary>One curve with each flaw: what is done about it, and what the user is told.</summary>
+public class FitFlawTests
+{
+    private static readonly double[] Times = Synthetic.Echoes(500, 0.002);
+
+    [Fact]
+    public void A_baseline_of_one_noise_deviation_is_fitted_and_named_in_the_budget()
+    {
+        var fit = Fit(t => Pair(t) + 0.005);
+        Holds(fit, "offset-fitted", 0.05, 0.2);
+        Holds(0.005, fit.Offset);
+        Assert.Contains(fit.Components[1].Time.WidenedBy, cause => cause.Name == "baseline");
+    }
+
+    [Theory]
+    [InlineData(90)]
+    [InlineData(-2000)]
+    public void A_drifting_phase_is_followed(double degrees) =>
+        Holds(Fit(t => Complex.FromPolarCoordinates(Pair(t), double.DegreesToRadians(degrees) * t)), "phase-drift-removed", 0.05, 0.2);
+
+    [Fact]
+    public void A_spike_in_the_third_echo_is_left_out_and_named()
+    {
+        var fit = Fit(t => Math.Exp(-t / 0.15) + (t == Times[2] ? 0.3 : 0));
+        Holds(fit, "outliers-dropped", 0.15);
+        Assert.EndsWith(": 3.", Assert.Single(fit.Flags).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_low_first_echo_is_left_out() => Holds(Fit(t => Pair(t) * (t == Times[0] ? 0.9 : 1)), "outliers-dropped", 0.05, 0.2);
+
+    [Fact]
+    public void A_magnitude_with_no_label_loses_its_floor()
+    {
+        double[] sizes = [.. Synthetic.Curve(Times, Pair, 0.015, seed: 1).Zip(Synthetic.Curve(Times, _ => 0, 0.015, seed: 20), double.Hypot)];
+        Holds(Relaxation.Fit(new EchoTrain(Times, sizes), new FitOptions()), "noise-floor-fitted", 0.05, 0.2);
+    }
+
+    [Fact]
+    public void Hum_at_a_few_hertz_is_removed() => Holds(Fit(t => Pair(t) + 0.015 * Math.Sin(Math.Tau * 3.3 * t + 1)), "hum-removed", 0.05, 0.2);
+
+    [Fact]
+    public void An_imperfect_saturation_gets_an_offset()
+    {
+        var delays = Synthetic.Delays(15, 5e-6, 0.3);
+        var recovery = new EchoTrain(delays, Synthetic.Curve(delays, t => 1 - 0.8 * Math.Exp(-t / 0.0045), 0.005));
+        var fit = Relaxation.Fit(recovery, new FitOptions { Model = RelaxationModel.SaturationRecovery });
+        Holds(0.0045, Assert.Single(fit.Components).Time);
+        Assert.Equal(["offset-fitted"], Names(fit));
+    }
+
+    [Fact]
+    public void A_stretched_decays_amplitude_is_covered()
+    {
+        var fit = Fit(t => Math.Exp(-Math.Pow(t / 0.1, 0.6)));
+        Holds(1, fit.Amplitude);
+        Assert.Equal("shape of the curve", fit.Amplitude?.WidenedBy[0].Name);
+    }
+
+    [Fact]
+    public void A_Gaussian_solid_is_invalid_unless_the_count_is_given()
+    {
+        Assert.Contains(Fit(Solid).Flags, flag => flag is { Name: "not-exponential", Invalidates: true });
+        Assert.True(Fit(Solid, new FitOptions { Components = 1 }).IsValid);
+
+        static Complex Solid(double t) => 0.85 * Math.Exp(-Math.Pow((t + 0.02) / 0.08, 2)) + 0.15 * Math.Exp(-t / 0.5);
+    }
+
+    [Fact]
+    public void A_recovery_is_not_taken_for_a_decay_on_a_large_baseline() =>
+        Assert.Contains("wrong-model", Names(Fit(t => 1 - 1.8 * Math.Exp(-t / 0.15))));
+
+    [Fact]
+    public void Seconds_that_were_only_assumed_cannot_give_a_T2_of_half_an_hour()
+    {
+        var times = Synthetic.Echoes(30, 200);
+        var train = new EchoTrain(times, Synthetic.Curve(times, t => Math.Exp(-t / 1900), 0.005));
+        Assert.True(Relaxation.Fit(train, new FitOptions()).IsValid);
+        Assert.Contains(
+            Relaxation.Fit(train with { Flags = [Flag.Warning("time-unit-assumed", "")] }, new FitOptions()).Flags,
+            flag => flag is { Name: "impossible-time", Invalidates: true }
+        );
+    }
+
+    private static double Pair(double time) => 0.5 * Math.Exp(-time / 0.05) + 0.5 * Math.Exp(-time / 0.2);
+
+    private static RelaxationFit Fit(Func<double, Complex> shape, FitOptions? options = null) =>
+        Relaxation.Fit(
+            new EchoTrain(
+                Times,
+                Synthetic.Curve(Times, t => shape(t).Real, 0.005, seed: 1),
+                Synthetic.Curve(Times, t => shape(t).Imaginary, 0.005, seed: 20)
+            ),
+            options ?? new FitOptions()
+        );
+
+    private static void Holds(RelaxationFit fit, string flag, params double[] times)
+    {
+        Assert.Equal([flag], Names(fit));
+        Assert.Equal(times.Length, fit.Components.Count);
+        Assert.All(times.Zip(fit.Components), pair => Holds(pair.First, pair.Second.Time));
+        Assert.All(fit.Components, part => Assert.InRange(part.Time.U95, 0, 0.2 * part.Time.Value));
+        Holds(1, fit.Amplitude);
+    }
+
+    /// <summary>One draw lies within one and a half of its 95 % intervals 997 times in 1,000.</summary>
+    private static void Holds(double truth, Quantity? found) =>
+        Assert.True(Math.Abs(found?.Value - truth ?? double.NaN) <= 1.5 * found?.U95, $"{found}, truly {truth}");
+
+    private static string[] Names(RelaxationFit fit) => [.. fit.Flags.Select(flag => flag.Name)];
+}
