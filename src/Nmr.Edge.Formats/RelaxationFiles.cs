@@ -35,6 +35,7 @@ public static class RelaxationFiles
     private static readonly string[] NotData =
     [
         ".par",
+        ".par.bak",
         ".tmp",
         ".part",
         ".partial",

@@ -33,6 +33,12 @@ internal static class FitJudgement
             return gain < PossibleConstant && options.SubtractTail == 0 ? plain : CoverConstant(plain, options);
         }
 
+        // Taking a floor out in quadrature magnifies the noise near the null, which would pass for every kind of flaw.
+        if (curve.Flags.Contains(FitFlags.FloorRemoved))
+        {
+            return plain;
+        }
+
         // Fewer terms than the curve holds were asked for. That leaves a misfit, but is no flaw.
         var onlyFewer =
             options is { Components: < ExponentialModel.MaxTerms and var asked, SubtractTail: 0 }
@@ -109,6 +115,10 @@ internal static class FitJudgement
         {
             judged = new JudgedFit(Corrected(best), best.Solution, rival, [.. findings.Select(finding => finding.Corrected)]);
         }
+        else if (given && IsBeyondCorrection(plain))
+        {
+            return plain;
+        }
         else
         {
             judged = cleaned.Axis.Drift?.Loss > LargeDrift ? WithoutDrift(plain, best.Curve, options) : plain;
@@ -124,6 +134,11 @@ internal static class FitJudgement
         return given ? judged : CoverShape(judged, cleaned, options);
     }
 
+    /// <summary>Among few points, a flaw cannot be told from the shape of terms that the record does not hold or tell apart.</summary>
+    private static bool IsBeyondCorrection(JudgedFit plain) =>
+        plain.Curve.Times.Length < NoiseColour.LeastPoints
+        && (FitReview.Objection(plain.Solution, plain.Curve.Times.Span) ?? FitReview.WindowFlag(plain.Solution, plain.Curve.Times.Span)) is not null;
+
     /// <summary>With a large enough constant, a recovery passes for a decay and a decay for a recovery.</summary>
     private static bool IsNoBaseline(Explanation fit, FitOptions options) =>
         !options.Offset
@@ -135,6 +150,16 @@ internal static class FitJudgement
     private static bool MayCorrect(JudgedFit plain, CleanedDecay cleaned, FitValues corrected, FitOptions options)
     {
         var (best, gain) = (cleaned.Best, plain.Solution.Rss / cleaned.Best.Rss);
+
+        // An imperfect inversion that is proved asks for the offset. Signs that were restored are a guess that a correction would build on.
+        if (
+            options.Model == RelaxationModel.InversionRecovery
+            && ((best.Extras.BaselineTerms > 0 && !options.Offset) || plain.Curve.Flags.Any(flag => flag.Name == FitFlags.PolarityRestored.Name))
+        )
+        {
+            return false;
+        }
+
         var plainIsSound = FitReview.Objection(plain.Solution, plain.Curve.Times.Span) is null;
         if (options.Components is null && (!plainIsSound || plain.Solution.Terms.Count != best.Terms))
         {
@@ -215,12 +240,12 @@ internal static class FitJudgement
 
         if (!alike || added <= 0)
         {
-            return other != best && DecayCleaning.Score(other) < DecayCleaning.Score(best) + 6;
+            return other != best && DecayCleaning.Score(other) < DecayCleaning.Score(best) + 8;
         }
 
         // A baseline that is there has no reason to be level. Its slope is allowed for, unless that leaves the times undetermined.
         return found
-            ? gain > 2 || other.Solution.Terms[^1].TimeUncertainty < 0.04 * other.Solution.Terms[^1].Time
+            ? gain > 2 || other.Solution.Terms[^1].TimeUncertainty < 0.055 * other.Solution.Terms[^1].Time
             : gain > PossibleConstant * added || (options.SubtractTail > 0 && added == 1);
     }
 

@@ -124,8 +124,8 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         // Differences leave out a misfit and slow noise, and count as about two thirds as many values.
         double[] steps = [0, .. residuals.Zip(residuals.Skip(1), (a, b) => (b - a) * (b - a))];
         var usual = steps.Average();
-        var uneven = ((int[])[count / 16, count / 4]).Any(early =>
-            early >= 8 && steps.Take(early).Average() > usual * Significance.VarianceRatio(early / 1.5, 3)
+        var uneven = ((int[])[count / 16, count / 8, count / 4]).Any(early =>
+            early >= 8 && steps.Skip(1).Take(early).Average() > steps.Skip(early + 1).Average() * Significance.VarianceRatio(early / 1.5, 2.5)
         );
         if (!uneven && !fit.Extras.Floor)
         {
@@ -137,7 +137,10 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         {
             var end = Math.Max(16, 2 * start) is var next && next < 0.75 * count ? next : count;
             var from = Math.Max(1, start);
-            variances.AsSpan(start..end).Fill(fit.Variance * Sums.Total(steps.AsSpan(from..end)) / (end - from) / usual);
+
+            // A short stretch gives its variance only roughly, which Student's factor allows for.
+            var allowance = Math.Pow(StudentT.Coverage95(Math.Round((end - from) / 1.5)) / 1.96, 2);
+            variances.AsSpan(start..end).Fill(allowance * fit.Variance * Sums.Total(steps.AsSpan(from..end)) / (end - from) / usual);
             start = end;
         }
 

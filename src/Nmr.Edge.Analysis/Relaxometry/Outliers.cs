@@ -45,7 +45,7 @@ internal static class Outliers
             {
                 var near = Around(residuals, i, Surroundings);
                 var scatter = Median([.. near.Zip(near.Skip(1), (a, b) => Math.Abs(b - a))]) / (MedianSize * Math.Sqrt(2));
-                found.AddRange(sizes[i] > 0.8 * far * scatter ? [(i, sizes[i] / Math.Max(usual, scatter))] : []);
+                found.AddRange(sizes[i] > far * scatter ? [(i, sizes[i] / Math.Max(usual, scatter))] : []);
             }
         }
 

@@ -13,6 +13,9 @@ internal static class QuickScreen
 
     private const int Blocks = 16;
 
+    /// <summary>The amplitude rests mostly on so many.</summary>
+    private const int FirstPoints = 20;
+
     /// <param name="fitted">The count of parameters.</param>
     public static bool IsWhite(ReadOnlySpan<double> residuals, double correlation, int fitted)
     {
@@ -24,6 +27,7 @@ internal static class QuickScreen
             && residuals[0] * residuals[0] < Deviations * Deviations * variance
             && LargestSquare(residuals) < far * far * variance
             && Sums.Squares(residuals[..early]) < early * variance * Significance.VarianceRatio(early, Deviations - 0.3)
+            && Sums.Squares(residuals[..FirstPoints]) < FirstPoints * variance * Significance.VarianceRatio(FirstPoints, Deviations - 0.3)
             && IsChance(Sums.Squares(sums), count, variance, Blocks - Math.Min(fitted, 4) + 1);
     }
 

@@ -90,15 +90,13 @@ public class FitFlawTests
 
     private static double Pair(double time) => 0.5 * Math.Exp(-time / 0.05) + 0.5 * Math.Exp(-time / 0.2);
 
-    private static RelaxationFit Fit(Func<double, Complex> shape, FitOptions? options = null) =>
-        Relaxation.Fit(
-            new EchoTrain(
-                Times,
-                Synthetic.Curve(Times, t => shape(t).Real, 0.005, seed: 1),
-                Synthetic.Curve(Times, t => shape(t).Imaginary, 0.005, seed: 20)
-            ),
-            options ?? new FitOptions()
-        );
+    private static RelaxationFit Fit(Func<double, Complex> shape, FitOptions? options = null)
+    {
+        var random = new Random(1);
+        var points = Array.ConvertAll(Times, t => shape(t) + 0.005 * new Complex(random.Normal(), random.Normal()));
+        var train = new EchoTrain(Times, Array.ConvertAll(points, point => point.Real), Array.ConvertAll(points, point => point.Imaginary));
+        return Relaxation.Fit(train, options ?? new FitOptions());
+    }
 
     private static void Holds(RelaxationFit fit, string flag, params double[] times)
     {
