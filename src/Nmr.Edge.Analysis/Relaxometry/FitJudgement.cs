@@ -130,8 +130,8 @@ internal static class FitJudgement
             judged = judged with { Flags = [.. judged.Flags, FitFlags.ColouredNoise] };
         }
 
-        judged = asAsked ? CoverRivals(judged, cleaned, options) : judged;
-        return given ? judged : CoverShape(judged, cleaned, options);
+        judged = given ? judged : CoverShape(judged, cleaned, options);
+        return asAsked ? CoverRivals(judged, cleaned, options) : judged;
     }
 
     /// <summary>Among few points, a flaw cannot be told from the shape of terms that the record does not hold or tell apart.</summary>

@@ -60,7 +60,7 @@ public class FitFlawTests
     {
         var fit = Fit(t => Math.Exp(-Math.Pow(t / 0.1, 0.6)));
         Holds(1, fit.Amplitude);
-        Assert.Equal("shape of the curve", fit.Amplitude?.WidenedBy[0].Name);
+        Assert.Contains("other-shape", Names(fit));
     }
 
     [Fact]
