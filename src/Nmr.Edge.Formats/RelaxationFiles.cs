@@ -71,7 +71,8 @@ public static class RelaxationFiles
             { IsRecovery: true } =>
             [
                 .. signals.Select(signal =>
-                    signal is EchoTrain { Experiment: Experiment.Unknown } train ? train with { Experiment = Experiment.SteppedDelay } : signal
+                    signal is EchoTrain { Experiment: Experiment.Unknown } train
+                        ? train with { Experiment = Experiment.SteppedDelay } : signal
                 ),
             ],
             _ => signals,

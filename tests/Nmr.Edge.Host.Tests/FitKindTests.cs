@@ -49,7 +49,8 @@ public sealed class FitKindTests : IDisposable
     [Fact]
     public void Two_samples_side_by_side_are_not_real_and_imaginary()
     {
-        Assert.Contains(Fit(Table("", t => Math.Exp(-t / 80), t => Math.Exp(-t / 60))).Flags, flag => flag is { Name: "two-curves", Invalidates: true });
+        Assert.Contains(Fit(Table("", t => Math.Exp(-t / 80), t => Math.Exp(-t / 60))).Flags, flag =>
+            flag is { Name: "two-curves", Invalidates: true });
         Assert.True(Fit(Table("", t => 0.6 * Math.Exp(-t / 80), t => 0.8 * Math.Exp(-t / 80))).IsValid);
         Assert.True(Fit(Table("", t => Math.Cos(t / 200) * Math.Exp(-t / 150), t => Math.Sin(t / 200) * Math.Exp(-t / 150))).IsValid);
     }
@@ -71,13 +72,15 @@ public sealed class FitKindTests : IDisposable
 
     private static RelaxationFit Fit(string file, FitOptions? options = null) =>
         Relaxation.Fit(
-            RelaxationFiles.Read(InputFile.Load(file), new ReadOptions { TimeUnitsPerSecond = file.EndsWith("table.csv", StringComparison.Ordinal) ? 1e3 : null })[0],
+            RelaxationFiles.Read(InputFile.Load(file), new ReadOptions { TimeUnitsPerSecond =
+                file.EndsWith("table.csv", StringComparison.Ordinal) ? 1e3 : null })[0],
             options ?? new FitOptions()
         );
 
     private string Table(string header, params Func<double, double>[] columns)
     {
-        var text = Synthetic.Csv(header, [Milliseconds, .. columns.Select((shape, i) => Synthetic.Curve(Milliseconds, shape, 0.002, 1 + 19 * i))]);
+        var text = Synthetic.Csv(header,
+            [Milliseconds, .. columns.Select((shape, i) => Synthetic.Curve(Milliseconds, shape, 0.002, 1 + 19 * i))]);
         File.WriteAllText(_scratch["table.csv"], text.TrimStart());
         return _scratch["table.csv"];
     }

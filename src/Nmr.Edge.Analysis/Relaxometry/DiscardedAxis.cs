@@ -38,7 +38,8 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
 
         // The first echoes of a real train swing across the signal, which is no noise.
         var colour = NoiseColour.Of(noise.AsSpan(count / 8), best.Basis.Count);
-        var hasBaseline = count >= NoiseColour.LeastPoints && Enumerable.Range(best.Degree + 1, best.Basis.Count - best.Degree - 1).Sum(Gain) > 14;
+        var hasBaseline =
+            count >= NoiseColour.LeastPoints && Enumerable.Range(best.Degree + 1, best.Basis.Count - best.Degree - 1).Sum(Gain) > 14;
         var drift = ReferenceEquals(best, level) ? null : DriftOf(best, hasBaseline);
         return new DiscardedAxis(drift, hasBaseline, hum?.Frequency, colour);
 

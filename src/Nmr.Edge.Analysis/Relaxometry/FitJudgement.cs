@@ -25,7 +25,13 @@ internal static class FitJudgement
     private const double LargeMisfit = 0.05;
 
     /// <param name="settled">The count was given, or no further term came near to being needed.</param>
-    public static JudgedFit Of(RelaxationCurve curve, ExponentialFitter fitter, ExponentialSolution solution, FitOptions options, bool settled)
+    public static JudgedFit Of(
+        RelaxationCurve curve,
+        ExponentialFitter fitter,
+        ExponentialSolution solution,
+        FitOptions options,
+        bool settled
+    )
     {
         var plain = new JudgedFit(curve, solution, FitValues.Of(solution, options.Offset, curve.Unit), []);
         if (settled && Screen(curve, fitter, solution, options) is { } gain)
@@ -69,7 +75,8 @@ internal static class FitJudgement
 
         var residuals = fitter.Residuals(solution, out var share);
         var gain = share * solution.DegreesOfFreedom;
-        return gain < ProvedConstant && QuickScreen.IsWhite(residuals, solution.ResidualCorrelation, times.Length - solution.DegreesOfFreedom)
+        return gain < ProvedConstant
+            && QuickScreen.IsWhite(residuals, solution.ResidualCorrelation, times.Length - solution.DegreesOfFreedom)
             ? gain
             : null;
     }
@@ -137,7 +144,8 @@ internal static class FitJudgement
     /// <summary>Among few points, a flaw cannot be told from the shape of terms that the record does not hold or tell apart.</summary>
     private static bool IsBeyondCorrection(JudgedFit plain) =>
         plain.Curve.Times.Length < NoiseColour.LeastPoints
-        && (FitReview.Objection(plain.Solution, plain.Curve.Times.Span) ?? FitReview.WindowFlag(plain.Solution, plain.Curve.Times.Span)) is not null;
+        && (FitReview.Objection(plain.Solution, plain.Curve.Times.Span) ?? FitReview.WindowFlag(plain.Solution, plain.Curve.Times.Span))
+            is not null;
 
     /// <summary>With a large enough constant, a recovery passes for a decay and a decay for a recovery.</summary>
     private static bool IsNoBaseline(Explanation fit, FitOptions options) =>
@@ -154,7 +162,8 @@ internal static class FitJudgement
         // An imperfect inversion that is proved asks for the offset. Signs that were restored are a guess that a correction would build on.
         if (
             options.Model == RelaxationModel.InversionRecovery
-            && ((best.Extras.BaselineTerms > 0 && !options.Offset) || plain.Curve.Flags.Any(flag => flag.Name == FitFlags.PolarityRestored.Name))
+            && ((best.Extras.BaselineTerms > 0 && !options.Offset)
+                || plain.Curve.Flags.Any(flag => flag.Name == FitFlags.PolarityRestored.Name))
         )
         {
             return false;
@@ -176,7 +185,8 @@ internal static class FitJudgement
         var constantIsSeen =
             best.Extras.BaselineTerms <= (options.Offset ? 1 : 0)
             || options.Model != RelaxationModel.Cpmg
-            || (best.Points >= NoiseColour.LeastPoints && (best.Solution.Constant < 0 || best.Curve.Times.Span[^1] > 4 * best.Solution.Terms[^1].Time));
+            || (best.Points >= NoiseColour.LeastPoints
+                && (best.Solution.Constant < 0 || best.Curve.Times.Span[^1] > 4 * best.Solution.Terms[^1].Time));
         return options.Components is null
             ? gain > 3 || (constantIsSeen && (gain > PlainGain || plain.Values.DistanceTo(corrected) > 1.5))
             : constantIsSeen && options.SubtractTail == 0 && gain > (best.Points < NoiseColour.LeastPoints ? 3 : PlainGain);
@@ -259,9 +269,11 @@ internal static class FitJudgement
         var other = OtherShapes.Better(cleaned, options);
         if (other is not null)
         {
-            var rival = FitValues.Of(other, options, Causes.Shape, other.IsExact ? null : NoiseColour.Of(other.Residuals, other.Model.Count));
+            var colour = other.IsExact ? null : NoiseColour.Of(other.Residuals, other.Model.Count);
+            var rival = FitValues.Of(other, options, Causes.Shape, colour);
             values =
-                other.Terms == values.Components.Length ? values.Covering(Causes.Shape, rival) : values.CoveringTotal(Causes.Shape, rival.Total);
+                other.Terms == values.Components.Length ? values.Covering(Causes.Shape, rival)
+                    : values.CoveringTotal(Causes.Shape, rival.Total);
 
             // No sum of exponentials falls ever faster, as a solid's signal does.
             refused |=

@@ -41,7 +41,8 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         var plain = Of(fit.Solution, fit.Extras.BaselineTerms > 0, fit.Curve.Unit);
         var variances = UnevenVariances(fit);
         return new FitValues(
-            [.. plain.Components.Zip(order, (part, j) => new RelaxationComponent(Judge(part.Amplitude, 2 * j), Judge(part.Time, 2 * j + 1)))],
+            [.. plain.Components.Zip(order, (part, j) =>
+                new RelaxationComponent(Judge(part.Amplitude, 2 * j), Judge(part.Time, 2 * j + 1)))],
             Judge(plain.Total, order.Select(j => 2 * j)),
             plain.Offset is { } offset ? Judge(offset, model.BaselineAt) : null
         );
@@ -71,7 +72,8 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
             var level = variances is null ? 1 : weights.Zip(variances, (w, variance) => w * w * variance).Sum() / (white * fit.Variance);
             return WidenTo(WidenTo(quantity, colourName, coloured), Causes.Uneven, coloured * Math.Sqrt(level));
 
-            Doubt Part(string name, int from, int to) => new(name, 1.96 * quantity.U * Math.Sqrt(Sums.Squares(parts.AsSpan(from..to)) / white));
+            Doubt Part(string name, int from, int to) =>
+                new(name, 1.96 * quantity.U * Math.Sqrt(Sums.Squares(parts.AsSpan(from..to)) / white));
         }
     }
 
@@ -125,7 +127,8 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         double[] steps = [0, .. residuals.Zip(residuals.Skip(1), (a, b) => (b - a) * (b - a))];
         var usual = steps.Average();
         var uneven = ((int[])[count / 16, count / 8, count / 4]).Any(early =>
-            early >= 8 && steps.Skip(1).Take(early).Average() > steps.Skip(early + 1).Average() * Significance.VarianceRatio(early / 1.5, 2.5)
+            early >= 8
+                && steps.Skip(1).Take(early).Average() > steps.Skip(early + 1).Average() * Significance.VarianceRatio(early / 1.5, 2.5)
         );
         if (!uneven && !fit.Extras.Floor)
         {

@@ -115,7 +115,11 @@ public static class Relaxation
         for (var count = isPair ? 3 : 2; count <= ExponentialModel.MaxTerms && best is not null; count++)
         {
             // A gain under 2 is no evidence (Kass and Raftery), and under three degrees of freedom any curve fits.
-            if (fitter.Fit(count - 1) is not { } fewer || !fitter.MayNeedMore(fewer) || fitter.Fit(count) is not { DegreesOfFreedom: >= 3 } more)
+            if (
+                fitter.Fit(count - 1) is not { } fewer
+                || !fitter.MayNeedMore(fewer)
+                || fitter.Fit(count) is not { DegreesOfFreedom: >= 3 } more
+            )
             {
                 break;
             }

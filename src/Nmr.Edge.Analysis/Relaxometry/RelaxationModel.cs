@@ -36,7 +36,8 @@ public static class RelaxationModels
     /// <summary>The model for what a file says of itself. Vendors call both kinds of recovery "T1", so the curve's start tells them apart.</summary>
     internal static RelaxationModel Of(EchoTrain train)
     {
-        if (train.Experiment == Experiment.Unknown || RelaxationCurve.From(train, new FitOptions()).Signal.ToArray() is not [var first, .., var last] signal)
+        if (train.Experiment == Experiment.Unknown
+            || RelaxationCurve.From(train, new FitOptions()).Signal.ToArray() is not [var first, .., var last] signal)
         {
             return RelaxationModel.Cpmg;
         }

@@ -35,7 +35,8 @@ internal static class TwoCurves
         return differ && sizes is > 0.15 and < 1 / 0.15 && Relaxes(first) && Relaxes(second) ? [Flag] : [];
     }
 
-    private static double[] Means(ReadOnlyMemory<double> values, int width) => [.. values.ToArray().Chunk(width).Select(block => block.Average())];
+    private static double[] Means(ReadOnlyMemory<double> values, int width) =>
+        [.. values.ToArray().Chunk(width).Select(block => block.Average())];
 
     /// <summary>Whether it runs one way, as a decay or a recovery does. A turning phase makes one part rise and then fall.</summary>
     private static bool Relaxes(double[] values)

@@ -91,7 +91,8 @@ internal static class ProspaReader
             var (delays, flags) = (parameters.Delays(source, array.Rows), ReadFlags.IfStopped(array.Rows, parameters.Steps));
             return rowsAreTrains
                 ? [EchoWindows.Series(delays, Trains(), flags)]
-                : [new EchoTrain(delays, array.Real, array.Imaginary) { WindowsAreFids = true, Experiment = Stepped(parameters), Flags = flags }];
+                : [new EchoTrain(delays, array.Real, array.Imaginary)
+                    { WindowsAreFids = true, Experiment = Stepped(parameters), Flags = flags }];
         }
 
         // Unsummed echoes are saved one to a row. Otherwise each row is a train of its own, such as a depth of a profile.

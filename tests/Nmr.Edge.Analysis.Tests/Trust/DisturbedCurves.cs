@@ -16,7 +16,8 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
         double[] constants = seed % 2 == 0 ? [slow] : [slow / Between(4, 6), slow];
         if (flaw is "clean recovery" or "imperfect saturation")
         {
-            var (delays, left) = (Synthetic.Delays(random.Next(12, 33), slow / 100, slow * 8), flaw == "clean recovery" ? 0 : Between(0.02, 0.25));
+            var (delays, left) =
+                (Synthetic.Delays(random.Next(12, 33), slow / 100, slow * 8), flaw == "clean recovery" ? 0 : Between(0.02, 0.25));
             var recovery = Synthetic.Curve(delays, t => 1 - (1 - left) * Math.Exp(-t / slow), noise, random.Next());
             return new DisturbedCurve(new EchoTrain(delays, recovery), RelaxationModel.SaturationRecovery, [slow]) { Amplitude = 1 - left };
         }
@@ -85,7 +86,8 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
                     break;
                 case "hum":
                     var hertz = Math.Pow(60, other);
-                    Change(errors, i => errors[i] + noise * double.Lerp(0.5, 5, size) * Complex.FromPolarCoordinates(1, Math.Tau * hertz * times[i] + angle));
+                    Change(errors, i =>
+                        errors[i] + noise * double.Lerp(0.5, 5, size) * Complex.FromPolarCoordinates(1, Math.Tau * hertz * times[i] + angle));
                     break;
                 case "coloured noise":
                     var memory = double.Lerp(0.3, 0.95, size);
@@ -94,7 +96,8 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
                 case "wandering noise":
                     var wander = new Complex(random.Normal(), random.Normal());
                     Change(errors, i =>
-                        errors[i] + noise * double.Lerp(0.3, 1, size) * (wander = 0.97 * wander + 0.243 * new Complex(random.Normal(), random.Normal()))
+                        errors[i] + noise * double.Lerp(0.3, 1, size)
+                            * (wander = 0.97 * wander + 0.243 * new Complex(random.Normal(), random.Normal()))
                     );
                     break;
                 case "gain jitter":

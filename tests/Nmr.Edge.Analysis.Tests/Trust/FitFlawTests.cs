@@ -38,12 +38,14 @@ public class FitFlawTests
     [Fact]
     public void A_magnitude_with_no_label_loses_its_floor()
     {
-        double[] sizes = [.. Synthetic.Curve(Times, Pair, 0.015, seed: 1).Zip(Synthetic.Curve(Times, _ => 0, 0.015, seed: 20), double.Hypot)];
+        double[] sizes =
+            [.. Synthetic.Curve(Times, Pair, 0.015, seed: 1).Zip(Synthetic.Curve(Times, _ => 0, 0.015, seed: 20), double.Hypot)];
         Holds(Relaxation.Fit(new EchoTrain(Times, sizes), new FitOptions()), "noise-floor-fitted", 0.05, 0.2);
     }
 
     [Fact]
-    public void Hum_at_a_few_hertz_is_removed() => Holds(Fit(t => Pair(t) + 0.015 * Math.Sin(Math.Tau * 3.3 * t + 1)), "hum-removed", 0.05, 0.2);
+    public void Hum_at_a_few_hertz_is_removed() =>
+        Holds(Fit(t => Pair(t) + 0.015 * Math.Sin(Math.Tau * 3.3 * t + 1)), "hum-removed", 0.05, 0.2);
 
     [Fact]
     public void An_imperfect_saturation_gets_an_offset()

@@ -65,7 +65,8 @@ internal sealed class SolidStep : AnalysisStep
         // Where the phase drifts, the first point does not lie along the mean of the echoes, but along the first of them.
         var drifted = findings.Flags.Contains(FitFlags.DriftRemoved);
         var early = Complex.FromPolarCoordinates(1, -points[1..9].Aggregate(Complex.Zero, Complex.Add).Phase);
-        var drift = Doubt.Covering(Causes.PhaseDrift, (points[0] * turn).Real, drifted ? [(points[0] * early).Real, points[0].Magnitude] : []);
+        var drift =
+            Doubt.Covering(Causes.PhaseDrift, (points[0] * turn).Real, drifted ? [(points[0] * early).Real, points[0].Magnitude] : []);
 
         // A baseline that the fit found under the echoes lies under the first point too.
         var baseline = findings.Workings.OfType<RelaxationFit>().LastOrDefault()?.Offset;
