@@ -7,7 +7,8 @@ namespace Nmr.Edge.Formats.Delimited;
 /// <summary>Puts columns of signal on a table's time axis, in seconds.</summary>
 internal sealed class TimedColumns
 {
-    private static readonly string[] GradientWords = ["gradient", "bvalue", "b-value", "b_value", "s/m", "t/m", "g/cm"];
+    private static readonly string[] GradientWords =
+        ["gradient", "bvalue", "b-value", "b_value", "s/m2", "s/m²", "s/m^2", "s/mm", "t/m)", "t/m]", "g/cm"];
 
     private readonly Table _table;
     private readonly ReadOptions _options;
