@@ -1,5 +1,6 @@
 using System.Globalization;
 using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Analysis.Tests.Trust;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Tests;
@@ -104,7 +105,7 @@ public class InversionTests
     [InlineData(RelaxationModel.Cpmg, false, null)]
     [InlineData(RelaxationModel.Cpmg, true, 0.1)]
     [InlineData(RelaxationModel.InversionRecovery, true, 0.1)]
-    public void The_uncertainties_match_the_scatter_over_fresh_noise(RelaxationModel model, bool offset, double? alpha)
+    public void The_noise_in_the_uncertainties_matches_the_scatter_over_fresh_noise(RelaxationModel model, bool offset, double? alpha)
     {
         var inverter = new LaplaceInverter(
             new()
@@ -135,7 +136,7 @@ public class InversionTests
             var values = draws.ConvertAll(found => pick(found).GetValueOrDefault());
             var mean = values.Average(value => value.Value);
             var scatter = Math.Sqrt(values.Average(value => Math.Pow(value.Value - mean, 2)));
-            Assert.InRange(values.Average(value => value.U) / scatter, 0.75, 1.25);
+            Assert.InRange(values.Average(DistributionCoverage.NoiseOf) / scatter, 0.75, 1.25);
         });
     }
 
@@ -149,11 +150,15 @@ public class InversionTests
     }
 
     [Fact]
-    public void A_baseline_is_flagged_and_the_offset_removes_its_false_peak()
+    public void A_baseline_is_removed_or_at_a_fixed_alpha_covered()
     {
         var raised = Array.ConvertAll(TwoPeaks, value => value + 0.05);
-        var plain = Invert(raised, 0.001, new());
-        Assert.True(plain.Peaks[^1].Time.Value > 1);
+        var mended = Invert(raised, 0.001, new());
+        Assert.True(HasPeaks(mended, 0.02, 0.2));
+        Assert.Equal("offset-fitted", Assert.Single(mended.Flags).Name);
+
+        var plain = Invert(raised, 0.001, new() { Alpha = 0.1 });
+        Assert.InRange(plain.Total!.Value.U95, plain.Total.Value.Value - 1, 0.15);
         Assert.Contains(plain.Flags, flag => flag.Name == "decay-cut-short");
 
         var freed = Invert(raised, 0.001, new() { Offset = true });
@@ -226,7 +231,8 @@ public class InversionTests
         Has("time-outside-window", Synthetic.Curve(Echoes, time => Math.Exp(-time / 30)), 0.001, new());
         Has("wrong-model", Array.ConvertAll(TwoPeaks, decay => 1 - decay), 0.003, new());
         Has("wrong-model", TwoPeaks, 0.003, new() { Model = RelaxationModel.SaturationRecovery });
-        Has("structured-residuals", [.. TwoPeaks.Select((value, i) => value + 0.01 * Math.Sin(i / 9.0))], 0.003, new());
+        Has("hum-removed", [.. TwoPeaks.Select((value, i) => value + 0.01 * Math.Sin(i / 9.0))], 0.003, new());
+        Has("structured-residuals", Synthetic.Curve(Echoes, time => Math.Exp(-Math.Pow(time / 0.3, 1.1))), 0.003, new());
         Has("no-signal", new double[Echoes.Length], 0, new());
         Has("no-signal", Synthetic.Curve(Echoes, _ => 3), 0, new());
         Has("no-signal", Synthetic.Curve(Echoes, _ => 3), 0.1, new() { Offset = true });

@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.Relaxometry;
+using Nmr.Edge.Analysis.Tests.Trust;
 using Nmr.Edge.Signals;
 using static Nmr.Edge.Testing.SyntheticSeries;
 
@@ -32,7 +33,7 @@ public class MapTests
         );
 
     [Fact]
-    public void The_uncertainties_match_the_scatter_over_fresh_noise()
+    public void The_noise_in_the_uncertainties_matches_the_scatter_over_fresh_noise()
     {
         var inverter = new LaplaceInverter(new() { Bins = 24, Alpha = 1 });
         var draws = Enumerable.Range(1, 60).Select(seed => inverter.Invert(Series(1, seed))).ToList();
@@ -41,7 +42,7 @@ public class MapTests
             var values = draws.ConvertAll(found => pick(found).GetValueOrDefault());
             var mean = values.Average(value => value.Value);
             Assert.InRange(
-                values.Average(value => value.U) / Math.Sqrt(values.Average(value => Math.Pow(value.Value - mean, 2))),
+                values.Average(DistributionCoverage.NoiseOf) / Math.Sqrt(values.Average(value => Math.Pow(value.Value - mean, 2))),
                 0.67,
                 1.5
             );

@@ -13,12 +13,21 @@ internal sealed class BinnedKernel
         var (min, max) = range ?? (times[times.IndexOfAnyExcept(0)], 3 * times[^1]);
         Step = (Math.Log(max) - Math.Log(min)) / (bins - 1);
         LogTimes = [.. Enumerable.Range(0, bins).Select(j => Math.Log(min) + j * Step)];
-        Kernel = new LaplaceKernel(times, [min, .. LogTimes[1..^1].Select(Math.Exp), max], shape);
+        Times = (double[])[min, .. LogTimes[1..^1].Select(Math.Exp), max];
+        Kernel = new LaplaceKernel(times, Times.Span, shape);
+    }
+
+    /// <summary>The same bins for a curve that has lost points.</summary>
+    /// <param name="fastest">Bins under this time act as if they lay at it, since no point is left that would hold them down.</param>
+    public BinnedKernel(BinnedKernel whole, ReadOnlySpan<double> times, double fastest, ExponentialModel shape)
+    {
+        (Step, LogTimes, Times) = (whole.Step, whole.LogTimes, whole.Times);
+        Kernel = new LaplaceKernel(times, [.. Times.ToArray().Select(time => Math.Max(time, fastest))], shape);
     }
 
     public LaplaceKernel Kernel { get; }
 
-    public ReadOnlyMemory<double> Times => Kernel.TimeConstants;
+    public ReadOnlyMemory<double> Times { get; }
 
     public double[] LogTimes { get; }
 

@@ -1,15 +1,20 @@
 using System.Numerics.Tensors;
-using Nmr.Edge.Numerics;
+using Nmr.Edge.Numerics.Laplace;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
-/// <summary>Inverts single curves, and keeps the kernel of the last.</summary>
+/// <summary>Inverts single curves, and keeps the kernels of the last.</summary>
 internal sealed class CurveInverter(InversionOptions options)
 {
     private const int DefaultBins = 100;
-    private BinnedKernel? _kept;
-    private CurveInverter? _freed;
+
+    /// <summary>Slow noise under this many times the white is not worth a different α, or a flag.</summary>
+    private const double PlainColour = 2;
+
+    private BinnedKernel? _kept,
+        _keptWithConstant;
+    private readonly InversionEfficiency _efficiency = new();
 
     public RelaxationDistribution Invert(RelaxationCurve curve)
     {
@@ -19,113 +24,103 @@ internal sealed class CurveInverter(InversionOptions options)
             return nothing;
         }
 
-        var signal = curve.Signal.Span;
-        var shape = options.Model.Shape(options.Offset);
-        var grid = _kept =
-            _kept is { } kept && kept.Kernel.IsFor(curve.Times.Span, shape)
-                ? kept
-                : new BinnedKernel(curve.Times.Span, options.Range, options.Bins ?? DefaultBins, shape);
-        var problem = grid.Kernel.Pose(signal);
-        var solution = options.Alpha is { } alpha ? problem.Solve(alpha) : problem.SolveAutomatically();
+        var plain = new PosedCurve(GridFor(curve, options.Offset), curve.Times, curve.Signal, options.Model, options.Offset);
+        List<PosedCurve> tried = [plain];
+        var mending = new CurveMending(curve, plain, options, Pose);
+        var (best, problem) = (mending.Best, mending.Best.Problem);
+        var solution = Solve(best, mending.Colour);
+        var reason = InversionReview.Nothing(problem, solution, () => best.SmoothShare(solution), best.Variation, best.Signal.Length);
+        var found = reason is null ? Describe(mending, solution) : nothing with { Flags = [.. curve.Flags, reason] };
+        tried.ForEach(posed => posed.Problem.Release());
+        return found;
 
-        var (points, mean) = (signal.Length, Sums.Total(signal) / signal.Length);
-        var variation = options.Offset ? problem.NullRss : problem.NullRss - points * mean * mean;
-        variation = variation > 1e-13 * points * mean * mean ? variation : 0;
-        if (InversionReview.Nothing(problem, solution, SmoothShare, variation, points) is { } reason)
+        PosedCurve Pose(ReadOnlyMemory<double> times, ReadOnlyMemory<double> signal, bool offset)
         {
-            return nothing with { Flags = [.. curve.Flags, reason] };
+            var fastest = options.Range is null ? times.Span[0] : 0;
+            var grid =
+                times.Length == curve.Times.Length
+                    ? GridFor(curve, offset)
+                    : tried.Find(posed => posed.Times.Length == times.Length && posed.HasConstant == offset)?.Grid
+                        ?? new BinnedKernel(plain.Grid, times.Span, fastest, options.Model.Shape(offset));
+            tried.Add(new PosedCurve(grid, times, signal, options.Model, offset));
+            return tried[^1];
         }
+    }
 
-        var sums = new DistributionSums(problem, solution);
-        var peaks = PeakRegions.Find(sums, grid.Times.Length);
-        var found = nothing with
-        {
-            Times = grid.Times,
-            Amplitudes = solution.Amplitudes,
-            Alpha = solution.Alpha,
-            Total = sums.Sum(sums.All, curve.Unit),
-            LogMean = sums.LogMean(sums.All, grid.LogTimes, grid.Step),
-            Peaks = peaks.ConvertAll(peak => new DistributionPeak(
-                sums.LogMean(peak.Selection, grid.LogTimes, grid.Step),
-                sums.Fraction(peak.Selection),
-                grid.Times.Span[peak.Summit],
-                null
-            )),
-            Bands = sums.Bands(options.Cutoffs, grid.LogTimes, grid.Step),
-            Rss = solution.Rss,
-            SingularValues = grid.Kernel.SingularValues,
-            Predict = Predict,
-            Scan = problem.AlphaCurve,
-        };
-        found = options.Offset ? WithConstant(found, sums, grid.Kernel.ColumnMeans, mean) : found;
+    private BinnedKernel GridFor(RelaxationCurve curve, bool offset)
+    {
+        ref var kept = ref offset ? ref _keptWithConstant : ref _kept;
+        var (grid, shape) = (kept, options.Model.Shape(offset));
+        return kept =
+            grid?.Kernel.IsFor(curve.Times.Span, shape) == true
+                ? grid
+                : new BinnedKernel(curve.Times.Span, options.Range, options.Bins ?? DefaultBins, shape);
+    }
 
-        List<Flag> flags = [.. curve.Flags];
-        InversionReview.Residuals(flags, problem, solution, SmoothShare(), variation, points, options.Alpha is null);
+    private TikhonovSolution Solve(PosedCurve posed, double colour) =>
+        options.Alpha is { } alpha ? posed.Problem.Solve(alpha) : posed.Problem.SolveAutomatically(colour > PlainColour ? colour : 1);
+
+    private RelaxationDistribution Describe(CurveMending mending, TikhonovSolution solution)
+    {
+        var (curve, best, problem, grid) = (mending.Curve, mending.Best, mending.Best.Problem, mending.Best.Grid);
+        var sums = best.SumsOf(solution, mending.Colour, mending.Rivals.Find(rival => rival.Cause == Causes.Outliers).Other);
+        var values = new DistributionValues(
+            sums,
+            solution,
+            best.SumsOf(problem.Sharpest, mending.Colour),
+            grid.Step,
+            mending.Rivals.Select(rival => new RivalDistribution(rival.Cause, SumsOf(rival.One), SumsOf(rival.Other), rival.Share))
+        );
+        values.DoubtTheFastest(grid.LogTimes, best.Times.Span);
+        values.DoubtTheTail(grid.LogTimes, best.Times.Span);
+        var peaks = values.Peaks(grid.Times.Length);
+        var (total, logMean) = (values.Total(curve.Unit), values.LogMean(sums.All, grid.LogTimes, grid.Step));
+
+        List<Flag> flags = [.. curve.Flags, .. mending.Flags];
+        var (smoothShare, points) = (best.SmoothShare(solution), best.Signal.Length);
+        InversionReview.Residuals(flags, problem, solution, smoothShare, best.Variation, points, options.Alpha is null);
         InversionReview.Window(flags, curve.Times.Span, grid.Times.Span, sums.Amplitudes, peaks.Exists(peak => grid.IsEdge(peak.Summit)));
-        InversionReview.Precision(flags, found.Total!.Value, found.LogMean!.Value, sums.Noise);
-        if (options is { Model: RelaxationModel.InversionRecovery, Offset: false } && InversionReview.IsImperfect(Efficiency(curve)))
+        InversionReview.Precision(flags, total, logMean, sums.Noise);
+        InversionReview.Shape(flags, total, sums.Noise, isMap: false);
+        if (options is { Model: RelaxationModel.InversionRecovery, Offset: false } && InversionReview.IsImperfect(_efficiency.Of(curve)))
         {
             flags.Add(InversionReview.NeedsEfficiency);
         }
 
-        problem.Release();
-        var ratio = found.Total.Value.Value / sums.Noise;
-        return found with { Flags = flags, SignalToNoise = double.IsFinite(ratio) ? ratio : null };
-
-        double[] Predict()
+        flags.AddRange(InversionReview.IsImpossible(logMean.Value, options.Model, curve.Flags) ? [FitFlags.ImpossibleTime] : []);
+        var isInversion = options.Model == RelaxationModel.InversionRecovery;
+        Quantity? efficiency = best.HasConstant && isInversion && total.Value > 0 ? values.Read(each => each.Efficiency()) : null;
+        var amplitudes = new double[grid.Times.Length];
+        TensorPrimitives.Divide(sums.Amplitudes, efficiency?.Value ?? 1, amplitudes);
+        var described = peaks.ConvertAll(peak => values.Describe(peak, grid, grid.LogTimes));
+        var (whole, constant) = (best.Times.Length == curve.Times.Length, sums.Offset("").Value);
+        return new RelaxationDistribution(options.Model, curve)
         {
-            var fitted = grid.Kernel.Predict(solution.Amplitudes.Span);
-            TensorPrimitives.Add(fitted, options.Offset ? mean : 0, fitted);
+            Times = grid.Times,
+            Amplitudes = amplitudes,
+            Alpha = solution.Alpha,
+            Total = total,
+            LogMean = logMean,
+            Peaks = described,
+            Bands = values.Bands(options.Cutoffs, grid.LogTimes, grid.Step, described),
+            Offset = best.HasConstant && !isInversion ? values.Read(each => each.Offset(curve.Unit)) : null,
+            InversionEfficiency = efficiency,
+            Rss = solution.Rss,
+            SignalToNoise = total.Value / sums.Noise is var ratio && double.IsFinite(ratio) ? ratio : null,
+            SingularValues = grid.Kernel.SingularValues,
+            Flags = flags,
+            Predict = whole ? () => best.Predict(solution) : AtEveryPoint,
+            Scan = problem.AlphaCurve,
+        };
+
+        DistributionSums SumsOf(PosedCurve posed) => posed == best ? sums : posed.SumsOf(posed.Problem.Solve(solution.Alpha));
+
+        double[] AtEveryPoint()
+        {
+            var kernel = new LaplaceKernel(curve.Times.Span, grid.Kernel.TimeConstants.Span, options.Model.Shape(offset: false));
+            var fitted = kernel.Predict(solution.Amplitudes.Span);
+            TensorPrimitives.Add(fitted, constant, fitted);
             return fitted;
         }
-
-        // A long curve's noise is known from its compression, so its residuals need not be formed.
-        double SmoothShare() =>
-            problem.RoughVariance is { } variance
-                ? 1 - points * variance / solution.Rss
-                : InversionReview.SmoothShare(curve.Signal.Span, Predict());
-    }
-
-    /// <summary>The inversion efficiency that a recovery shows when it is set free.</summary>
-    public Quantity? Efficiency(RelaxationCurve recovery) =>
-        (_freed ??= new CurveInverter(new InversionOptions { Model = RelaxationModel.InversionRecovery, Offset = true }))
-            .Invert(recovery)
-            .InversionEfficiency;
-
-    /// <summary>
-    /// The constant is the curve's mean less the fit's, and the mean's noise is unrelated to the amplitudes'. In inversion
-    /// recovery, M (1 − 2 f E) = f M (1 − 2 E) + (1 − f) M: the amplitudes found are f times the true ones, and the constant is the rest.
-    /// </summary>
-    private RelaxationDistribution WithConstant(
-        RelaxationDistribution found,
-        DistributionSums sums,
-        ReadOnlySpan<double> columnMeans,
-        double mean
-    )
-    {
-        var constant = mean - TensorPrimitives.Dot(columnMeans, sums.Amplitudes);
-        var (unit, doubt, gradient) = (found.Curve.Unit, sums.Noise / Math.Sqrt(found.Points), new double[columnMeans.Length]);
-        var total = sums.Total + constant;
-        if (options.Model != RelaxationModel.InversionRecovery)
-        {
-            return found with { Offset = sums.Propagate(constant, columnMeans, unit, doubt) };
-        }
-
-        TensorPrimitives.Subtract(1, columnMeans, gradient);
-        found = found with { Total = sums.Propagate(total, gradient, unit, doubt) };
-        if (!(total > 0))
-        {
-            return found;
-        }
-
-        var efficiency = sums.Total / total;
-        var amplitudes = new double[gradient.Length];
-        TensorPrimitives.Divide(sums.Amplitudes, efficiency, amplitudes);
-        gradient = Array.ConvertAll(gradient, ofTotal => (1 - efficiency * ofTotal) / total);
-        return found with
-        {
-            Amplitudes = amplitudes,
-            InversionEfficiency = sums.Propagate(efficiency, gradient, "1", doubt * efficiency / total),
-        };
     }
 }

@@ -4,7 +4,12 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 public sealed record InversionOptions
 {
     /// <summary>The shape of a curve. In a T1-T2 series it is the shape along the delays, where a decay stands for inversion recovery.</summary>
-    public RelaxationModel Model { get; init; }
+    /// <remarks>Unless it is set, a curve takes the kind of experiment that its file names, and failing that a decay.</remarks>
+    public RelaxationModel Model
+    {
+        get => StatedModel ?? RelaxationModel.Cpmg;
+        init => StatedModel = value;
+    }
 
     /// <summary>The weight of ‖g‖² beside the residual sum, zero or more. Null lets the noise decide.</summary>
     public double? Alpha { get; init; }
@@ -35,6 +40,8 @@ public sealed record InversionOptions
 
     /// <inheritdoc cref="FitOptions.Magnitude"/>
     public bool Magnitude { get; init; }
+
+    internal RelaxationModel? StatedModel { get; init; }
 
     internal FitOptions Preparation =>
         new()

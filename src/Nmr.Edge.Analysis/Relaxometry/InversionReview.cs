@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Trust;
+using Nmr.Edge.Numerics.Exponentials;
 using Nmr.Edge.Numerics.Laplace;
 using Nmr.Edge.Signals;
 
@@ -7,6 +9,9 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 /// <summary>Decides how far the data support a distribution.</summary>
 internal static class InversionReview
 {
+    /// <summary>About as many as a curve has. A misfit that is spread over more shapes acts like noise in each.</summary>
+    private const double FewShapes = 25;
+
     public static readonly Flag NeedsEfficiency = FitFlags.NeedsOffset with
     {
         Message =
@@ -33,12 +38,19 @@ internal static class InversionReview
     private static readonly Flag Structured = FitFlags.StructuredResiduals with
     {
         Message =
-            "No distribution leaves plain noise, so the uncertainties leave out the model's error. --offset, --skip or a wider --range may help.",
+            "No distribution leaves plain noise, so the intervals were widened for it. --offset, --skip or a wider --range may help.",
     };
 
     private static readonly Flag WrongModel = FitFlags.WrongModel with
     {
         Message = "No distribution has the curve's shape. Check --model (cpmg, ir or sr) and --range, or try --offset.",
+    };
+
+    private static readonly Flag NotExponential = FitFlags.NotExponential with
+    {
+        Message =
+            "No distribution follows the curve, as with a solid's Gaussian decay, so the total would be wrong. "
+            + "Leave out the start with --skip, or widen --range.",
     };
 
     private static readonly Flag AtEdge = Flag.Warning(
@@ -74,6 +86,19 @@ internal static class InversionReview
     {
         TensorPrimitives.Subtract(data, fitted, fitted);
         return TensorPrimitives.Dot<double>(fitted[1..], fitted[..^1]) / TensorPrimitives.SumOfSquares<double>(fitted);
+    }
+
+    /// <summary>The sum of squares that no distribution fits and noise does not explain, or zero if chance could have left it.</summary>
+    /// <param name="step">The logarithmic width of a bin. A time between two bins leaves a misfit that is no fault of the curve.</param>
+    /// <param name="colour">The variance of slow noise over that of white noise of the same size.</param>
+    public static double Misfit(TikhonovProblem problem, double step, double colour)
+    {
+        var (squares, freedom) = problem.Unfitted;
+        var expected = freedom * colour * problem.NoiseVariance;
+        squares -= Math.Pow(step * step / 16, 2) * problem.NullRss;
+        return freedom > 0 && squares > expected * Significance.VarianceRatio(freedom, 2.5)
+            ? (squares - expected) * Math.Min(1, FewShapes / freedom)
+            : 0;
     }
 
     /// <summary>Whether α, or the model itself, leaves more than noise.</summary>
@@ -133,14 +158,28 @@ internal static class InversionReview
         Raise(flags, NotEnded, left > 0.01 * total);
     }
 
+    /// <summary>Refuses a total that a wrong shape may have put far out. A map spreads its misfit thinly, so less is allowed.</summary>
+    public static void Shape(List<Flag> flags, Quantity total, double noise, bool isMap)
+    {
+        var misshapen = total.DoubtsOf().Any(doubt => doubt.Name == Causes.Shape && doubt.U95 > (isMap ? 0.06 : 0.1) * total.Value);
+        Raise(flags, NotExponential, misshapen && total.Value > 30 * noise && !flags.Contains(WrongModel));
+    }
+
     public static void Precision(List<Flag> flags, Quantity total, Quantity logMean, double noise)
     {
-        Raise(flags, Unresolved, !(total.U < total.Value / 3 && logMean.U < logMean.Value / 2));
+        // A small doubtful part far from the rest widens the mean greatly, and leaves the other values usable. So only its noise counts.
+        var ofNoise = logMean.U * Math.Sqrt(Math.Max(0, 1 - logMean.WidenedBy.Sum(cause => cause.Share)));
+        Raise(flags, Unresolved, !(total.U < total.Value / 3 && ofNoise < logMean.Value / 2));
         Raise(flags, FitFlags.LowSignalToNoise, total.Value < 10 * noise);
     }
 
     /// <summary>An inversion that falls short by a few per cent puts that much into a false peak.</summary>
-    public static bool IsImperfect(Quantity? efficiency) => efficiency is { } f && 1 - f.Value > Math.Max(0.03, 1.5 * f.U95);
+    public static bool IsImperfect((Quantity Smoothed, Quantity Best)? efficiency) =>
+        efficiency is var (smoothed, best) && 1 - smoothed.Value > Math.Max(0.03, 1.5 * smoothed.U95) && 1 - best.Value > 0.03;
+
+    /// <summary>Whether a mean time is slower than a liquid's, where the times were only taken for seconds.</summary>
+    public static bool IsImpossible(double time, RelaxationModel model, IReadOnlyList<Flag> flags) =>
+        FitReview.IsImpossible(new ExponentialSolution([new ExponentialTerm(1, 0, time, 0)], default), model, flags);
 
     private static double Threshold(int points) => FitReview.WhiteNoiseCorrelation(points);
 

@@ -34,7 +34,18 @@ public sealed class LaplaceInverter
     /// <summary>Far beyond any α that leaves a distribution.</summary>
     public const double LargestAlpha = 1e30;
 
-    public RelaxationDistribution Invert(EchoTrain train) => _curves.Invert(RelaxationCurve.From(train, _options.Preparation));
+    public RelaxationDistribution Invert(EchoTrain train)
+    {
+        if (_options.StatedModel is not null || train.Experiment == Experiment.Unknown)
+        {
+            return _curves.Invert(RelaxationCurve.From(train, _options.Preparation));
+        }
+
+        var named = new FitOptions { Offset = _options.Offset }.For(train);
+        var options = _options with { Model = named.Model, Offset = named.Offset };
+        var curves = named.Model == _options.Model ? _curves : new CurveInverter(options);
+        return curves.Invert(RelaxationCurve.From(train, options.Preparation));
+    }
 
     public RelaxationDistribution Invert(EchoSeries series) => _maps.Invert(SeriesCurves.From(series, _options.Preparation));
 }

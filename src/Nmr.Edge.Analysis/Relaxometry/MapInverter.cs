@@ -10,7 +10,7 @@ internal sealed class MapInverter(InversionOptions options)
 {
     private const int DefaultBins = 64;
     private readonly RelaxationModel _model = options.Model == RelaxationModel.Cpmg ? RelaxationModel.InversionRecovery : options.Model;
-    private readonly CurveInverter _recoveries = new(options);
+    private readonly InversionEfficiency _efficiency = new();
     private Kernels? _kept;
 
     public RelaxationDistribution Invert(SeriesCurves series)
@@ -21,12 +21,10 @@ internal sealed class MapInverter(InversionOptions options)
             return nothing;
         }
 
-        var efficiency = _recoveries.Efficiency(series.WeightedRecovery());
+        var measured = _efficiency.Of(series.WeightedRecovery());
+        var efficiency = measured?.Best;
         var fitted = options.Offset && efficiency is { Value: > 0.2 and < 1.2 } ? efficiency : null;
-        var (t1, t2, kernel) = _kept = KernelsFor(
-            series,
-            fitted is { } f ? new ExponentialModel(1, -2 * f.Value, false) : _model.Shape(offset: false)
-        );
+        var (t1, t2, kernel) = _kept = KernelsFor(series, fitted is { } f ? Inversion(f.Value) : _model.Shape(offset: false));
         var problem = kernel.Pose(series.Signal);
         var solution = options.Alpha is { } alpha ? problem.Solve(alpha) : problem.SolveAutomatically();
 
@@ -40,19 +38,31 @@ internal sealed class MapInverter(InversionOptions options)
             return nothing with { Flags = [.. series.Flags, reason] };
         }
 
-        var sums = new DistributionSums(problem, solution);
+        var step = Math.Max(t1.Step, t2.Step);
+        var sums = new DistributionSums(problem, solution, step);
         double[] logT1 = [.. t1.LogTimes.SelectMany(time => Enumerable.Repeat(time, width))],
             logT2 = [.. t1.LogTimes.SelectMany(_ => t2.LogTimes)];
+        var levelled = sums.With(WithoutBaseline(sums, logT1, logT2, series));
+        List<RivalDistribution> rivals = [new(Causes.Constant(RelaxationModel.Cpmg), sums, levelled)];
+        if (_model == RelaxationModel.InversionRecovery && Rival(efficiency, fitted is not null) is var (other, share))
+        {
+            var posed = KernelsFor(series, Inversion(other)).Product.Pose(series.Signal);
+            rivals.Add(new RivalDistribution("inversion efficiency", sums, sums.With(posed.Solve(solution.Alpha).Amplitudes), share));
+            posed.Release();
+        }
+
+        var values = new DistributionValues(sums, solution, new(problem, problem.Sharpest, step), step, rivals);
+        values.DoubtTheFastest(logT2, series.Times);
         ReadOnlyMemory<double>[] rows = [.. Enumerable.Range(0, t1.Times.Length).Select(i => solution.Amplitudes.Slice(i * width, width))];
         var map = new T1T2Map(
             t1.Times,
             rows,
             Array.ConvertAll(rows, row => TensorPrimitives.Sum(row.Span)),
-            sums.LogMean(sums.All, logT1, t1.Step)
+            values.LogMean(sums.All, logT1, t1.Step)
         );
         double[] overT2 = [.. Enumerable.Range(0, width).Select(j => rows.Sum(row => row.Span[j]))];
-        var peaks = PeakRegions.Find(sums, width);
-        var (total, logMean) = (sums.Sum(sums.All, series.Unit), sums.LogMean(sums.All, logT2, t2.Step));
+        var peaks = values.Peaks(width);
+        var (total, logMean) = (values.Total(series.Unit), values.LogMean(sums.All, logT2, t2.Step));
 
         List<Flag> flags = [.. series.Flags];
         InversionReview.Residuals(flags, problem, solution, smoothShare, variation, points, options.Alpha is null);
@@ -66,11 +76,13 @@ internal sealed class MapInverter(InversionOptions options)
         InversionReview.Window(flags, series.Times, t2.Times.Span, overT2, peaks.Exists(peak => t2.IsEdge(peak.Summit % width)));
         InversionReview.Precision(flags, total, logMean, sums.Noise);
         InversionReview.Precision(flags, total, map.T1LogMean, sums.Noise);
-        if (fitted is null && _model == RelaxationModel.InversionRecovery && InversionReview.IsImperfect(efficiency))
+        InversionReview.Shape(flags, total, sums.Noise, isMap: true);
+        if (fitted is null && _model == RelaxationModel.InversionRecovery && InversionReview.IsImperfect(measured))
         {
             flags.Add(InversionReview.NeedsEfficiency);
         }
 
+        DistributionPeak[] described = [.. peaks.Select(Describe).OrderBy(peak => peak.Time.Value)];
         return nothing with
         {
             Times = t2.Times,
@@ -79,8 +91,8 @@ internal sealed class MapInverter(InversionOptions options)
             Alpha = solution.Alpha,
             Total = total,
             LogMean = logMean,
-            Peaks = [.. peaks.Select(Describe).OrderBy(peak => peak.Time.Value)],
-            Bands = sums.Bands(options.Cutoffs, logT2, t2.Step),
+            Peaks = described,
+            Bands = values.Bands(options.Cutoffs, logT2, t2.Step, described),
             InversionEfficiency = fitted,
             Rss = solution.Rss,
             SignalToNoise = total.Value / sums.Noise is var ratio && double.IsFinite(ratio) ? ratio : null,
@@ -91,12 +103,27 @@ internal sealed class MapInverter(InversionOptions options)
         };
 
         DistributionPeak Describe((int Summit, double[] Selection) peak) =>
-            new(
-                sums.LogMean(peak.Selection, logT2, t2.Step),
-                sums.Fraction(peak.Selection),
-                t2.Times.Span[peak.Summit % width],
-                sums.LogMean(peak.Selection, logT1, t1.Step)
-            );
+            values.Describe(peak, t2, logT2) with
+            {
+                T1 = values.LogMean(peak.Selection, logT1, t1.Step),
+            };
+    }
+
+    private static ExponentialModel Inversion(double efficiency) => new(1, -2 * efficiency, false);
+
+    /// <summary>Another efficiency that the recovery allows, and how many times the step to it the map must cover.</summary>
+    /// <remarks>A step up is met by bins that are in use. Where the inversion is taken as perfect, only a shortfall is in doubt.</remarks>
+    private static (double Efficiency, double Share)? Rival(Quantity? measured, bool isFitted) =>
+        measured is not { Value: > 0.2 and < 1.2, U95: > 0 and < double.PositiveInfinity } f ? null
+        : isFitted ? (f.Value + Math.Min(f.U95, 0.1), f.U95 / Math.Min(f.U95, 0.1))
+        : f.Value - f.U95 / 2 is > 0.2 and < 1 and var least ? (least, 1)
+        : null;
+
+    /// <summary>A baseline does not recover and does not decay, so it lands where T2 is long and far over T1, as no sample does.</summary>
+    private static double[] WithoutBaseline(DistributionSums sums, double[] logT1, double[] logT2, SeriesCurves series)
+    {
+        var slow = Math.Log(series.Times[^1] / 2);
+        return [.. sums.All.Select((_, bin) => logT2[bin] > slow && logT2[bin] > logT1[bin] + 1.5 ? 0 : sums.Amplitudes[bin])];
     }
 
     private Kernels KernelsFor(SeriesCurves series, ExponentialModel recovery)

@@ -8,9 +8,11 @@ internal sealed class PeakRegions
     /// <summary>Two summits are one peak unless the pass between them is below this share of the lower.</summary>
     private const double DeepestDip = 0.9;
 
-    /// <summary>Under the first share of the total a peak is ripple. Over the second it is real, however ill its size is known.</summary>
-    private const double Ripple = 0.005,
-        Undeniable = 0.1;
+    /// <summary>Under this share of the total a peak is ripple.</summary>
+    private const double Ripple = 0.005;
+
+    /// <summary>Over this share a peak is real, however ill its size is known.</summary>
+    public const double Undeniable = 0.1;
 
     private readonly DistributionSums _sums;
 
@@ -51,6 +53,22 @@ internal sealed class PeakRegions
         }
 
         return peaks;
+    }
+
+    /// <summary>A selection with every bin that lies within so many of it along a row.</summary>
+    public static double[] Grow(double[] selection, int reach, int width)
+    {
+        var grown = new double[selection.Length];
+        for (var bin = 0; bin < selection.Length; bin++)
+        {
+            if (selection[bin] > 0)
+            {
+                var start = bin - bin % width;
+                grown.AsSpan(Math.Max(start, bin - reach)..Math.Min(start + width, bin + reach + 1)).Fill(1);
+            }
+        }
+
+        return grown;
     }
 
     /// <returns>The pairs of summits that touch, highest pass first.</returns>

@@ -23,7 +23,7 @@ public sealed record T1T2Map(
 );
 
 /// <summary>The outcome of an inverse Laplace transform. Where there was nothing to invert it has no total, and a flag says why.</summary>
-/// <remarks>Uncertainties carry the noise through the bins that are not empty. They leave out the bias of the regularisation.</remarks>
+/// <remarks>Uncertainties hold the noise, the bias of the smoothing and of the grid, the misfit, and the flaws that were found.</remarks>
 public sealed record RelaxationDistribution
 {
     internal RelaxationDistribution(RelaxationModel model, RelaxationCurve curve) =>

@@ -87,6 +87,21 @@ internal sealed class DualNewton
         return TensorPrimitives.Norm<double>(gradient);
     }
 
+    /// <summary>−α dg/dα of the last solution, which is α A_Sᵀ (A_S A_Sᵀ + αI)⁻¹ c.</summary>
+    /// <param name="scale">The length that the data had.</param>
+    public double[] Easing(double scale)
+    {
+        var (weights, change) = (_dual[.._rank], new double[_values.Length]);
+        Substitute(weights);
+        _kernel.Rows.AddRows(weights, _alpha * scale, change);
+        for (var j = 0; j < change.Length; j++)
+        {
+            change[j] = _values[j] > 0 ? change[j] : 0;
+        }
+
+        return change[.._kernel.Bins];
+    }
+
     /// <summary>Leaving out a singular value s moves the amplitudes by s times its residual, over α.</summary>
     private int RankFor(double alpha, double tolerance, int most)
     {

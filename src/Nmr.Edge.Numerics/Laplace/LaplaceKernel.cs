@@ -60,6 +60,7 @@ public sealed class LaplaceKernel
         return new TikhonovProblem(Compressed, data, rough + smooth, Points - (_model.HasConstant ? 1 : 0))
         {
             RoughVariance = Points >= 3 * _basis.Size ? rough / (Points - _basis.Size) : null,
+            SmoothShapes = _basis.Size,
         };
     }
 

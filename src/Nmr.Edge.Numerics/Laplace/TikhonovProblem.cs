@@ -17,7 +17,7 @@ public sealed class TikhonovProblem
     private readonly double _rest;
     private readonly int _points;
     private readonly Loans _loans = new();
-    private (double Rss, int Bins)? _unregularised;
+    private TikhonovSolution? _sharpest;
 
     /// <param name="rest">The sum of squares outside the kernel's range.</param>
     /// <param name="points">Less one where a constant was removed.</param>
@@ -31,10 +31,10 @@ public sealed class TikhonovProblem
     public double NullRss => _rest + _scale * _scale;
 
     /// <summary>The residual sum at α = 0, the least that any distribution leaves.</summary>
-    public double LeastRss => Unregularised().Rss;
+    public double LeastRss => Sharpest.Rss;
 
     /// <summary>Of the noise variance.</summary>
-    public int DegreesOfFreedom => _points - (HasSparePoints ? _kernel.Rank : Unregularised().Bins);
+    public int DegreesOfFreedom => _points - (HasSparePoints ? _kernel.Rank : SharpestBins);
 
     /// <summary>It does not depend on α. NaN where there are too few points.</summary>
     public double NoiseVariance => DegreesOfFreedom > 0 ? (HasSparePoints ? _rest : LeastRss) / DegreesOfFreedom : double.NaN;
@@ -43,6 +43,18 @@ public sealed class TikhonovProblem
     public double? RoughVariance { get; internal init; }
 
     internal bool IsMap { get; init; }
+
+    /// <summary>The solution at α = 0: a few spikes, noisy but free of the smoothing's bias.</summary>
+    internal TikhonovSolution Sharpest => _sharpest ??= Solve(0, null);
+
+    /// <summary>What no distribution fits of the data's slow shapes, and how many variances of that noise alone would leave.</summary>
+    /// <remarks>Nothing where there are no spare points, since the misfit is then counted as noise.</remarks>
+    internal (double Squares, int Freedom) Unfitted => HasSparePoints ? (LeastRss - _rest, _kernel.Rank - SharpestBins) : (0, 0);
+
+    /// <summary>How many smooth shapes the rough variance leaves out.</summary>
+    internal int SmoothShapes { get; init; }
+
+    internal int SharpestBins => _kernel.Bins - Sharpest.Amplitudes.Span.Count(0.0);
 
     private bool HasSparePoints => _points >= _kernel.Rank + SparePoints;
 
@@ -55,7 +67,10 @@ public sealed class TikhonovProblem
         Solve(alpha, _scale > 0 && alpha >= SmallestAlpha ? new DualNewton(_kernel, _data, alpha, _loans) : null);
 
     /// <summary>Solves at the largest α whose residual sum exceeds the least by no more than noise explains.</summary>
-    public TikhonovSolution SolveAutomatically()
+    public TikhonovSolution SolveAutomatically() => SolveAutomatically(1);
+
+    /// <param name="colour">The variance of slow noise over that of white noise of the same size.</param>
+    internal TikhonovSolution SolveAutomatically(double colour)
     {
         if (_scale == 0)
         {
@@ -63,7 +78,7 @@ public sealed class TikhonovProblem
         }
 
         var solver = new DualNewton(_kernel, _data, SmallestAlpha, _loans);
-        var allowed = NoiseVariance > 0 ? AllowedExcess() : double.Epsilon;
+        var allowed = NoiseVariance > 0 ? colour * AllowedExcess() : double.Epsilon;
 
         // The logarithm of the excess rises with that of α at a slope near one. Step by that until the root is bracketed.
         var (low, high) = ((At: double.NaN, Excess: 0.0), (At: double.NaN, Excess: 0.0));
@@ -114,30 +129,24 @@ public sealed class TikhonovProblem
 
         if (solver?.Solve(alpha) is { } amplitudes)
         {
-            return Describe(alpha, amplitudes, solver.Sensitivity);
+            return Describe(alpha, amplitudes, solver.Sensitivity, () => solver.Easing(_scale));
         }
 
         var exact = new ActiveSet(_kernel, _data, alpha, _loans);
-        return Describe(alpha, exact.Amplitudes, exact.Sensitivity);
+        return Describe(alpha, exact.Amplitudes, exact.Sensitivity, null);
     }
 
-    private TikhonovSolution Describe(double alpha, double[] amplitudes, Func<ReadOnlySpan<double>, double> sensitivity)
+    private TikhonovSolution Describe(
+        double alpha,
+        double[] amplitudes,
+        Func<ReadOnlySpan<double>, double> sensitivity,
+        Func<double[]>? easing
+    )
     {
         Span<double> fitted = stackalloc double[_data.Length];
         _kernel.Rows.Dots(amplitudes, fitted);
         var misfit = _scale * TensorPrimitives.Distance<double>(fitted, _data);
         TensorPrimitives.Multiply(amplitudes, _scale, amplitudes);
-        return new TikhonovSolution(alpha, amplitudes, _rest + misfit * misfit, sensitivity);
-    }
-
-    private (double Rss, int Bins) Unregularised()
-    {
-        if (_unregularised is null)
-        {
-            var solution = Solve(0, null);
-            _unregularised = (solution.Rss, solution.Amplitudes.Length - solution.Amplitudes.Span.Count(0.0));
-        }
-
-        return _unregularised.Value;
+        return new TikhonovSolution(alpha, amplitudes, _rest + misfit * misfit, sensitivity) { Easing = easing };
     }
 }

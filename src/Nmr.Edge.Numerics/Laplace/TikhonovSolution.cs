@@ -16,6 +16,9 @@ public sealed class TikhonovSolution
     /// <summary>‖K g − y‖², without the penalty.</summary>
     public double Rss { get; }
 
+    /// <summary>−α dg/dα: how the amplitudes move as α is eased, while the empty bins stay empty. Null where α does not act.</summary>
+    internal Func<double[]>? Easing { get; init; }
+
     /// <summary>The standard deviation of a weighted sum of the amplitudes under white noise of one, while the empty bins stay empty.</summary>
     public double Sensitivity(ReadOnlySpan<double> weights)
     {

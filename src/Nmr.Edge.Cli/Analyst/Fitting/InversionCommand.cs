@@ -91,7 +91,8 @@ internal static class InversionCommand
         var bins = values.Count(Bins, least: 2);
         return new InversionOptions
         {
-            Model = shared.Model,
+            // Setting a model changes the options only if none was given, and then the file decides.
+            StatedModel = (shared with { Model = shared.Model }) == shared ? shared.Model : null,
             Alpha = values.Text(Alpha)?.ToLowerInvariant() is "auto"
                 ? null
                 : values.Number(Alpha, 0, LaplaceInverter.LargestAlpha, "auto, or a number from 0 to 1e30"),

@@ -16,7 +16,7 @@ internal sealed class RelaxationFlags
     private static readonly Setting Model = new(
         "model",
         "cpmg|ir|sr",
-        "A decay, an inversion recovery or a saturation recovery. Default: for fit, what the file says; else cpmg."
+        "A decay, an inversion recovery or a saturation recovery. Default: what the file says, or else cpmg."
     );
     private static readonly Setting Skip = new("skip", "N", "Drop the first N echoes.");
     private static readonly Setting SubtractTail = new("subtract-tail", "N", "Subtract the mean of the last N echoes.");

@@ -9,7 +9,8 @@ namespace Nmr.Edge.Station.Methods.Steps;
 /// <summary>The inverse Laplace transform of a curve (<c>ilt</c>) or of a T1-T2 series (<c>t1-t2</c>).</summary>
 internal sealed class InversionStep : AnalysisStep
 {
-    private readonly bool _isMap;
+    private readonly bool _isMap,
+        _takesDecay;
     private readonly LaplaceInverter _inverter;
     private readonly List<(string Name, bool IsTime, Func<RelaxationDistribution, Sample, Quantity?> Pick)> _values = [];
 
@@ -32,7 +33,7 @@ internal sealed class InversionStep : AnalysisStep
             Normalize = section.Switch("normalize") ?? false,
             Magnitude = section.Switch("magnitude") ?? false,
         };
-        (_isMap, _inverter) = (isMap, new LaplaceInverter(options));
+        (_isMap, _takesDecay, _inverter) = (isMap, options.Model == RelaxationModel.Cpmg, new LaplaceInverter(options));
         ListValues(options);
     }
 
@@ -40,6 +41,12 @@ internal sealed class InversionStep : AnalysisStep
 
     public override void Apply(Sample sample, Findings findings)
     {
+        if (_takesDecay && sample.Signal is EchoTrain named && RelaxationModels.Of(named) != RelaxationModel.Cpmg)
+        {
+            findings.Flags.Add(WrongSignal.Flag("ilt", "a decay, unless its model is ir or sr"));
+            return;
+        }
+
         var result = _isMap
             ? WrongSignal.Expect<EchoSeries>(sample, findings, "t1-t2", "a series of echo trains") is { } series
                 ? _inverter.Invert(series)
