@@ -134,11 +134,11 @@ public sealed partial class CalibrationStore(string dataFolder)
     [GeneratedRegex(@"^[ \t]*(format|version)[ \t]*=.*\n?", RegexOptions.Multiline)]
     private static partial Regex StampLines();
 
-    [GeneratedRegex(@"^[ \t]*[""']?weights[""']?[ \t]*=", RegexOptions.Multiline)]
-    private static partial Regex WeightsLine();
+    private static bool HasLaterKey(string text) =>
+        text.Split('\n').Select(line => line.Split('=')[0].Trim()).Intersect([.. CalibrationConditions.LaterKeys, "weights"]).Any();
 
     private static string Stamp(string text, int version) =>
-        $"format = {(WeightsLine().IsMatch(text) ? CalibrationFile.Format : CalibrationFile.UnweightedFormat)}\n"
+        $"format = {(HasLaterKey(text) ? CalibrationFile.Format : CalibrationFile.OlderFormat)}\n"
         + $"version = {version}\n{StampLines().Replace(text, "")}";
 
     private static CalibrationFile Parse(string name, string source, string text) =>

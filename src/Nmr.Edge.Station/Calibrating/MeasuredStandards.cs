@@ -104,10 +104,17 @@ internal sealed class MeasuredStandards
                 lines.Add($"console = {Quoted(console)}");
             }
 
-            if (settings.EchoWindow is { } window)
-            {
-                lines.Add($"echo_window = {Number(window)}");
-            }
+            (string Key, double? Value)[] gains =
+            [
+                ("echo_window", settings.EchoWindow),
+                ("mean_window", settings.MeanWindow),
+                ("smallest_angle", settings.SmallestAngle),
+                ("largest_angle", settings.LargestAngle),
+            ];
+            var inVolts = CalibrationConditions.IsInVolts(newest.Values[_signal].Unit);
+            lines.AddRange(
+                gains.Where(gain => inVolts && gain.Value is not null).Select(gain => $"{gain.Key} = {Number(gain.Value ?? 0)}")
+            );
         }
         else if (newest.Provenance?.Conditions is { } conditions)
         {

@@ -116,12 +116,8 @@ public sealed class MeasuringCycle
                 Software = Software,
                 MethodSha256 = method.Document.Sha256,
                 Calibrations = method
-                    .Calibrations.Where(document => document.Console is null || document.Console == sample.Acquisition?.Console)
-                    .GroupBy(
-                        document => document.Name,
-                        (_, same) => same.FirstOrDefault(document => document.Console is not null, same.First())
-                    )
-                    .ToDictionary(document => document.Name, document => document.Sha256),
+                    .Calibrations.DistinctBy(document => document.Name)
+                    .ToDictionary(document => document.Name, document => document.For(sample.Acquisition?.Console).Sha256),
                 Acquisition = sample.Acquisition,
                 Conditions = sample.File is null ? (sample.Signal as MassRun)?.Conditions : null,
                 FileSha256 = sample.File?.Sha256,
@@ -181,7 +177,8 @@ public sealed class MeasuringCycle
 
     private Method Kept(Method method)
     {
-        foreach (var document in method.Calibrations.Append(method.Document).Append(method.Pulseq).OfType<Document>())
+        var calibrations = method.Calibrations.SelectMany(document => document.Variants.Prepend(document));
+        foreach (var document in calibrations.Append(method.Document).Append(method.Pulseq).OfType<Document>())
         {
             _journal.Keep(document);
         }

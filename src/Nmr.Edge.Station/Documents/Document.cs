@@ -19,6 +19,8 @@ internal sealed class Document(string name, InputFile file)
     /// <summary>Those that stand in for this one. A user's own file has none.</summary>
     public IReadOnlyList<Document> Variants { get; private init; } = [];
 
+    public Document For(string? console) => Variants.FirstOrDefault(variant => variant.Console == console) ?? this;
+
     /// <summary>Finds a file by its path, else by name in the data folder, else among those that ship inside the program.</summary>
     /// <param name="kind">The folder's name: <c>methods</c>, <c>calibrations</c> or <c>models</c>.</param>
     /// <param name="baseFolder">Where a relative path starts, if not in the working folder.</param>

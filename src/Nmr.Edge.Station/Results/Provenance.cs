@@ -68,14 +68,34 @@ public sealed record AcquisitionSettings
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal double? EchoWindow { get; init; }
 
+    /// <summary>Of the sequence's pulses, in degrees. This and the next are null in older results.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal double? SmallestAngle { get; init; }
+
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal double? LargestAngle { get; init; }
+
+    /// <summary>The length of a window of several points whose mean stands for each echo. Null where an echo is one point.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal double? MeanWindow { get; init; }
+
     /// <summary>Of the Pulseq file that was the sequence.</summary>
     [JsonInclude]
     [JsonPropertyName("pulseq_sha256")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal string? PulseqSha256 { get; init; }
 
-    internal static AcquisitionSettings Of(PulseSequence sequence, ProbeSettings probe) =>
-        new()
+    internal static AcquisitionSettings Of(PulseSequence sequence, ProbeSettings probe)
+    {
+        var steps = ProgramSize.All(sequence.Steps).ToList();
+        List<double?> angles =
+        [
+            .. steps.OfType<PulseStep>().Select(pulse => Math.Round(90 * pulse.Seconds / probe.Pulse90 ?? pulse.Degrees, 2)),
+        ];
+        return new()
         {
             FrequencyHz = probe.FrequencyHz,
             Pulse90 = probe.Pulse90,
@@ -84,5 +104,9 @@ public sealed record AcquisitionSettings
             Sequence = sequence.Name,
             AdcRange = probe.RangeVolts,
             ReceiverPhase = probe.ReceiverPhaseDegrees,
+            SmallestAngle = angles.Min(),
+            LargestAngle = angles.Max(),
+            MeanWindow = sequence.PointsPerEcho > 1 ? steps.OfType<AcquireStep>().Max(window => window.Points * window.Dwell) : null,
         };
+    }
 }

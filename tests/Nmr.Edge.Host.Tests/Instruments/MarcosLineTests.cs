@@ -107,6 +107,26 @@ public sealed class MarcosLineTests : IDisposable
         Assert.Contains(why, result.Text("notes.0"));
     }
 
+    [Theory]
+    [InlineData(90, "pass")]
+    [InlineData(60, "invalid")]
+    public async Task A_calibration_in_volts_serves_ones_own_sequence_only_with_the_same_angles(int degrees, string verdict)
+    {
+        var steps = $$"""
+            receiver_phase = "x -x"
+            steps = [
+              { pulse = {{degrees}}, phase = "x -x" },
+              { loop = 500, steps = [{ delay = "600us" }, { pulse = 180, phase = "y" }, { delay = "600us" }, { acquire = 1 }] },
+            ]
+            """;
+        var text =
+            $"[acquire]\n{steps}\n{Decay[Decay.IndexOf("[[", StringComparison.Ordinal)..]}\n[limits]\noil = {{ min = 10, max = 80 }}\n";
+
+        using var line = await Product.Run([.. Twin, "--sim-seed", "7", "--samples", "1", "--method", _scratch.Write("own.toml", text)]);
+
+        Assert.Equal(verdict, Product.Json(line.Lines)[0].Text("verdict"));
+    }
+
     [Fact]
     public async Task A_console_that_is_off_fails_the_engineers_commands_and_the_service_waits_for_it()
     {

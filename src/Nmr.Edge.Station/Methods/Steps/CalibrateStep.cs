@@ -33,7 +33,7 @@ internal sealed class CalibrateStep : AnalysisStep
         _unit = Files.FirstOrDefault()?.Unit;
     }
 
-    public override IEnumerable<Document> Documents => Files.SelectMany(file => file.Document.Variants.Prepend(file.Document));
+    public override IEnumerable<Document> Documents => Files.Select(file => file.Document);
 
     public override IEnumerable<(string Name, bool IsTime)> Gives => [(_property, _unit == "s")];
 

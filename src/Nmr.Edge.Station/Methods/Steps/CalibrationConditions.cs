@@ -1,6 +1,7 @@
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
+using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;
 
 namespace Nmr.Edge.Station.Methods.Steps;
@@ -16,11 +17,15 @@ internal sealed class CalibrationConditions
 
     /// <summary>On resonance, only the square of the frequency enters the amplitude. A tuned pulse changes only as the probe does.</summary>
     private const double TunedFrequencyShare = 0.001,
-        TunedPulseShare = 0.02;
+        TunedPulseShare = 0.02,
+        AngleShare = 0.025;
 
     private readonly bool _simulated;
     private readonly string? _console;
-    private readonly double? _echoWindow;
+    private readonly double? _echoWindow,
+        _meanWindow,
+        _smallestAngle,
+        _largestAngle;
     private readonly double? _frequencyHz;
     private readonly double? _pulse90;
     private readonly double? _recoveryDelay;
@@ -34,32 +39,35 @@ internal sealed class CalibrationConditions
         _followsGain = FollowsGain(signal);
         _simulated = calibration.Switch("simulated") ?? false;
         var section = calibration.Section("conditions");
-        section?.Allow("console", "echo_window", "frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier");
+        section?.Allow([.. LaterKeys, "frequency_mhz", "pulse_90", "recovery_delay", "electron_energy", "multiplier"]);
         (_electronVolts, _multiplierVolts) = (section?.Number("electron_energy"), section?.Number("multiplier"));
         (_frequencyHz, _pulse90, _recoveryDelay) = (
             section?.Number("frequency_mhz") * 1e6,
             section?.Seconds("pulse_90"),
             section?.Seconds("recovery_delay")
         );
-        _echoWindow = section?.Seconds("echo_window");
+        (_echoWindow, _meanWindow) = (section?.Seconds("echo_window"), section?.Seconds("mean_window"));
+        (_smallestAngle, _largestAngle) = (section?.Number("smallest_angle"), section?.Number("largest_angle"));
         _console = section?.Text("console") ?? (_frequencyHz is null ? null : UsualConsole);
     }
+
+    /// <summary>The keys that came with format 3.</summary>
+    public static IReadOnlyList<string> LaterKeys { get; } = ["console", "echo_window", "mean_window", "smallest_angle", "largest_angle"];
+
+    /// <summary>A signal in volts follows the console's gain and the sequence. A time or a ratio does not.</summary>
+    public static bool IsInVolts(string? unit) => unit?.Contains('V') is true;
 
     /// <summary>Whether a mass spectrometer's value is an intensity. The multiplier's gain cancels in a ratio or a share.</summary>
     public static bool FollowsGain(string signal) =>
         signal == MixtureStep.Total || signal.EndsWith(TargetsStep.Area, StringComparison.Ordinal);
 
     /// <summary>What differs for this sample, or null. A file's settings are unknown, so only its not being simulated can differ.</summary>
-    /// <param name="unit">The signal's. One in volts follows the console's gain, and a time or a ratio does not.</param>
+    /// <param name="unit">The signal's.</param>
     public string? Mismatch(Sample sample, string? unit) =>
         sample switch
         {
             { Simulated: false } when _simulated => "it was made on the simulator, so measure standards on this instrument",
-            { Acquisition: { } used }
-                when _console is not null && (used.Console ?? UsualConsole) != _console && unit?.Contains('V') is true =>
-                $"it was made with console = \"{_console}\", which has another gain",
-            { Acquisition.EchoWindow: { } used } when _echoWindow is { } window && Math.Abs(used / window - 1) > Tolerance =>
-                $"it was made with an echo_window of {Duration.Format(window)}",
+            { Acquisition: { } used } when IsInVolts(unit) && OtherGain(used) is { } cause => cause,
             { Acquisition: { } used }
                 when _frequencyHz is { } hertz
                     && Math.Abs(used.FrequencyHz - hertz) > (used.Tuned ? TunedFrequencyShare * hertz : FrequencyToleranceHz) =>
@@ -82,4 +90,19 @@ internal sealed class CalibrationConditions
                 "it takes an intensity, and the multiplier was lowered",
             _ => null,
         };
+
+    /// <summary>A mean over a curved echo reads lower than its top, and a pulse of another angle gives less signal.</summary>
+    private string? OtherGain(AcquisitionSettings used)
+    {
+        return _console is not null && (used.Console ?? UsualConsole) != _console
+                ? $"it was made with console = \"{_console}\", which has another gain"
+            : _console is not null && Differs(used.MeanWindow ?? 0, _meanWindow ?? 0, Tolerance)
+                ? $"it was made with {(_meanWindow is { } mean ? $"a window of {Duration.Format(mean)}" : "one point")} on each echo"
+            : Differs(used.EchoWindow, _echoWindow, Tolerance) ? $"it was made with an echo_window of {Duration.Format(_echoWindow ?? 0)}"
+            : Differs(used.SmallestAngle, _smallestAngle, AngleShare) || Differs(used.LargestAngle, _largestAngle, AngleShare)
+                ? FormattableString.Invariant($"it was made with pulses from {_smallestAngle}° to {_largestAngle}°")
+            : null;
+
+        static bool Differs(double? now, double? then, double share) => Math.Abs(now - then ?? 0) > share * then;
+    }
 }

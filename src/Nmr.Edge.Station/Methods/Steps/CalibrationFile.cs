@@ -5,13 +5,13 @@ using Nmr.Edge.Station.Documents;
 namespace Nmr.Edge.Station.Methods.Steps;
 
 /// <summary>A calibration, read and checked. Format 2 adds its version, its date and where each standard came from.</summary>
-/// <remarks>Format 3 adds the weights.</remarks>
+/// <remarks>Format 3 adds the weights, and the conditions that change a signal in volts.</remarks>
 internal sealed class CalibrationFile
 {
     public const string Kind = "calibrations";
 
-    /// <summary>A file without weights keeps the older format, so that an earlier release still reads it.</summary>
-    public const int UnweightedFormat = 2,
+    /// <summary>A file that needs none of those keys keeps the older format, so that an earlier release still reads it.</summary>
+    public const int OlderFormat = 2,
         Format = 3;
 
     /// <exception cref="Formats.InputException">It has a mistake, or its standards make no line.</exception>
