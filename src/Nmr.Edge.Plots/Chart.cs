@@ -88,6 +88,25 @@ internal sealed class Chart(string title, string subtitle)
             Show(series, name);
         }
 
+        /// <summary>Fills what lies between two curves over the same places.</summary>
+        public void Shade(IReadOnlyList<(double X, double Bottom, double Top)> points, OxyColor colour, string? name = null)
+        {
+            var series = new AreaSeries
+            {
+                Fill = colour,
+                Color = OxyColors.Transparent,
+                Color2 = OxyColors.Transparent,
+                MinimumSegmentLength = 0.5,
+            };
+            foreach (var i in PlotStyle.Thinned([.. points.Select(point => point.Top)], MostPoints / 20))
+            {
+                series.Points.Add(new(points[i].X, points[i].Top));
+                series.Points2.Add(new(points[i].X, points[i].Bottom));
+            }
+
+            Show(series, name);
+        }
+
         public void Bars(IEnumerable<(double Left, double Bottom, double Right, double Top)> bars, OxyColor colour, string? name = null)
         {
             var series = new RectangleBarSeries { FillColor = colour, StrokeThickness = 0 };

@@ -10,9 +10,12 @@ public static class ChromatogramPlots
 {
     private const int MapColumns = 280,
         MapRows = 160,
-        Decades = 4;
+        Decades = 4,
+        MostMarked = 150;
 
-    /// <summary>Each trace with its baseline and its peaks' limits. The tallest peaks are labelled with their times.</summary>
+    /// <summary>
+    /// Each trace with its baseline, and each peak's area shaded, so that a bad baseline shows. The tallest peaks have their times.
+    /// </summary>
     public static string Traces(string title, IReadOnlyList<IntegratedTrace> traces)
     {
         var chart = new Chart(title, traces is [var only] ? $"{only.Trace.Name}: {only.Peaks.Count} peaks" : "");
@@ -32,19 +35,30 @@ public static class ChromatogramPlots
             double[] times = trace.Times.ToArray(),
                 values = trace.Intensities.ToArray();
             var marks = traces.Count == 1 ? PlotStyle.Colour(1) : PlotStyle.Colour(index);
-            panel.Line(
-                MassDrawing.Points(times, baseline, unit),
-                marks,
-                traces.Count == 1 ? "Baseline and limits" : null,
-                dashed: true,
-                width: 1
-            );
+            Shade(panel, traces[index], PlotStyle.Colour(index), unit, isNamed: traces.Count == 1);
+            var breaks = traces[index].Breaks;
+            foreach (
+                var (k, (from, to)) in breaks.Select(gap => gap.To)
+                    .Prepend(double.MinValue)
+                    .Zip(breaks.Select(gap => gap.From).Append(double.MaxValue))
+                    .Index()
+            )
+            {
+                panel.Line(
+                    MassDrawing.Points(times, baseline, unit).Where((_, i) => times[i] >= from && times[i] <= to),
+                    marks,
+                    traces.Count == 1 && k == 0 ? "Baseline and limits" : null,
+                    dashed: true,
+                    width: 1
+                );
+            }
+
             panel.Line(MassDrawing.Points(times, values, unit), PlotStyle.Colour(index), trace.Name, width: 1.2);
             var tick = peaks.Count == 0 ? 0 : 0.008 * (values.Max() - values.Min());
             foreach (
                 var i in peaks
                     .OrderByDescending(peak => peak.Height)
-                    .Take(150)
+                    .Take(MostMarked)
                     .SelectMany(peak => new[] { At(peak.Start), At(peak.End) })
                     .Distinct()
             )
@@ -97,7 +111,7 @@ public static class ChromatogramPlots
             for (var mass = 0; mass < map.Masses.Length; mass++)
             {
                 ref var cell = ref cells[(map.Masses[mass] - map.Masses[0]) / massesInCell, scan / scansInCell];
-                cell = Math.Max(cell, map.Intensities[scan][mass]);
+                cell = double.MaxNumber(cell, map.Intensities[scan][mass]);
             }
         }
 
@@ -145,5 +159,21 @@ public static class ChromatogramPlots
 
         double Edge(int column) =>
             (column * scansInCell < map.Times.Length ? map.Times[column * scansInCell] - half : map.Times[^1] + half) / unit;
+    }
+
+    /// <summary>Neighbours take turns at two tints, so that the split between them shows. An invalid peak is grey.</summary>
+    private static void Shade(Chart.Panel panel, IntegratedTrace found, OxyColor colour, double unit, bool isNamed)
+    {
+        var tallest =
+            found.Peaks.Zip(found.Regions).OrderByDescending(each => each.First.Height).Take(MostMarked).OrderBy(each => each.First.Time);
+        HashSet<bool> named = [];
+        foreach (var (k, (peak, region)) in tallest.Index())
+        {
+            panel.Shade(
+                [.. region.Times.Select((time, i) => (time / unit, region.Bottom[i], region.Top[i]))],
+                peak.IsValid ? OxyColor.FromAColor((byte)(k % 2 == 0 ? 60 : 120), colour) : OxyColor.FromAColor(130, PlotStyle.Ink),
+                !isNamed || !named.Add(peak.IsValid) ? null : peak.IsValid ? "Area" : "Invalid area"
+            );
+        }
     }
 }

@@ -28,5 +28,10 @@ public sealed record Chromatogram : Signal
     /// <summary>The peak table that came with it.</summary>
     public IReadOnlyList<StoredPeak> StoredPeaks { get; init; } = [];
 
+    /// <summary>
+    /// The scans that it was summed from, in order of time, and the masses. One ion of them can saturate unseen in the sum.
+    /// </summary>
+    internal (IReadOnlyList<MassSpectrum> Scans, MassWindow Masses)? Source { get; init; }
+
     public int Count => Times.Length;
 }

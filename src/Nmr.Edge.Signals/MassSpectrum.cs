@@ -30,6 +30,8 @@ public sealed record MassSpectrum : Signal
     /// <summary>What a library says of the entry, such as <c>Formula</c>, <c>Authors</c> and <c>License</c>.</summary>
     public IReadOnlyDictionary<string, string> Properties { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
+    internal ScanEvent Event { get; init; } = ScanEvent.Unknown;
+
     public int Count => Masses.Length;
 
     /// <summary>The total ion current.</summary>
@@ -78,6 +80,7 @@ public sealed record MassSpectrum : Signal
             IsProfile = IsProfile,
             Level = Level,
             Properties = Properties,
+            Event = Event,
         };
 
     /// <summary>One peak for each whole mass that has any points.</summary>

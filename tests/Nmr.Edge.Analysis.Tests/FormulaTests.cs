@@ -96,7 +96,7 @@ public class FormulaTests
         Assert.Equal(
             every.OrderBy(formula => FormulaSearch.Distance(cluster, formula)).Take(10).Select(formula => formula.ToString()),
             FormulaSearch
-                .Rank(cluster, new() { Elements = ElementBound.ParseList("C,H,N,O,S,Cl") })
+                .Rank(cluster, new() { Elements = ElementBound.ParseList("C,H,N,O,S,Cl"), Rules = false })
                 .Select(candidate => candidate.Formula.ToString())
         );
     }
@@ -116,6 +116,65 @@ public class FormulaTests
     {
         var candidates = FormulaSearch.Rank(IsotopeCluster.Find(Mixture(("C7H7", 1))), new() { OddElectronOnly = true });
         Assert.Equal(10, candidates.Count(candidate => candidate.IsOddElectron));
+    }
+
+    [Fact]
+    public void A_short_cluster_puts_a_usual_formula_first_and_says_that_it_cannot_decide()
+    {
+        var cluster = IsotopeCluster.Find(new(new double[] { 136, 137, 138 }, new[] { 100, 8.3, 0.7 }));
+        var ranked = FormulaSearch.Rank(cluster, new());
+        Assert.Equal("C8H8O2", ranked[0].Formula.ToString());
+        Assert.True(FormulaSearch.IsUndecided(ranked));
+    }
+
+    [Fact]
+    public void Fragments_tell_apart_formulas_whose_clusters_are_alike()
+    {
+        // The cluster lies midway between those of methyl benzoate and a terpene, so only the fragments can order these two.
+        Assert.Equal("C8H8O2", Better((39, 4), (50, 12), (51, 30), (77, 70), (78, 5), (92, 2), (105, 100), (106, 8)));
+        Assert.Equal("C10H16", Better((27, 20), (39, 30), (41, 35), (53, 25), (67, 70), (68, 100), (79, 35), (93, 70), (121, 25)));
+
+        static string Better(params (double Mass, double Height)[] fragments)
+        {
+            (double Mass, double Height)[] peaks = [.. fragments, (136, 30), (137, 2.97)];
+            var spectrum = new MassSpectrum(Array.ConvertAll(peaks, peak => peak.Mass), Array.ConvertAll(peaks, peak => peak.Height));
+            return FormulaSearch
+                .Rank(IsotopeCluster.Find(spectrum), new() { Count = 100 })
+                .Select(candidate => candidate.Formula.ToString())
+                .First(formula => formula is "C8H8O2" or "C10H16");
+        }
+    }
+
+    [Fact]
+    public void A_noisy_cluster_is_seldom_decided_for_a_wrong_formula()
+    {
+        string[] formulas =
+        [
+            "C7H8",
+            "C6H5Cl",
+            "C6H5NO2",
+            "C8H10N4O2",
+            "C4H4S",
+            "C7H5F3",
+            "C6H4Br2",
+            "C10H14N2",
+            "C2HCl3",
+            "C6H18OSi2",
+            "C12H26",
+        ];
+        var random = new Random(3);
+        var wrong = Enumerable.Repeat(formulas, 3).SelectMany(each => each).Count(formula =>
+        {
+            var exact = MassArithmetic.Normalize(Mixture((formula, 1)));
+            var seen = Array.ConvertAll(
+                exact.Intensities.ToArray(),
+                height => Math.Round(height * (1 + 0.04 * random.Normal()) + 0.1 * random.Normal(), 1)
+            );
+            var count = Array.FindLastIndex(seen, height => height > 0.4) + 1;
+            var ranked = FormulaSearch.Rank(IsotopeCluster.Find(new(exact.Masses[..count], seen.AsMemory(0, count))), new());
+            return ranked[0].Formula.ToString() != formula && !FormulaSearch.IsUndecided(ranked);
+        });
+        Assert.InRange(wrong, 0, 1);
     }
 
     private static MassSpectrum Mixture(params (string Formula, double Amount)[] parts)

@@ -240,6 +240,21 @@ public class MassFormatTests
         );
     }
 
+    [Fact]
+    public void An_mzML_file_keeps_what_each_scan_visited()
+    {
+        ScanEvent[] events = [new([new(35, 300)]), ScanEvent.Listing([28, 69]), new([new(35, 300)], IsNegative: true)];
+        var run = new MassRun([.. events.Select((each, i) => Sample.Scans[0] with { Time = i, Event = each })]);
+        Assert.Equal(events, Read(Written(run, MassFormat.Mzml)).Scans.Select(scan => scan.Event));
+    }
+
+    [Fact]
+    public void An_empty_cell_under_a_mass_is_a_mass_that_was_not_visited()
+    {
+        var scans = Read("time_s,28,32,44\n0,5,,1\n1,5,0,1\n").Scans;
+        Assert.Equal([(2, false), (3, true)], scans.Select(scan => (scan.Count, scan.Event.Visits(32))));
+    }
+
     private static void Mangle(byte[] whole)
     {
         var (random, refused) = (new Random(7), 0);

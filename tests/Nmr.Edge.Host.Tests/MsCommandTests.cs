@@ -144,6 +144,7 @@ public sealed class MsCommandTests : IDisposable
             (run.ExitCode, Product.Json(run.Lines).Single().Text("compounds.0.flags"))
         );
         Assert.Contains("8.csv has the flag flat-top", run.Errors);
+        Assert.False(Product.Json(run.Lines).Single().At("valid").GetBoolean());
         Assert.DoesNotContain("0.csv", run.Errors);
 
         // The detector saturates at 150, which only the highest standard reaches.

@@ -97,6 +97,14 @@ public class RealMassFileTests
         );
     }
 
+    [Theory]
+    [InlineData("HP/CENTSCNH.CDF")]
+    [InlineData("FISONS_A/CENTSIDH.CDF")]
+    public void Every_peak_of_a_sound_run_is_valid(string name) =>
+        Assert.All(PeakIntegration.Find(Read($"andi-roundrobin/{name}").TotalIon()).Peaks, peak =>
+            Assert.DoesNotContain(peak.Flags, flag => flag.Invalidates)
+        );
+
     [Fact]
     public async Task The_four_large_HP_peaks_come_with_their_base_peaks_and_a_report()
     {

@@ -95,6 +95,7 @@ internal sealed class Scanner(CoreLink core, SpectrometerSettings settings)
         return spectrum with
         {
             Unit = "V",
+            Event = plan.Mode == ScanMode.SelectedIon ? ScanEvent.Listing(plan.Masses) : new([new(plan.Lowest, plan.Highest)]),
             Time = when is null ? null : Math.Round(raw.Start + raw.Seconds / 2, 4),
         };
     }

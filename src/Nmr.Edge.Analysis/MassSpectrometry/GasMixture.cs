@@ -14,7 +14,14 @@ public sealed record GasComponent(string Name, IReadOnlyDictionary<int, double> 
 /// <param name="Misfit">The share of the signal that the gases do not explain, in the worst spectrum.</param>
 /// <param name="WorstMass">Where most of that is.</param>
 /// <param name="Unsteadiness">The range of the spectra's totals, as a share of their mean.</param>
-public sealed record MixtureFit(IReadOnlyList<Quantity> Shares, Quantity Total, double Misfit, int WorstMass, double Unsteadiness);
+public sealed record MixtureFit(IReadOnlyList<Quantity> Shares, Quantity Total, double Misfit, int WorstMass, double Unsteadiness)
+{
+    /// <summary>The masses of the patterns that the scans did not visit. They were left out of the fit.</summary>
+    internal IReadOnlyList<int> Unvisited { get; init; } = [];
+
+    /// <summary>Whether too little is left without them to tell the gases apart, so that there are no shares.</summary>
+    internal bool IsUndetermined { get; init; }
+}
 
 /// <summary>A gas's composition from its spectra, by least squares on the cracking patterns of its components.</summary>
 public sealed class GasMixture
@@ -32,7 +39,7 @@ public sealed class GasMixture
         _patterns = Matrix<double>.Build.Dense(_masses.Length, gases.Count, (row, gas) =>
             gases[gas].Sensitivity * gases[gas].Pattern.GetValueOrDefault(_masses[row]) / gases[gas].Pattern.Values.Max()
         );
-        if (_masses.Length < gases.Count || !(_patterns.NormalizeColumns(2).ConditionNumber() < 1e4))
+        if (!TellApart(_patterns))
         {
             throw new MassAnalysisException(
                 "the patterns cannot tell these gases apart. Give each a mass at which it differs from the others."
@@ -40,8 +47,39 @@ public sealed class GasMixture
         }
     }
 
+    private GasMixture(int[] masses, Matrix<double> patterns) => (_masses, _patterns) = (masses, patterns);
+
     /// <summary>Fits each spectrum by itself. The uncertainty comes from the residuals and, with three or more, from their scatter.</summary>
+    /// <remarks>A mass that a scan of selected ions did not visit is left out, and not taken for zero.</remarks>
     public MixtureFit Fit(IReadOnlyList<MassSpectrum> spectra, string unit)
+    {
+        // The fullest kind of scan is used, where a run has several.
+        var kinds = ScanSeries.WithEvents(spectra).GroupBy(spectrum => spectrum.Event).Select(same => same.ToList());
+        var scans = kinds.MaxBy(same => (_masses.Count(same[0].Event.Visits), same.Count)) ?? [];
+        int[] visited =
+        [
+            .. _masses.Where(mass => scans.TrueForAll(scan => scan.Event.Visits(mass) || scan.Sum(mass - 0.35, mass + 0.65) != 0)),
+        ];
+        if (visited.Length == _masses.Length)
+        {
+            return FitAll(scans, unit);
+        }
+
+        var patterns = Matrix<double>.Build.Dense(Math.Max(1, visited.Length), _patterns.ColumnCount, (row, gas) =>
+            visited.Length == 0 ? 0 : _patterns[Array.IndexOf(_masses, visited[row]), gas]
+        );
+        var fit = TellApart(patterns)
+            ? new GasMixture(visited, patterns).FitAll(scans, unit)
+            : new MixtureFit([], Mean(scans.ConvertAll(scan => scan.Total), unit), 1, 0, 0) { IsUndetermined = true };
+        return fit with { Unvisited = [.. _masses.Except(visited)] };
+    }
+
+    private static bool TellApart(Matrix<double> patterns) =>
+        patterns.RowCount >= patterns.ColumnCount
+        && patterns.ColumnNorms(2).Minimum() > 0
+        && patterns.NormalizeColumns(2).ConditionNumber() < 1e4;
+
+    private MixtureFit FitAll(IReadOnlyList<MassSpectrum> spectra, string unit)
     {
         var nominal = spectra.Select(spectrum => Centroids.Of(spectrum).ToNominal()).ToList();
         var totals = nominal.ConvertAll(spectrum => spectrum.Total);

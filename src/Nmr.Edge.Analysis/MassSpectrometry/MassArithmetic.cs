@@ -27,12 +27,22 @@ public static class MassArithmetic
             );
         }
 
+        // A mass is averaged over the scans that visited it.
         var peaks = scans.Select(Centroids.Of).ToList();
+        var events = scans.CountBy(scan => scan.Event).ToList();
+        first = events.Count > 1 ? first with { Event = ScanEvent.Unknown } : first;
         var pooled = (first with { IsProfile = false }).WithPoints(
             peaks.SelectMany(scan => scan.Masses.ToArray()).ToArray(),
-            peaks.SelectMany(scan => scan.Intensities.ToArray().Select(intensity => intensity / scans.Count)).ToArray()
+            peaks.SelectMany(scan => scan.Intensities.ToArray().Select((intensity, i) => intensity / Visits(scan, i))).ToArray()
         );
         return Merge(pooled, within);
+
+        int Visits(MassSpectrum scan, int point) =>
+            events.Count == 1
+                ? scans.Count
+                : events.Sum(
+                    each => each.Key.Visits(MassSpectrum.Nominal(scan.Masses.Span[point])) || each.Key == scan.Event ? each.Value : 0
+                );
     }
 
     /// <summary>Joins each peak to a taller one nearby, at their centroid. Peaks that are not above zero go.</summary>
@@ -111,5 +121,15 @@ public static class MassArithmetic
         spectrum.WithPoints(
             Array.ConvertAll(spectrum.Masses.ToArray(), control => Math.Max(0, Math.Min(axis.MassAt(control), MassSpectrum.HighestMass))),
             spectrum.Intensities
-        );
+        ) with
+        {
+            Event = spectrum.Event with
+            {
+                Windows = Array.ConvertAll(spectrum.Event.Windows, window =>
+                    (axis.MassAt(window.From), axis.MassAt(window.To)) is var (one, other) && one < other
+                        ? new(one, other)
+                        : new MassWindow(other, one)
+                ),
+            },
+        };
 }

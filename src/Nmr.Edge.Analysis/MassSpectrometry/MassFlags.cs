@@ -10,14 +10,34 @@ internal static class MassFlags
         "The spectra have no times, so each one's number stands in for its time in seconds."
     );
 
-    public static readonly Flag PeakCutOff = Flag.Warning(
-        "peak-cut-off",
-        "The trace starts or ends inside the peak, so its area is too small."
+    public static readonly Flag SeveralEvents = Flag.Warning(
+        "several-scan-events",
+        "The run takes several kinds of scan in turn. They are kept apart, and the total is that of the widest. See --scans."
     );
 
-    public static readonly Flag FlatTop = Flag.Warning(
+    public static readonly Flag PeakCutOff = Flag.Invalid(
+        "peak-cut-off",
+        "The trace starts or ends inside the peak, so its area is too small. Record for longer, or give your own limits."
+    );
+
+    public static readonly Flag BaselineBreak = Flag.Invalid(
+        "baseline-break",
+        "The signal steps, dips or has a gap at the peak. Switch the ions or filament at another time, or give your own limits."
+    );
+
+    public static readonly Flag AreaUnsure = Flag.Invalid(
+        "area-unsure",
+        "Another baseline would change the area by over half. Choose the baseline valley or skim, or give your own limits."
+    );
+
+    public static readonly Flag FlatTop = Flag.Invalid(
         "flat-top",
-        "The peak's top is flat, as when the detector saturates, so its area may be too small."
+        "The peak's top is flat, as when the detector saturates, so its area is too small. Dilute the sample, or use a weaker ion."
+    );
+
+    public static readonly Flag PeakOutsideWindow = Flag.Invalid(
+        "peak-outside-window",
+        "There is signal in the compound's window, but no apex. Check its time."
     );
 
     public static readonly Flag SplitByDrop = Flag.Warning(
@@ -35,9 +55,9 @@ internal static class MassFlags
         "There is no peak in the compound's window. The amount is that of the signal there."
     );
 
-    public static readonly Flag SeveralPeaks = Flag.Warning(
+    public static readonly Flag SeveralPeaks = Flag.Invalid(
         "several-peaks",
-        "The compound's window holds peaks of like size. The nearest was taken; narrow the window."
+        "The compound's window holds peaks of like size. The nearest was taken, and may be another compound. Narrow the window."
     );
 
     public static readonly Flag OutsideCalibration = Flag.Warning("extrapolated", "The amount lies outside the standards' range.");
@@ -47,7 +67,10 @@ internal static class MassFlags
         "The internal standard's peak was not found. Check its ion, time and window."
     );
 
-    public static readonly Flag NotScanned = Flag.Invalid("not-scanned", "The run does not cover the compound's time.");
+    public static readonly Flag NotScanned = Flag.Invalid(
+        "not-scanned",
+        "The run did not visit the compound's ion at its time. Check both against what was scanned."
+    );
 
     public static readonly Flag NegativePeaks = Flag.Warning(
         "negative-peaks",
@@ -73,6 +96,12 @@ internal static class MassFlags
         "axis-folds",
         "The polynomial turns back inside its range. Lower the degree, or drop the wrong peak."
     );
+
+    public static Flag IonSaturated(int mass) =>
+        Flag.Invalid(
+            "ion-saturated",
+            $"The detector saturated at m/z {mass}, so the area is too small. Dilute the sample, or use a weaker ion."
+        );
 
     public static Flag MassError(double worst) =>
         Flag.Invalid("mass-error", $"A calibrant peak is still {worst:F2} u off. Raise the degree, or drop the wrong peak.");

@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.Metrology;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.MassSpectrometry;
@@ -7,7 +8,11 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 /// <param name="Mass">Its quantitation ion, or null for the total ion current.</param>
 /// <param name="Time">Its retention time, in seconds.</param>
 /// <param name="Window">How far from that its apex may be, in seconds.</param>
-public sealed record TargetCompound(string Name, double? Mass, double Time, double Window);
+public sealed record TargetCompound(string Name, double? Mass, double Time, double Window)
+{
+    /// <summary>The user's own limits of its peak, in seconds.</summary>
+    internal (double From, double To)? Limits { get; init; }
+}
 
 /// <summary>What a compound gave: an area, a ratio of areas, or an amount.</summary>
 /// <param name="Peak">Null if none was found.</param>
@@ -29,27 +34,51 @@ public static class Quantitation
             throw new MassAnalysisException($"the file is a chromatogram with no spectra, so it has no ion for {target.Name}.");
         }
 
-        var (trace, _, _, peaks) = PeakIntegration.Find(target.Mass is { } mass ? run.Ion(mass) : run.TotalIon(), options);
-        var inside = peaks.Where(peak => Math.Abs(peak.Time - target.Time) <= target.Window).ToList();
-
-        // A ripple that happens to be nearer must not displace the compound.
-        var rivals = inside.FindAll(peak => peak.Area.Value >= 0.2 * inside.Max(other => other.Area.Value));
-        if (rivals.MinBy(peak => Math.Abs(peak.Time - target.Time)) is { } nearest)
+        var trace = target.Mass is { } mass ? run.Ion(mass) : run.TotalIon();
+        var (from, to) = target.Limits ?? (target.Time - target.Window, target.Time + target.Window);
+        var isCovered = trace.Times.Span is [var first, .., var last] && first <= from && last >= to;
+        if (
+            target.Limits is not null
+            && trace.Times.ToArray().Count(time => time >= from && time <= to) is var points
+            && (points < 3 || !isCovered)
+        )
         {
-            return new CompoundResponse(
-                nearest.Area,
-                nearest,
-                rivals.Count > 1 ? [.. nearest.Flags, MassFlags.SeveralPeaks] : nearest.Flags
-            );
+            return new CompoundResponse(Unknown(""), null, [MassFlags.NotScanned]);
         }
 
-        return trace.Times.Span is [var first, .., var last] && first <= target.Time - target.Window && last >= target.Time + target.Window
-            ? new CompoundResponse(
-                PeakIntegration.Between(trace, target.Time - target.Window, target.Time + target.Window),
-                null,
-                [MassFlags.NotDetected]
-            )
-            : new CompoundResponse(Unknown(""), null, [MassFlags.NotScanned]);
+        options ??= new();
+        var found = PeakIntegration.Find(trace, target.Limits is { } limits ? options with { Limits = [limits] } : options);
+        var inside = found.Peaks.Where(peak => peak.Time >= from && peak.Time <= to).ToList();
+
+        // A ripple that happens to be nearer must not displace the compound, nor stand in for one that a break has hidden.
+        var rivals = inside.FindAll(peak => inside.Count == 1 || peak.Area.Value >= 0.2 * inside.Max(other => other.Area.Value));
+        if (rivals.MinBy(peak => Math.Abs(peak.Time - target.Time)) is { } nearest)
+        {
+            var isHidden = target.Limits is null && found.Breaks.Any(gap => gap.From < target.Time && gap.To > target.Time);
+            IEnumerable<Flag> flags =
+            [
+                .. nearest.Flags,
+                .. If(rivals.Count > 1, MassFlags.SeveralPeaks),
+                .. If(isHidden, MassFlags.BaselineBreak),
+            ];
+            return new CompoundResponse(nearest.Area, nearest, [.. flags.Distinct()]);
+        }
+
+        if (!isCovered || !trace.Times.ToArray().Any(time => time >= from - target.Window && time <= to + target.Window))
+        {
+            return new CompoundResponse(Unknown(""), null, [MassFlags.NotScanned]);
+        }
+
+        // That nothing was found says that nothing is there only if a peak could have been seen.
+        var area = PeakIntegration.Between(found.Trace, from, to);
+        var blind =
+            found.Breaks.Any(gap => gap.From < to && gap.To > from) ? MassFlags.BaselineBreak
+            : Saturation.IsPinned(found.Trace, from, to) ? MassFlags.FlatTop
+            : Math.Abs(area.Value) > 3 * area.U95 && area.U95 > 0 ? MassFlags.PeakOutsideWindow
+            : null;
+        return new CompoundResponse(area, null, blind is null ? [MassFlags.NotDetected] : [MassFlags.NotDetected, blind]);
+
+        static Flag[] If(bool applies, Flag flag) => applies ? [flag] : [];
     }
 
     /// <summary>An area over an internal standard's, which cancels the size of the injection.</summary>
@@ -67,7 +96,7 @@ public static class Quantitation
             double.Hypot(top.U, ratio * bottom.U) / bottom.Value,
             double.Hypot(top.U95, ratio * bottom.U95) / bottom.Value,
             ""
-        );
+        ).Naming([.. top.DoubtsOf(1 / bottom.Value), .. bottom.DoubtsOf(ratio / bottom.Value)]);
         return compound with { Value = value, Flags = [.. compound.Flags.Union(standard.Flags)] };
     }
 

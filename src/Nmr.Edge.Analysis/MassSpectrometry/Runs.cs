@@ -35,6 +35,21 @@ public sealed record MassMap(double[] Times, int[] Masses, double[][] Intensitie
             return row;
         }
     }
+
+    /// <summary>The same with NaN where a scan did not visit a mass.</summary>
+    internal static MassMap OfVisited(IReadOnlyList<MassSpectrum> scans)
+    {
+        var map = Of(scans);
+        foreach (var (scan, row) in scans.Zip(map.Intensities))
+        {
+            for (var i = 0; i < row.Length; i++)
+            {
+                row[i] = row[i] != 0 || scan.Event.Visits(map.Masses[i]) ? row[i] : double.NaN;
+            }
+        }
+
+        return map;
+    }
 }
 
 /// <summary>Views of a run: its chromatograms, and its spectrum at a time.</summary>
@@ -44,25 +59,31 @@ public static class Runs
     private const double LeastLikeness = 0.7;
 
     /// <summary>The scans that make up the chromatogram, in order of time. Where none has a time, each has its number from 1.</summary>
-    /// <remarks>Scans of fragments are left out, unless there are no others.</remarks>
-    public static IReadOnlyList<MassSpectrum> InOrder(this MassRun run)
-    {
-        var timed = run.HasTimes
-            ? run.Scans.Where(scan => scan.Time is not null)
-            : run.Scans.Select((scan, i) => scan with { Time = i + 1 });
-        var level = timed.Min(scan => (int?)scan.Level);
-        return [.. timed.Where(scan => scan.Level == level).OrderBy(scan => scan.Time)];
-    }
+    /// <remarks>Scans of fragments are left out, unless there are no others. So are selected ions that alternate with full scans.</remarks>
+    public static IReadOnlyList<MassSpectrum> InOrder(this MassRun run) => run.Series()[0];
 
     /// <summary>Each scan's sum, since the totals that files store are often wrong. With no scans it is the first stored trace.</summary>
-    public static Chromatogram TotalIon(this MassRun run) =>
-        run is { Scans: [], Chromatograms: [var stored, ..] } ? stored : Trace(run, "Total ion current", scan => scan.Total);
+    public static Chromatogram TotalIon(this MassRun run)
+    {
+        if (run is { Scans: [], Chromatograms: [var stored, ..] })
+        {
+            return stored;
+        }
 
+        var series = run.Series();
+        var trace = Trace(run, series[0], "Total ion current", new(double.NegativeInfinity, double.PositiveInfinity));
+        return series.Count > 1 ? trace with { Flags = [.. trace.Flags, MassFlags.SeveralEvents] } : trace;
+    }
+
+    /// <summary>It has a point only for each scan that visited the mass, and all its points are from one kind of scan.</summary>
     /// <param name="tolerance">Either side of the mass. Null takes in the whole mass's bin for a whole number, and 0.5 for any other.</param>
     public static Chromatogram Ion(this MassRun run, double mass, double? tolerance = null)
     {
         var (below, above) = tolerance is null && double.IsInteger(mass) ? (0.35, 0.65) : (tolerance ?? 0.5, tolerance ?? 0.5);
-        return Trace(run, string.Create(CultureInfo.InvariantCulture, $"m/z {mass}"), scan => scan.Sum(mass - below, mass + above));
+        var (from, to) = (mass - below, mass + above);
+        var visits = run.Series().ConvertAll(series => series.FindAll(scan => scan.Event.Visits(from, to) || scan.Sum(from, to) != 0));
+        var scans = visits.Find(series => series.Exists(scan => scan.Sum(from, to) != 0)) ?? visits.MaxBy(series => series.Count)!;
+        return Trace(run, scans, string.Create(CultureInfo.InvariantCulture, $"m/z {mass}"), new(from, to));
     }
 
     /// <summary>The scans between two times or, if there is none, the one nearest to them.</summary>
@@ -137,6 +158,18 @@ public static class Runs
         return [.. times.Select(time => scans[Nearest(clock, time)])];
     }
 
+    /// <summary>The run with only its scans of selected ions.</summary>
+    /// <exception cref="MassAnalysisException">It has none.</exception>
+    internal static MassRun SelectedIons(this MassRun run)
+    {
+        // The widest of several series stands for the full scans, even if its masses repeat as a list's do.
+        var series = run.Series();
+        var scans = series.Skip(series.Count > 1 ? 1 : 0).SelectMany(each => each).Where(scan => scan.Event.IsSelectedIons).ToList();
+        return scans.Count > 0
+            ? run with { Scans = [.. scans.OrderBy(scan => scan.Time)] }
+            : throw new MassAnalysisException("the run has no scans of selected ions.");
+    }
+
     /// <summary>The cosine between two spectra at whole masses.</summary>
     private static double Likeness(MassSpectrum one, MassSpectrum other)
     {
@@ -150,14 +183,21 @@ public static class Runs
         return next == times.Length || (next > 0 && time - times[next - 1] < times[next] - time) ? next - 1 : next;
     }
 
-    private static Chromatogram Trace(MassRun run, string name, Func<MassSpectrum, double> intensity)
+    private static List<List<MassSpectrum>> Series(this MassRun run)
     {
-        var scans = run.InOrder();
-        return new Chromatogram(scans.Select(scan => scan.Time.GetValueOrDefault()).ToArray(), scans.Select(intensity).ToArray())
+        var timed = run.HasTimes
+            ? run.Scans.Where(scan => scan.Time is not null)
+            : run.Scans.Select((scan, i) => scan with { Time = i + 1 });
+        var level = timed.Min(scan => (int?)scan.Level);
+        return ScanSeries.Of([.. timed.Where(scan => scan.Level == level).OrderBy(scan => scan.Time)]);
+    }
+
+    private static Chromatogram Trace(MassRun run, List<MassSpectrum> scans, string name, MassWindow masses) =>
+        new(scans.Select(scan => scan.Time.GetValueOrDefault()).ToArray(), scans.Select(scan => scan.Sum(masses.From, masses.To)).ToArray())
         {
             Name = name,
             Unit = run.Unit,
             Flags = run.HasTimes ? [] : [MassFlags.NoTimes],
+            Source = (scans, masses),
         };
-    }
 }

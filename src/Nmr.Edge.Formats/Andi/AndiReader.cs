@@ -29,6 +29,18 @@ internal static class AndiReader
         return run with { Conditions = conditions };
     }
 
+    /// <summary>A range that changes from scan to scan is that of the peaks, and not what was scanned.</summary>
+    private static ScanEvent EventOf(NetCdfFile cdf, Dictionary<string, string> conditions) =>
+        conditions.GetValueOrDefault("test_scan_function", "")
+            .StartsWith("Selected", StringComparison.OrdinalIgnoreCase) ? new([], IsSelectedIons: true)
+        : Steady(cdf, "mass_range_min") is >= 0 and var from
+        && Steady(cdf, "mass_range_max") is { } to
+        && to > from + 1.5 ? new([new(from, to)])
+        : ScanEvent.Unknown;
+
+    private static double? Steady(NetCdfFile cdf, string name) =>
+        cdf.Has(name) && cdf.Numbers(name) is [var first, _, ..] all && Array.TrueForAll(all, value => value == first) ? first : null;
+
     private static MassRun ReadScans(string path, NetCdfFile cdf, Dictionary<string, string> conditions)
     {
         var (starts, counts) = (cdf.Values("scan_index").Numbers(), cdf.Values("point_count").Numbers());
@@ -44,6 +56,7 @@ internal static class AndiReader
             throw new InputException(path, "scan_index, point_count and scan_acquisition_time differ in length. Export the run again.");
         }
 
+        var scanEvent = EventOf(cdf, conditions);
         List<MassSpectrum> scans = [];
         var points = 0L;
         for (var scan = 0; scan < starts.Length; scan++)
@@ -75,6 +88,7 @@ internal static class AndiReader
                 {
                     Time = timed && times[scan] != Unset && double.IsFinite(times[scan]) ? times[scan] / perSecond : null,
                     IsProfile = type.StartsWith("Continuum", StringComparison.OrdinalIgnoreCase),
+                    Event = scanEvent,
                     Name =
                         nameLength > 0
                         && new NetCdfValues(NetCdfType.Char, names.Bytes.Slice(scan * nameLength, nameLength)).Text()

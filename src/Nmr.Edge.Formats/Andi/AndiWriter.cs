@@ -126,8 +126,8 @@ internal static partial class AndiWriter
         Add("scan_acquisition_time", NetCdfType.Float64, scan => scan.Time ?? AndiReader.Unset);
         Add("actual_scan_number", NetCdfType.Int32, _ => number++);
         Add("total_intensity", NetCdfType.Float64, scan => scan.Total);
-        Add("mass_range_min", NetCdfType.Float64, scan => scan.Count > 0 ? scan.Masses.Span[0] : AndiReader.Unset);
-        Add("mass_range_max", NetCdfType.Float64, scan => scan.Count > 0 ? scan.Masses.Span[^1] : AndiReader.Unset);
+        Add("mass_range_min", NetCdfType.Float64, scan => Range(scan).From);
+        Add("mass_range_max", NetCdfType.Float64, scan => Range(scan).To);
         Add("scan_index", NetCdfType.Int32, scan => (start += scan.Count) - scan.Count);
         Add("point_count", NetCdfType.Int32, scan => scan.Count);
         Add("flag_count", NetCdfType.Int32, _ => 0);
@@ -136,6 +136,11 @@ internal static partial class AndiWriter
         {
             Add(name, NetCdfType.Float64, _ => AndiReader.Unset);
         }
+
+        static MassWindow Range(MassSpectrum scan) =>
+            scan.Event is { IsSelectedIons: false, Windows: [var scanned] } ? scanned
+            : scan.Count > 0 ? new(scan.Masses.Span[0], scan.Masses.Span[^1])
+            : new(AndiReader.Unset, AndiReader.Unset);
 
         void Add(string name, NetCdfType type, Func<MassSpectrum, double> value) =>
             cdf.Add(name, ["scan_number"], NetCdfValues.Of(type, scans.Select(value)));

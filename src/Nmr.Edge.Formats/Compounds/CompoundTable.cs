@@ -98,6 +98,15 @@ internal sealed record CompoundTable(
         }
     }
 
+    /// <summary>The user's own limits of a compound's peak, if its section gives them.</summary>
+    public static (double From, double To)? Limits(TomlSection section) =>
+        (section.Seconds("from"), section.Seconds("to")) switch
+        {
+            (null, null) => null,
+            ({ } from, { } to) when from < section.Seconds("time") && section.Seconds("time") < to => (from, to),
+            _ => throw section.Error("from", "a peak's own limits are from and to, one on each side of its time."),
+        };
+
     /// <summary>The compound's area, over the internal standard's if there is one.</summary>
     public CompoundResponse Response(MassRun run, TargetCompound target, Func<string, Exception> blame)
     {
@@ -114,17 +123,20 @@ internal sealed record CompoundTable(
 
     /// <summary>Under its own name the flag would seem to be about the sample's peak.</summary>
     private static Flag Doubt(string file, Flag flag) =>
-        Flag.Warning("doubtful-standard", $"The standard {file} has the flag {flag.Name}. {flag.Message}");
+        new("doubtful-standard", $"The standard {file} has the flag {flag.Name}. {flag.Message}", flag.Invalidates);
 
     private static TargetCompound Target(TomlSection section)
     {
-        section.Allow("name", "ion", "time", "window");
+        section.Allow("name", "ion", "time", "window", "from", "to");
         return new(
             section.Text("name") ?? throw section.Missing("name"),
             section.Number("ion"),
             section.Seconds("time") ?? throw section.Missing("time"),
             section.Seconds("window") ?? 5
-        );
+        )
+        {
+            Limits = Limits(section),
+        };
     }
 
     private static CalibrationLine Line(List<CalibrationPoint> standards, Weighting weighting, TomlSection compound)

@@ -143,24 +143,28 @@ internal static partial class MassTableReader
         };
     }
 
-    /// <summary>A row a spectrum, after its time or name, under a header of masses.</summary>
+    /// <summary>
+    /// A row a spectrum, after its time or name, under a header of masses. A mass with no column, or an empty cell, was not visited.
+    /// </summary>
     private static MassRun Rows(DataTable table, (double[]? Seconds, Flag[]? Flags) times)
     {
         InputLimits.Require(table.Source, (long)table.Rows * table.Columns, InputLimits.Points, "points");
         InputLimits.Require(table.Source, table.Rows, MassLimits.Scans, "scans");
         double[] masses = [.. Enumerable.Range(1, table.Columns - 1).Select(column => table.HeaderNumber(column) ?? 0)];
-        return new MassRun([
-            .. Enumerable
-                .Range(0, table.Rows)
-                .Select(row => new MassSpectrum(masses, masses.Select((_, i) => table.Number(row, i + 1)).ToArray())
-                {
-                    Time = times.Seconds?[row],
-                    Name = times.Seconds is null ? table.Text(row, 0) : null,
-                }),
-        ])
+        var all = ScanEvent.Listing(masses);
+        return new MassRun([.. Enumerable.Range(0, table.Rows).Select(Scan)]) { Flags = times.Flags ?? [] };
+
+        MassSpectrum Scan(int row)
         {
-            Flags = times.Flags ?? [],
-        };
+            int[] filled = [.. Enumerable.Range(0, masses.Length).Where(i => !table.IsEmpty(row, i + 1))];
+            var visited = filled.Length == masses.Length ? masses : Array.ConvertAll(filled, i => masses[i]);
+            return new MassSpectrum(visited, Array.ConvertAll(filled, i => table.Number(row, i + 1)))
+            {
+                Time = times.Seconds?[row],
+                Name = times.Seconds is null ? table.Text(row, 0) : null,
+                Event = visited == masses ? all : ScanEvent.Listing(visited),
+            };
+        }
     }
 
     private static (double[] Seconds, Flag[] Flags) Times(DataTable table, int column, MassReadOptions options)

@@ -112,7 +112,8 @@ internal sealed class MzmlReader(string path, XmlReader xml)
     {
         var length = Length("defaultArrayLength");
         Dictionary<string, string> properties = new(StringComparer.OrdinalIgnoreCase);
-        var (terms, arrays) = ReadElement(length, properties);
+        List<MassWindow> windows = [];
+        var (terms, arrays) = ReadElement(length, properties, windows);
         NoteConditions(terms);
         if (arrays.Count > 0 && !arrays.ContainsKey(Terms.MassArray) && terms.ContainsKey("MS:1000804"))
         {
@@ -121,6 +122,14 @@ internal sealed class MzmlReader(string path, XmlReader xml)
         }
 
         var (masses, intensities) = Pair(arrays, Terms.MassArray, length);
+        var selected = terms.Has(Terms.SelectedIonSpectrum);
+
+        // Some converters give the lightest and heaviest peak as the window, or zeros, which says nothing of what was visited.
+        windows.RemoveAll(window => !(window.To > 0 && window.To >= window.From));
+        var isObserved =
+            windows is [var only] && masses.Length > 1 && Math.Abs(only.From - masses.Min()) + Math.Abs(only.To - masses.Max()) < 0.01;
+        var scanEvent =
+            new ScanEvent(isObserved || (selected && windows.Exists(IsWide)) ? [] : [.. windows], selected, terms.Has(Terms.NegativeScan));
         _scans.Add(
             new MassSpectrum(masses, intensities)
             {
@@ -129,8 +138,11 @@ internal sealed class MzmlReader(string path, XmlReader xml)
                 Level = terms[Terms.Level] is { } level ? (int)Math.Clamp(Number(level), 1, 100) : 1,
                 IsProfile = terms.Has(Terms.Profile),
                 Properties = properties,
+                Event = _scans is [.., var last] && last.Event == scanEvent ? last.Event : scanEvent,
             }
         );
+
+        static bool IsWide(MassWindow window) => window.To - window.From > 3;
     }
 
     private void ReadChromatogram()
@@ -157,7 +169,8 @@ internal sealed class MzmlReader(string path, XmlReader xml)
     /// <summary>Gathers the terms at any depth, the first of each winning, and decodes the arrays that we use.</summary>
     private (Parameters Terms, Dictionary<Term, (Parameter Kind, double[] Numbers)> Arrays) ReadElement(
         int? defaultLength = null,
-        Dictionary<string, string>? properties = null
+        Dictionary<string, string>? properties = null,
+        List<MassWindow>? windows = null
     )
     {
         Parameters own = [];
@@ -185,6 +198,12 @@ internal sealed class MzmlReader(string path, XmlReader xml)
                         terms.TryAdd(accession, term);
                     }
 
+                    break;
+                case "scanWindow" when windows is { Count: < MostTermsInGroup }:
+                    var limits = ReadElement().Terms;
+                    windows.AddRange(
+                        limits[Terms.WindowFrom] is { } from && limits[Terms.WindowTo] is { } to ? [new(Number(from), Number(to))] : []
+                    );
                     break;
                 case "binaryDataArray":
                     (terms, length) = ([], Length("arrayLength") ?? defaultLength);

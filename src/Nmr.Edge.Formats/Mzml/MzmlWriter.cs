@@ -10,6 +10,8 @@ internal sealed class MzmlWriter(XmlWriter xml, MassRun run)
 {
     private const string Namespace = "http://psi.hupo.org/ms/mzml";
 
+    private readonly bool _hasNegativeScans = run.Scans.Any(scan => scan.Event.IsNegative);
+
     public static void Write(Stream output, MassRun run)
     {
         var settings = new XmlWriterSettings
@@ -103,11 +105,12 @@ internal sealed class MzmlWriter(XmlWriter xml, MassRun run)
             ("id", $"scan={index + 1}"),
             ("defaultArrayLength", Text(scan.Count))
         );
-        Write(scan.Level == 1 ? Terms.Ms1Spectrum : Terms.MsnSpectrum);
+        Write(scan.Level > 1 ? Terms.MsnSpectrum : scan.Event.IsSelectedIons ? Terms.SelectedIonSpectrum : Terms.Ms1Spectrum);
         Write(Terms.Level, Text(scan.Level));
         Write(scan.IsProfile ? Terms.Profile : Terms.Centroid);
         Write(Terms.TotalIonCurrent, Text(scan.Total));
-        Write(Condition(RunConditions.Polarity));
+        var polarity = Condition(RunConditions.Polarity);
+        Write(scan.Event.IsNegative ? Terms.NegativeScan : polarity == Terms.NegativeScan && _hasNegativeScans ? null : polarity);
         Write(scan.Name is null ? null : Terms.Title, scan.Name);
         foreach (var (name, value) in scan.Properties)
         {
@@ -119,9 +122,26 @@ internal sealed class MzmlWriter(XmlWriter xml, MassRun run)
             Write(Terms.NoCombination);
             using var one = Open("scan");
             Write(scan.Time is null ? null : Terms.StartTime, Text(scan.Time ?? 0), Terms.Second);
+            WriteWindows(scan.Event.Windows);
         }
 
         WriteArrays(Terms.MassArray, Terms.MassUnit, scan.Masses, scan.Intensities);
+    }
+
+    private void WriteWindows(MassWindow[] windows)
+    {
+        if (windows.Length == 0)
+        {
+            return;
+        }
+
+        using var list = Open("scanWindowList", ("count", Text(windows.Length)));
+        foreach (var (from, to) in windows)
+        {
+            using var window = Open("scanWindow");
+            Write(Terms.WindowFrom, Text(from), Terms.MassUnit);
+            Write(Terms.WindowTo, Text(to), Terms.MassUnit);
+        }
     }
 
     private void WriteChromatogram(int index, Chromatogram trace)

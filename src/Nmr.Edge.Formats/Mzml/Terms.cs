@@ -9,6 +9,10 @@ internal static class Terms
 {
     public static readonly Term Ms1Spectrum = new("MS:1000579", "MS1 spectrum"),
         MsnSpectrum = new("MS:1000580", "MSn spectrum"),
+        SelectedIonSpectrum = new("MS:1000582", "SIM spectrum"),
+        WindowFrom = new("MS:1000501", "scan window lower limit"),
+        WindowTo = new("MS:1000500", "scan window upper limit"),
+        NegativeScan = new("MS:1000129", "negative scan"),
         Level = new("MS:1000511", "ms level"),
         Centroid = new("MS:1000127", "centroid spectrum"),
         Profile = new("MS:1000128", "profile spectrum"),
@@ -41,7 +45,7 @@ internal static class Terms
     public static readonly (string Key, string Value, Term Term)[] Conditions =
     [
         (RunConditions.Polarity, "Positive Polarity", new("MS:1000130", "positive scan")),
-        (RunConditions.Polarity, "Negative Polarity", new("MS:1000129", "negative scan")),
+        (RunConditions.Polarity, "Negative Polarity", NegativeScan),
         (RunConditions.Ionization, "Electron Impact", new("MS:1000389", "electron ionization")),
         (RunConditions.Ionization, "Electrospray Ionization", new("MS:1000073", "electrospray ionization")),
         (RunConditions.Analyser, "Quadrupole", new("MS:1000081", "quadrupole")),

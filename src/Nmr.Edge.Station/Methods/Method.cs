@@ -54,6 +54,10 @@ public sealed class Method
                     ReadLimits(section, section.Keys.Where(key => key != "name"), context)
                 )),
         ];
+        if (_steps is [MixtureStep only])
+        {
+            only.NameGasesPlainly();
+        }
     }
 
     public string Name { get; }

@@ -13,18 +13,36 @@ internal sealed record StoredMassRun(
     string? Name,
     IReadOnlyDictionary<string, string> Conditions,
     StoredMassRun.Part[] Scans,
-    StoredMassRun.Part[] Traces
+    StoredMassRun.Part[] Traces,
+    StoredMassRun.Visited[]? Events = null
 )
 {
     public const string Kind = "mass-run";
 
     public static StoredSignal Of(MassRun run)
     {
+        List<ScanEvent> events = [.. run.Scans.Select(scan => scan.Event).Where(each => each != ScanEvent.Unknown).Distinct()];
+        var numbers = events.Index().ToDictionary(each => each.Item, each => each.Index + 1);
         var header = new StoredMassRun(
             run.Name,
             run.Conditions,
-            [.. run.Scans.Select(scan => new Part(scan.Count, scan.Name, scan.Time, scan.IsProfile, scan.Level))],
-            [.. run.Chromatograms.Select(trace => new Part(trace.Count, trace.Name, null, Profile: false, Level: 1))]
+            [
+                .. run.Scans.Select(
+                    scan => new Part(scan.Count, scan.Name, scan.Time, scan.IsProfile, scan.Level, numbers.GetValueOrDefault(scan.Event))
+                ),
+            ],
+            [.. run.Chromatograms.Select(trace => new Part(trace.Count, trace.Name, null, Profile: false, Level: 1))],
+            events.Count == 0
+                ? null
+                : [
+                    .. events.Select(
+                        each => new Visited(
+                            [.. each.Windows.SelectMany(window => new[] { window.From, window.To })],
+                            each.IsSelectedIons,
+                            each.IsNegative
+                        )
+                    ),
+                ]
         );
         return new StoredSignal(
             Kind,
@@ -42,6 +60,18 @@ internal sealed record StoredMassRun(
     {
         var header = JsonSerializer.Deserialize(json, StoredMassRunJson.Default.StoredMassRun) ?? throw new JsonException();
         var start = 0;
+        ScanEvent[] events =
+        [
+            ScanEvent.Unknown,
+            .. (header.Events ?? [])
+                .Select(
+                    each => new ScanEvent(
+                        [.. each.Windows.Chunk(2).Select(ends => new MassWindow(ends[0], ends[^1]))],
+                        each.Selected,
+                        each.Negative
+                    )
+                ),
+        ];
         return new MassRun([
             .. header.Scans.Select(part => new MassSpectrum(Next(part), Last(part))
             {
@@ -50,6 +80,7 @@ internal sealed record StoredMassRun(
                 IsProfile = part.Profile,
                 Level = part.Level,
                 Unit = unit,
+                Event = events.ElementAtOrDefault(part.Event) ?? ScanEvent.Unknown,
             }),
         ])
         {
@@ -63,7 +94,18 @@ internal sealed record StoredMassRun(
         ReadOnlyMemory<double> Last(Part part) => intensities.AsMemory(start - part.Points, part.Points);
     }
 
-    internal sealed record Part(int Points = 0, string? Name = null, double? Time = null, bool Profile = false, int Level = 1);
+    /// <param name="Event">Its place among the events, from 1. Zero where it is not known.</param>
+    internal sealed record Part(
+        int Points = 0,
+        string? Name = null,
+        double? Time = null,
+        bool Profile = false,
+        int Level = 1,
+        int Event = 0
+    );
+
+    /// <param name="Windows">The two ends of each, one after another.</param>
+    internal sealed record Visited(double[] Windows, bool Selected = false, bool Negative = false);
 }
 
 [JsonSourceGenerationOptions(

@@ -1,3 +1,5 @@
+using static Nmr.Edge.Analysis.MassSpectrometry.ChemicalRules;
+
 namespace Nmr.Edge.Analysis.MassSpectrometry;
 
 /// <summary>Finds the compositions of a whole mass whose clusters are nearest to a measured one, by branch and bound.</summary>
@@ -7,16 +9,16 @@ internal sealed class Compositions
     /// <summary>In the order of search: those that shape a cluster most, then those with one isotope, then hydrogen, which fills the rest.</summary>
     public static readonly string[] Symbols = ["Br", "Cl", "S", "Si", "O", "N", "C", "I", "P", "F", "H"];
 
-    private const int Sulphur = 2,
-        Carbon = 6,
-        Phosphorus = 8,
-        Fluorine = 9,
-        Hydrogen = 10;
+    public static readonly int[] Valences = [1, 1, 2, 4, 2, 3, 4, 1, 3, 1, 1];
+
+    /// <summary>
+    /// With the rules, a composition costs this many times the logarithm of its distance plus one, and what the rules say.
+    /// </summary>
+    private const double DistanceWeight = 4;
 
     /// <summary>A few seconds' work.</summary>
     private const long MostSteps = 150_000_000;
 
-    private static readonly int[] Valences = [1, 1, 2, 4, 2, 3, 4, 1, 3, 1, 1];
     private static readonly Element[] Elements = Array.ConvertAll(Symbols, Element.Of);
     private static readonly double Deuterium = Elements[Hydrogen].Abundances[1] / Elements[Hydrogen].Abundances[0];
 
@@ -26,6 +28,8 @@ internal sealed class Compositions
     private readonly int[] _counts = new int[Symbols.Length];
     private readonly double[][] _clusters;
     private readonly PriorityQueue<(Formula, double Rings, double Distance), double> _best = new();
+
+    /// <summary>The cost of the last that is kept.</summary>
     private double _limit = double.PositiveInfinity;
     private long _steps;
 
@@ -36,7 +40,9 @@ internal sealed class Compositions
     }
 
     /// <param name="bounds">For each of <see cref="Symbols"/>.</param>
-    /// <returns>The nearest, in no order, each with its rings plus double bonds.</returns>
+    /// <returns>
+    /// The nearest or, with the rules, those that are both near and usual. They are in no order, each with its rings plus double bonds.
+    /// </returns>
     public static IEnumerable<(Formula Formula, double Rings, double Distance)> Nearest(
         IsotopeCluster cluster,
         (int Least, int Most)[] bounds,
@@ -46,7 +52,7 @@ internal sealed class Compositions
         var search = new Compositions(cluster, bounds, options);
         var start = new double[search._distance.Length];
         start[0] = 1;
-        search.Choose(0, cluster.First, freeValences: 2, start);
+        search.Choose(0, cluster.First, freeValences: 2, start, cost: 0);
         return search._best.UnorderedItems.Select(item => item.Element);
     }
 
@@ -65,7 +71,8 @@ internal sealed class Compositions
     }
 
     /// <param name="freeValences">Twice the rings plus double bonds of the atoms so far.</param>
-    private void Choose(int index, int mass, int freeValences, double[] before)
+    /// <param name="cost">The least that the rules charge for them.</param>
+    private void Choose(int index, int mass, int freeValences, double[] before, double cost)
     {
         if (index == Hydrogen)
         {
@@ -85,10 +92,17 @@ internal sealed class Compositions
                 );
             }
 
+            var charged = _options.Rules ? cost + CostOf(index, count) : 0;
+            if (charged > _limit)
+            {
+                return;
+            }
+
+            var farthest = index > Carbon ? 0 : _options.Rules ? Math.Exp((_limit - charged) / DistanceWeight) - 1 : _limit;
             if (count > 0 && index <= Carbon)
             {
                 AddAtom(cluster, element.Abundances);
-                if (_distance.IsBeyond(cluster, _limit))
+                if (_distance.IsBeyond(cluster, farthest))
                 {
                     return;
                 }
@@ -99,12 +113,12 @@ internal sealed class Compositions
                 count >= least
                 && (
                     index != Carbon
-                    || _distance.To(cluster) - _distance.Slack(Deuterium * Math.Min(mass, freeValences + 2 + mass / 31)) <= _limit
+                    || _distance.To(cluster) - _distance.Slack(Deuterium * Math.Min(mass, freeValences + 2 + mass / 31)) <= farthest
                 )
             )
             {
                 _counts[index] = count;
-                Choose(index + 1, mass, freeValences, cluster);
+                Choose(index + 1, mass, freeValences, cluster, charged);
             }
         }
     }
@@ -129,17 +143,18 @@ internal sealed class Compositions
         var (one, two) = (hydrogens * Deuterium, hydrogens * (hydrogens - 1) / 2.0 * Deuterium * Deuterium);
         AddAtom(cluster, [1, one, two]);
         var distance = _distance.To(cluster);
-        if (distance < _limit)
+        _counts[Hydrogen] = hydrogens;
+        var rings = freeValences < 0 && expanded > 0 ? (freeValences & 1) / 2.0 : freeValences / 2.0;
+        var cost = _options.Rules ? DistanceWeight * Math.Log(1 + distance) + Cost(_counts, rings) : distance;
+        if (cost < _limit)
         {
-            _counts[Hydrogen] = hydrogens;
-            var rings = freeValences < 0 && expanded > 0 ? (freeValences & 1) / 2.0 : freeValences / 2.0;
-            _best.Enqueue((new Formula(Symbols.Zip(_counts)), rings, distance), -distance);
+            _best.Enqueue((new Formula(Symbols.Zip(_counts)), rings, distance), -cost);
             if (_best.Count > _options.Count)
             {
                 _best.Dequeue();
             }
 
-            _limit = _best.Count == _options.Count ? _best.Peek().Distance : _limit;
+            _limit = _best.Count == _options.Count && _best.TryPeek(out _, out var last) ? -last : _limit;
         }
     }
 }

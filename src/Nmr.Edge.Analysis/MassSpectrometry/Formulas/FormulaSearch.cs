@@ -49,6 +49,9 @@ public sealed record FormulaOptions
 
     /// <summary>A share of the tallest peak.</summary>
     public double BaseTolerance { get; init; } = 0.002;
+
+    /// <summary>False ranks by the distance alone, as the thesis does.</summary>
+    internal bool Rules { get; init; } = true;
 }
 
 /// <param name="Distance">0 for a perfect match, and 100 for the worst.</param>
@@ -63,12 +66,24 @@ public sealed record FormulaCandidate(
 )
 {
     public bool IsOddElectron => double.IsInteger(RingsAndDoubleBonds);
+
+    /// <summary>Its share, from 0 to 1, of the belief in all the formulas that were weighed.</summary>
+    internal double Support { get; init; }
 }
 
 /// <summary>Formulas from an isotope cluster at unit resolution, after do Lago (1991).</summary>
+/// <remarks>
+/// Hundreds of formulas fit a cluster about as well, so each is also weighed by the rules of chemistry and by any fragments.
+/// </remarks>
 public static class FormulaSearch
 {
     public const int HighestMass = 3000;
+
+    /// <summary>So many are weighed in full.</summary>
+    private const int Weighed = 300;
+
+    /// <summary>The first formula is decided if it has this much of the support.</summary>
+    private const double Decisive = 0.95;
 
     /// <returns>The best first.</returns>
     /// <exception cref="MassAnalysisException">The search would be too large.</exception>
@@ -89,27 +104,50 @@ public static class FormulaSearch
             ),
         ];
         var unmixed = options.HydrogenLoss ? cluster.WithoutHydrogenLoss().Select(each => (each.Cluster, Ratio: (double?)each.Ratio)) : [];
-        return
-        [
-            .. unmixed
-                .Prepend((Cluster: cluster, Ratio: null))
-                .SelectMany(trial =>
-                    Compositions
-                        .Nearest(trial.Cluster, bounds, options)
-                        .Select(found => new FormulaCandidate(
-                            found.Formula,
-                            found.Distance,
-                            found.Rings,
-                            Fits(trial.Cluster, found.Formula, options),
-                            trial.Ratio
-                        ))
-                )
-                .OrderBy(candidate => Math.Round(candidate.Distance, 9))
-                .ThenBy(candidate => candidate.Formula.Atoms.Count)
-                .DistinctBy(candidate => candidate.Formula.ToString())
-                .Take(options.Count),
-        ];
+        var trials = unmixed.Prepend((Cluster: cluster, Ratio: null)).ToList();
+        var fragments = options.Rules && cluster.Spectrum is { } spectrum ? FragmentEvidence.Of(spectrum, cluster) : null;
+        var weighed = trials
+            .SelectMany(trial =>
+                Compositions
+                    .Nearest(trial.Cluster, bounds, options with { Rules = false, Count = Math.Max(10, options.Count) })
+                    .Concat(
+                        options.Rules
+                            ? Compositions.Nearest(trial.Cluster, bounds, options with { Count = Math.Max(Weighed, options.Count) })
+                            : []
+                    )
+                    .Select(found => Weigh(found, trial.Cluster, trial.Ratio))
+            )
+            .OrderBy(each => options.Rules ? -each.Evidence : Math.Round(each.Candidate.Distance, 9))
+            .ThenBy(each => each.Candidate.Formula.Atoms.Count)
+            .DistinctBy(each => each.Candidate.Formula.ToString())
+            .ToList();
+        var best = weighed.Select(each => each.Evidence).DefaultIfEmpty().Max();
+        var total = weighed.Sum(each => Math.Exp(each.Evidence - best));
+        return [.. weighed.Take(options.Count).Select(each => each.Candidate with { Support = Math.Exp(each.Evidence - best) / total })];
+
+        (FormulaCandidate Candidate, double Evidence) Weigh(
+            (Formula Formula, double Rings, double Distance) found,
+            IsotopeCluster own,
+            double? loss
+        )
+        {
+            var computed = Aligned(found.Formula, own.Abundances.Count + (own.IsWhole ? 2 : 0));
+            var candidate = new FormulaCandidate(found.Formula, found.Distance, found.Rings, Fits(own, computed, options), loss);
+            var evidence = ClusterEvidence.Of(own, Array.ConvertAll(computed, peak => peak.Abundance));
+            if (!options.Rules)
+            {
+                return (candidate, evidence);
+            }
+
+            // The heaviest cluster of a spectrum is most often the molecular ion, which has an odd electron. Any other may be a fragment.
+            var counts = ChemicalRules.CountsOf(found.Formula);
+            var even = candidate.IsOddElectron ? 0 : own.IsWhole && fragments is not null ? 3.5 : 1;
+            return (candidate, evidence - even - ChemicalRules.Cost(counts, found.Rings) + (fragments?.For(counts, found.Rings) ?? 0));
+        }
     }
+
+    /// <summary>Whether the data cannot tell the first of a ranking from the others.</summary>
+    internal static bool IsUndecided(IReadOnlyList<FormulaCandidate> ranked) => ranked is [{ Support: < Decisive }, ..];
 
     /// <summary>The distance of one formula's cluster from a measured one, with their first peaks lined up.</summary>
     public static double Distance(IsotopeCluster cluster, Formula formula)
@@ -124,9 +162,9 @@ public static class FormulaSearch
         return [.. Enumerable.Range(pattern[0].Mz, length).Select(mass => pattern.FirstOrDefault(peak => peak.Mz == mass))];
     }
 
-    private static bool Fits(IsotopeCluster cluster, Formula formula, FormulaOptions options)
+    private static bool Fits(IsotopeCluster cluster, IsotopePeak[] pattern, FormulaOptions options)
     {
-        var computed = Aligned(formula, cluster.Abundances.Count);
+        var computed = pattern[..cluster.Abundances.Count];
         var (sum, floor) = (computed.Sum(peak => peak.Abundance), options.BaseTolerance * cluster.Abundances.Max());
         return computed
             .Zip(cluster.Abundances, cluster.Masses)

@@ -39,6 +39,11 @@ public sealed class IsotopeCluster
     /// <summary>True where the cluster ends because the peaks do, and false where it was cut out of others.</summary>
     internal bool IsWhole { get; }
 
+    /// <summary>
+    /// The spectrum that it is from, whose lighter peaks may be its fragments. Null once a contaminant is known to be there.
+    /// </summary>
+    internal MassSpectrum? Spectrum { get; private init; }
+
     /// <summary>The peaks from one whole mass to another.</summary>
     /// <exception cref="MassAnalysisException">There are too few, or the range is too wide.</exception>
     public static IsotopeCluster Between(MassSpectrum spectrum, int first, int last) => Cut(spectrum, first, last, isWhole: false);
@@ -169,7 +174,10 @@ public sealed class IsotopeCluster
             intensities,
             [.. moments.Zip(intensities, (moment, sum) => exact && sum > 0 ? moment / sum : double.NaN)],
             isWhole
-        );
+        )
+        {
+            Spectrum = spectrum,
+        };
     }
 
     /// <summary>Synthetic division, from the end at which errors shrink.</summary>

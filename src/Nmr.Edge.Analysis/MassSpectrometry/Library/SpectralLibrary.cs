@@ -6,18 +6,39 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 /// <param name="ReverseScore">The same without the query's peaks that the entry lacks. It stays high for a compound in a mixture.</param>
 public sealed record LibraryHit(MassSpectrum Entry, double Score, double ReverseScore);
 
-/// <summary>Reference spectra, compared at whole masses.</summary>
-/// <remarks>A peak weighs √(intensity × m/z): the root keeps the base peak from deciding alone, and heavy ions say most about a compound.</remarks>
-public sealed class SpectralLibrary(IEnumerable<MassSpectrum> entries)
+/// <summary>
+/// How much each peak counts in a match. The root keeps the base peak from deciding alone, and heavy ions say most about a compound.
+/// </summary>
+internal enum PeakWeighting
 {
-    private readonly List<(MassSpectrum Entry, (int Mass, double Weight)[] Peaks)> _entries =
-    [
-        .. entries.Select(entry => (entry, Weighted(entry))),
-    ];
+    /// <summary>√intensity × m/z.</summary>
+    Mass,
+
+    /// <summary>√(intensity × m/z).</summary>
+    RootMass,
+}
+
+/// <summary>Reference spectra, compared at whole masses. A peak weighs √intensity × m/z.</summary>
+public sealed class SpectralLibrary
+{
+    private readonly PeakWeighting _weighting;
+    private readonly List<(MassSpectrum Entry, (int Mass, double Weight)[] Peaks)> _entries;
+
+    public SpectralLibrary(IEnumerable<MassSpectrum> entries)
+        : this(entries, PeakWeighting.Mass) { }
+
+    internal SpectralLibrary(IEnumerable<MassSpectrum> entries, PeakWeighting weighting)
+    {
+        _weighting = weighting;
+        _entries = [.. entries.Select(entry => (entry, Weighted(entry)))];
+    }
 
     public int Count => _entries.Count;
 
     /// <param name="range">Compare only here: the masses that were scanned for the query.</param>
+    /// <remarks>
+    /// An entry loses nothing for the masses outside the query's scan. A few selected ions would match anything, so they get no such grace.
+    /// </remarks>
     /// <returns>The best first. An entry with no peak in common is no hit.</returns>
     public IReadOnlyList<LibraryHit> Match(MassSpectrum query, int count = 10, (double From, double To)? range = null)
     {
@@ -37,7 +58,9 @@ public sealed class SpectralLibrary(IEnumerable<MassSpectrum> entries)
                 var other = wanted.GetValueOrDefault(mass);
                 product += weight * other;
                 sharedSquares += other * other;
-                entrySquares += mass >= lowest && mass <= highest ? weight * weight : 0;
+                entrySquares += other > 0 || (mass >= lowest && mass <= highest && (query.Event.IsSelectedIons || query.Event.Visits(mass)))
+                    ? weight * weight
+                    : 0;
             }
 
             if (product > 0)
@@ -55,7 +78,7 @@ public sealed class SpectralLibrary(IEnumerable<MassSpectrum> entries)
         return [.. hits.OrderByDescending(hit => hit.Score).Take(count)];
     }
 
-    private static (int Mass, double Weight)[] Weighted(MassSpectrum spectrum)
+    private (int Mass, double Weight)[] Weighted(MassSpectrum spectrum)
     {
         var nominal = MassArithmetic.Normalize(Centroids.Of(spectrum).ToNominal());
         return
@@ -64,7 +87,10 @@ public sealed class SpectralLibrary(IEnumerable<MassSpectrum> entries)
                 .Masses.ToArray()
                 .Zip(nominal.Intensities.ToArray())
                 .Where(peak => peak is (> 0, > 1e-9))
-                .Select(peak => ((int)peak.First, Math.Sqrt(peak.First * peak.Second))),
+                .Select(
+                    peak =>
+                        ((int)peak.First, Math.Sqrt(peak.Second) * (_weighting == PeakWeighting.Mass ? peak.First : Math.Sqrt(peak.First)))
+                ),
         ];
     }
 }

@@ -15,6 +15,19 @@ public enum PeakSplit
     Fit,
 }
 
+/// <summary>What a peak's area is measured from.</summary>
+internal enum BaselineKind
+{
+    /// <summary>One smooth curve under all the peaks.</summary>
+    Curve,
+
+    /// <summary>A straight line from each valley to the next.</summary>
+    Valley,
+
+    /// <summary>The curve, but a small peak on the flank of a large one is cut off by a tangent.</summary>
+    Skim,
+}
+
 public sealed record PeakOptions
 {
     /// <summary>How many times the noise, after smoothing, a peak must stand out.</summary>
@@ -29,6 +42,21 @@ public sealed record PeakOptions
 
     /// <summary>False always splits fused peaks by a drop at the valley, and looks for no shoulders.</summary>
     public bool FitShapes { get; init; } = true;
+
+    internal BaselineKind Baseline { get; init; }
+
+    /// <summary>The user's own peaks, in seconds. Each takes the place of those that were found between its limits.</summary>
+    internal IReadOnlyList<(double From, double To)> Limits { get; init; } = [];
+
+    /// <returns>Null if it is none of <c>curve</c>, <c>valley</c> and <c>skim</c>.</returns>
+    internal static BaselineKind? BaselineNamed(string name) =>
+        name switch
+        {
+            "curve" => BaselineKind.Curve,
+            "valley" => BaselineKind.Valley,
+            "skim" => BaselineKind.Skim,
+            _ => null,
+        };
 }
 
 /// <summary>An integrated peak. Times are in seconds.</summary>
@@ -52,9 +80,21 @@ public sealed record ChromatographicPeak(
     public double GroupEnd { get; init; } = End;
 
     public IReadOnlyList<Flag> Flags { get; init; } = [];
+
+    internal bool IsValid => !Flags.Any(flag => flag.Invalidates);
 }
+
+/// <summary>What was counted as a peak: at each time, all between two levels.</summary>
+internal sealed record PeakRegion(double[] Times, double[] Bottom, double[] Top);
 
 /// <param name="Trace">As it was integrated: points at the same time are averaged.</param>
 /// <param name="Baseline">At each of its times.</param>
 /// <param name="Noise">The standard deviation of one point.</param>
-public sealed record IntegratedTrace(Chromatogram Trace, double[] Baseline, double Noise, IReadOnlyList<ChromatographicPeak> Peaks);
+public sealed record IntegratedTrace(Chromatogram Trace, double[] Baseline, double Noise, IReadOnlyList<ChromatographicPeak> Peaks)
+{
+    /// <summary>For each peak.</summary>
+    internal IReadOnlyList<PeakRegion> Regions { get; init; } = [];
+
+    /// <summary>Where the baseline breaks, in seconds. A peak that lay there would not have been seen.</summary>
+    internal IReadOnlyList<(double From, double To)> Breaks { get; init; } = [];
+}

@@ -2,10 +2,16 @@ using System.Numerics.Tensors;
 
 namespace Nmr.Edge.Analysis.MassSpectrometry;
 
-/// <summary>One peak's part of a cluster.</summary>
-/// <param name="Shares">Of the signal, at each point of the cluster.</param>
+/// <summary>One peak's part of the signal.</summary>
+/// <param name="First">The point of the trace at which the two lists start.</param>
+/// <param name="Bottom">The baseline that it stands on.</param>
+/// <param name="Own">Its signal above that.</param>
 /// <param name="Doubt">The relative uncertainty of its area that comes from the split, or NaN if that is not known.</param>
-internal sealed record PeakShare(Outline Outline, double[] Shares, double Doubt, PeakSplit Split);
+internal sealed record PeakPart(Outline Outline, int First, double[] Bottom, double[] Own, double Doubt, PeakSplit Split)
+{
+    /// <summary>Whether its baseline is a straight line that the user asked for.</summary>
+    public bool IsDrawn { get; init; }
+}
 
 /// <summary>Divides the signal of a cluster of touching peaks among them.</summary>
 /// <remarks>
@@ -44,7 +50,7 @@ internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadO
         }
     }
 
-    public List<PeakShare> Split(bool fitShapes)
+    public List<PeakPart> Split(bool fitShapes)
     {
         if (fitShapes && _tallest > 0 && _last - _first > 3 * cluster.Count + 2)
         {
@@ -72,18 +78,19 @@ internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadO
             }
         }
 
-        return
-        [
-            .. cluster.Select(outline => new PeakShare(
-                outline,
-                Drop(outline),
-                cluster.Count == 1 ? 0 : double.NaN,
-                cluster.Count == 1 ? PeakSplit.None : PeakSplit.Drop
-            )),
+        return [
+            .. cluster.Select(outline => Part(outline, Drop(outline), double.NaN, cluster.Count == 1 ? PeakSplit.None : PeakSplit.Drop)),
         ];
     }
 
-    public double[] Drop(Outline outline) =>
+    /// <param name="shares">Of the signal, at each point of the cluster.</param>
+    private PeakPart Part(Outline outline, double[] shares, double doubt, PeakSplit split)
+    {
+        var bottom = found.Baseline[_first..(_last + 1)];
+        return new(outline, _first, bottom, [.. shares.Select((share, i) => share * (trace.Values[_first + i] - bottom[i]))], doubt, split);
+    }
+
+    private double[] Drop(Outline outline) =>
         [
             .. Points()
                 .Select(i =>
@@ -156,30 +163,22 @@ internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadO
         );
 
     /// <summary>Null if a fitted peak has left its place.</summary>
-    private List<PeakShare>? Shares(IReadOnlyList<Outline> outlines, TailedPeaks fit)
+    private List<PeakPart>? Shares(IReadOnlyList<Outline> outlines, TailedPeaks fit)
     {
         double[] sums = [.. Points().Select(i => fit.Curves.Sum(curve => curve[i - _first]))];
-        List<PeakShare> shares =
-        [
-            .. outlines.Select(
-                (outline, k) =>
-                    new PeakShare(
-                        outline,
-                        [.. Drop(outline).Select((drop, i) => sums[i] > 1e-9 ? fit.Curves[k][i] / sums[i] : drop)],
-                        fit.Doubts[k],
-                        PeakSplit.Fit
-                    )
-            ),
-        ];
-        return shares
-            .Zip(fit.Curves)
-            .All(peak =>
-                _first + TensorPrimitives.IndexOfMax<double>(peak.Second) is var apex
-                && apex >= peak.First.Outline.Start
-                && apex <= peak.First.Outline.End
-                && peak.First.Shares[peak.First.Outline.Apex - _first] > 0.05
-            )
-            ? shares
-            : null;
+        List<PeakPart> parts = [];
+        foreach (var (k, outline) in outlines.Index())
+        {
+            double[] shares = [.. Drop(outline).Select((drop, i) => sums[i] > 1e-9 ? fit.Curves[k][i] / sums[i] : drop)];
+            var apex = _first + TensorPrimitives.IndexOfMax<double>(fit.Curves[k]);
+            if (apex < outline.Start || apex > outline.End || !(shares[outline.Apex - _first] > 0.05))
+            {
+                return null;
+            }
+
+            parts.Add(Part(outline, shares, fit.Doubts[k], PeakSplit.Fit));
+        }
+
+        return parts;
     }
 }

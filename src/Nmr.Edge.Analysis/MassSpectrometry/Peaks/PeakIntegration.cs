@@ -5,7 +5,7 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.MassSpectrometry;
 
-/// <summary>Finds and integrates the peaks of a chromatogram on a drifting baseline.</summary>
+/// <summary>Finds and integrates the peaks of a chromatogram on a baseline that may drift, step and dip.</summary>
 public static class PeakIntegration
 {
     private const double Coverage = 1.96;
@@ -23,32 +23,53 @@ public static class PeakIntegration
             return new IntegratedTrace(distinct, distinct.Intensities.ToArray(), 0, []);
         }
 
-        var trace = new PreparedTrace(distinct, options.Width);
-        var found = new PeakOutlines(trace, options.Threshold);
-        List<ChromatographicPeak> peaks = [];
-        foreach (var group in Groups(found.Outlines))
+        var (whole, saturation) = (new PreparedTrace(distinct, options.Width), new Saturation(distinct));
+        var (stretches, like) = Stretches(whole, options);
+        double[] baseline = [.. whole.Values];
+        List<(ChromatographicPeak Peak, PeakRegion Region)> peaks = [];
+        List<Range> seen = [];
+        foreach (var stretch in stretches)
         {
-            foreach (var cluster in FusedPeaks.Clusters(group, found.Net))
+            var (first, count) = stretch.GetOffsetAndLength(whole.Count);
+            if (count == whole.Count || count > 2 * like.Width + 2)
             {
-                var fused = new FusedPeaks(trace, found, cluster);
-                peaks.AddRange(
-                    fused
-                        .Split(options.FitShapes)
-                        .Select(share =>
-                            Measure(trace, found, share, cluster[0].Start, (group[0].Start, group[^1].End), chromatogram.Unit, options)
-                        )
+                var cuts = (
+                    first == 0 ? MassFlags.PeakCutOff : MassFlags.BaselineBreak,
+                    first + count == whole.Count ? MassFlags.PeakCutOff : MassFlags.BaselineBreak
                 );
+                var found = new StretchPeaks(
+                    count == whole.Count ? whole : new(whole, stretch, like),
+                    options,
+                    saturation,
+                    cuts,
+                    chromatogram.Unit
+                );
+                var isDip = IsDip(whole, stretch, stretches, like.Width);
+                var own = found.Measure().Select(each => isDip ? each with { Peak = InDip(each.Peak) } : each).ToList();
+                found.Baseline.CopyTo(baseline, first);
+                peaks.AddRange(own);
+                seen.AddRange(isDip || (own.Count == 0 && IsDark(whole, stretch, stretches)) ? [] : [stretch]);
             }
         }
 
-        peaks.RemoveAll(peak =>
-            !(
-                peak.Height > options.MinimumHeight
-                && peak.Area.Value > options.MinimumArea
-                && peak.SignalToNoise > options.Threshold * trace.SmoothNoise / trace.Noise.Overall / 1.5
-            )
-        );
-        return new IntegratedTrace(distinct, found.Baseline, trace.Noise.Overall, [.. peaks.OrderBy(peak => peak.Time)]);
+        peaks.RemoveAll(found => options.Limits.Any(limits => found.Peak.Time >= limits.From && found.Peak.Time <= limits.To));
+        peaks.AddRange(options.Limits.Select(limits => DrawnBaselines.Between(distinct, whole, saturation, limits.From, limits.To)));
+        peaks = [.. peaks.OrderBy(found => found.Peak.Time)];
+        return new IntegratedTrace(distinct, baseline, whole.Noise.Overall, peaks.ConvertAll(found => found.Peak))
+        {
+            Regions = peaks.ConvertAll(found => found.Region),
+            Breaks =
+            [
+                .. seen.Select(stretch => stretch.End.Value - 1)
+                    .Prepend(0)
+                    .Zip(seen.Select(stretch => stretch.Start.Value).Append(whole.Count - 1))
+                    .Where(gap => gap.Second > gap.First)
+                    .Select(gap => (whole.Times[gap.First], whole.Times[gap.Second])),
+            ],
+        };
+
+        static ChromatographicPeak InDip(ChromatographicPeak peak) =>
+            peak with { Flags = [.. peak.Flags.Union([MassFlags.BaselineBreak])] };
     }
 
     /// <summary>The area between two times, above the straight line that joins the trace there.</summary>
@@ -63,6 +84,66 @@ public static class PeakIntegration
         var (from, to) = (peak.BaselineFrom, peak.BaselineTo);
         var share = to.Time == from.Time ? 0.5 : ((peak.Start + peak.End) / 2 - from.Time) / (to.Time - from.Time);
         return Integrate(WithDistinctTimes(chromatogram), peak.Start, peak.End, double.Lerp(from.Value, to.Value, share));
+    }
+
+    internal static Quantity AreaOf(double value, double doubt, string unit) => new(value, doubt, Coverage * doubt, $"{unit}·s");
+
+    /// <returns>The unbroken stretches, and the trace that says how wide their peaks are.</returns>
+    private static (List<Range>, PreparedTrace) Stretches(PreparedTrace whole, PeakOptions options)
+    {
+        var stretches = TraceBreaks.Stretches(whole, whole);
+        if (stretches.Sum(stretch => stretch.GetOffsetAndLength(whole.Count).Length) < whole.Count / 4 + 3)
+        {
+            return ([0..whole.Count], whole);
+        }
+
+        if (stretches.Count == 1 && stretches[0].Equals(0..whole.Count))
+        {
+            return (stretches, whole);
+        }
+
+        // What lies between two steps can pass for a wide peak, so the width is measured again with the stretches joined end to end.
+        List<double> joined = [];
+        foreach (var stretch in stretches)
+        {
+            var shift = joined.Count == 0 ? 0 : joined[^1] - whole.Values[stretch.Start];
+            joined.AddRange(whole.Values[stretch].Select(value => value + shift));
+        }
+
+        var interval = TraceNoise.Quantile([.. whole.Times.Zip(whole.Times.Skip(1), (time, next) => next - time)], 0.5);
+        var like = new PreparedTrace(new Chromatogram(joined.Select((_, i) => i * interval).ToArray(), joined.ToArray()), options.Width);
+        return like.Noise.Overall == 0 ? (stretches, whole)
+            : Math.Abs(like.Width / whole.Width - 1) < 0.3 ? (stretches, like)
+            : (TraceBreaks.Stretches(whole, like), like);
+    }
+
+    /// <summary>Whether the signal falls for a short stretch and then comes back to where it was. A peak there has lost as much.</summary>
+    private static bool IsDip(PreparedTrace whole, Range stretch, List<Range> all, double width)
+    {
+        var place = all.IndexOf(stretch);
+        if (place == 0 || place == all.Count - 1 || stretch.End.Value - stretch.Start.Value > 30 * width)
+        {
+            return false;
+        }
+
+        var reach = (int)(5 * width) + 1;
+        var before = Floor(whole.Values[all[place - 1]].TakeLast(reach));
+        var (inside, after) = (Floor(whole.Values[stretch]), Floor(whole.Values[all[place + 1]].Take(reach)));
+        return inside < 0.9 * Math.Min(before, after) && Math.Abs(after - before) < 0.25 * (Math.Min(before, after) - inside);
+
+        static double Floor(IEnumerable<double> values) => TraceNoise.Quantile([.. values], 0.2);
+    }
+
+    /// <summary>Whether a stretch has lost nearly all the signal of those beside it, as when the filament is off.</summary>
+    private static bool IsDark(PreparedTrace whole, Range stretch, List<Range> all)
+    {
+        var (place, level) = (all.IndexOf(stretch), Level(stretch));
+        return all.Count > 1
+            && (
+                level == 0 || (place > 0 && place < all.Count - 1 && level < 0.25 * Math.Min(Level(all[place - 1]), Level(all[place + 1])))
+            );
+
+        double Level(Range part) => TraceNoise.Quantile(whole.Values.AsSpan(part), 0.5);
     }
 
     /// <summary>By trapezoids, with the ends interpolated.</summary>
@@ -87,8 +168,6 @@ public static class PeakIntegration
         return AreaOf(area, noise * interval * Math.Sqrt(points + points * points / 2), trace.Unit);
     }
 
-    private static Quantity AreaOf(double value, double doubt, string unit) => new(value, doubt, Coverage * doubt, $"{unit}·s");
-
     private static Chromatogram WithDistinctTimes(Chromatogram trace)
     {
         var times = trace.Times.ToArray();
@@ -103,109 +182,7 @@ public static class PeakIntegration
             Name = trace.Name,
             Unit = trace.Unit,
             Flags = trace.Flags,
+            Source = trace.Source,
         };
-    }
-
-    private static List<List<Outline>> Groups(IReadOnlyList<Outline> outlines)
-    {
-        List<List<Outline>> groups = [];
-        foreach (var outline in outlines)
-        {
-            if (groups.Count == 0 || groups[^1][^1].End < outline.Start)
-            {
-                groups.Add([]);
-            }
-
-            groups[^1].Add(outline);
-        }
-
-        return groups;
-    }
-
-    /// <summary>The furthest that a curve strays from the line between its ends.</summary>
-    private static double Sag(ReadOnlySpan<double> curve)
-    {
-        var sag = 0.0;
-        for (var i = 1; i < curve.Length - 1; i += 1 + curve.Length / 64)
-        {
-            sag = Math.Max(sag, Math.Abs(curve[i] - double.Lerp(curve[0], curve[^1], i / (curve.Length - 1.0))));
-        }
-
-        return sag;
-    }
-
-    private static ChromatographicPeak Measure(
-        PreparedTrace trace,
-        PeakOutlines found,
-        PeakShare share,
-        int first,
-        (int Start, int End) group,
-        string unit,
-        PeakOptions options
-    )
-    {
-        var (outline, count, times) = (share.Outline, share.Shares.Length, trace.Times);
-        var (start, end) = (outline.Start - first, outline.End - first);
-        double[] own = [.. share.Shares.Select((part, i) => part * (trace.Values[first + i] - found.Baseline[first + i]))];
-        var area = Enumerable.Range(1, count - 1).Sum(i => (own[i - 1] + own[i]) / 2 * (times[first + i] - times[first + i - 1]));
-
-        // Smoothing what smoothing took away, and adding it back, keeps the height (Tukey's twicing).
-        var once = TraceFilters.Smooth(own, trace.Kernel);
-        double[] shape = [.. once.Zip(TraceFilters.Smooth(once, trace.Kernel), (smooth, smoother) => 2 * smooth - smoother)];
-        var apex = start + TensorPrimitives.IndexOfMax<double>(once.AsSpan(start..(end + 1)));
-        var bend = apex > start && apex < end ? 2 * once[apex] - once[apex - 1] - once[apex + 1] : 0;
-        var offset = bend > 0 ? Math.Clamp((once[apex + 1] - once[apex - 1]) / (2 * bend), -0.5, 0.5) : 0;
-        var time = double.Lerp(times[first + apex], times[first + apex + Math.Sign(offset)], Math.Abs(offset));
-
-        // The baseline's error is shared by all the peak's points, and grows with the gap that it bridges.
-        var (points, interval) = (end - start + 1.0, (times[outline.End] - times[outline.Start]) / Math.Max(1, end - start));
-        var (beside, under) = (trace.Noise.Near(outline.Apex, trace.Width), trace.Noise.Within(outline.Start, outline.End, outline.Width));
-        var level =
-            trace.SmoothNoiseNear(outline.Apex)
-            / TensorPrimitives.Norm<double>(trace.Kernel)
-            * Math.Sqrt((1 + Math.Min(4, Math.Pow(count / found.Stiffness / 6, 2))) / (2 * found.Stiffness));
-        var valleys =
-            (outline.Start > 0 ? Math.Max(0, found.Net[outline.Start]) : 0)
-            + (outline.End < trace.Count - 1 ? Math.Max(0, found.Net[outline.End]) : 0);
-        var split = share.Split == PeakSplit.Fit && share.Doubt < 1 ? share.Doubt * area : 0.3 * valleys * outline.Width * interval;
-
-        // Under a group the baseline's bend is inferred and not seen, so a part of it is in doubt.
-        var sag = 0.15 * Sag(found.Baseline.AsSpan(group.Start..(group.End + 1))) * points * interval;
-        var doubt = TensorPrimitives.Norm<double>([interval * under * Math.Sqrt(points), interval * level * points, split, sag]);
-
-        List<Flag> flags = [];
-        if ((outline.Start == 0 && IsHigh(0)) || (outline.End == trace.Count - 1 && IsHigh(trace.Count - 1)))
-        {
-            flags.Add(MassFlags.PeakCutOff);
-        }
-
-        if (shape[apex] > 100 * beside && trace.IsClipped(outline.Start, outline.End, outline.Width))
-        {
-            flags.Add(MassFlags.FlatTop);
-        }
-
-        if (share.Split == PeakSplit.Drop && options.FitShapes)
-        {
-            flags.Add(MassFlags.SplitByDrop);
-        }
-
-        var width = interval * Maxima.Width(shape, apex, shape[apex] / 2, 0, count - 1);
-        return new(
-            time,
-            times[outline.Start],
-            times[outline.End],
-            shape[apex],
-            AreaOf(area, doubt, unit),
-            width,
-            shape[apex] / beside,
-            share.Split
-        )
-        {
-            Flags = flags,
-            GroupStart = times[group.Start],
-            GroupEnd = times[group.End],
-        };
-
-        bool IsHigh(int i) => found.Net[i] > Math.Max(0.03 * shape[apex], 3 * beside);
     }
 }

@@ -15,6 +15,7 @@ internal sealed class PeakOutlines
     public PeakOutlines(PreparedTrace trace, double threshold)
     {
         (_trace, _threshold) = (trace, threshold);
+        Lifted = new double[trace.Count];
         var rawProminences = Maxima.Prominences(trace.Smooth);
         Baseline = FirstBaseline(rawProminences);
         Net = TraceFilters.Minus(trace.Smooth, Baseline);
@@ -43,8 +44,10 @@ internal sealed class PeakOutlines
     /// <summary>How stiff the final baseline is, in points.</summary>
     public double Stiffness => Math.Max(5, 1.5 * _trace.Width);
 
-    /// <summary>Anything wider at half height is a swell of the baseline.</summary>
-    private double WidestPeak => Math.Max(5 * _trace.Width, 1.5 * _trace.Widest);
+    /// <summary>Where the curve sank under the trace's floor and was lifted: how far under it the true baseline may still lie.</summary>
+    public double[] Lifted { get; }
+
+    private double WidestPeak => _trace.WidestPeak;
 
     /// <summary>The points that a peak's surroundings take in.</summary>
     private (int First, int Last) Around(int apex) =>
@@ -227,6 +230,47 @@ internal sealed class PeakOutlines
             curve = TraceFilters.Spline(_trace.Values, weights, stiffness ?? Stiffness);
         }
 
+        KeepAboveFloor(curve, between);
         return curve;
+    }
+
+    /// <summary>
+    /// A curve that enters a long bridge on a slope swings far under the signal. A string stretched under the valleys takes its place.
+    /// </summary>
+    private void KeepAboveFloor(double[] curve, double[] between)
+    {
+        var smooth = _trace.Smooth;
+        Array.Clear(Lifted);
+        for (var start = 0; start < curve.Length; start++)
+        {
+            var end = start;
+            while (end < curve.Length && between[end] == 0)
+            {
+                end++;
+            }
+
+            var (first, last) = (Math.Max(0, start - 1), Math.Min(curve.Length - 1, end));
+            var bridge = first..(last + 1);
+            if (end > start)
+            {
+                // A drift may have its lowest point under the peaks, but not by much of their height or of its own level.
+                var floor = TensorPrimitives.Min<double>(smooth.AsSpan(bridge));
+                var height = TraceNoise.Quantile(smooth.AsSpan(bridge), 0.5) - floor;
+                var allowed = 4 * _trace.SmoothNoise + Math.Min(0.1 * height, floor >= 0 ? 0.25 * floor : double.MaxValue);
+                if (TensorPrimitives.Min<double>(curve.AsSpan(bridge)) < floor - allowed)
+                {
+                    var hull = TraceFilters.LowerHull(smooth.AsSpan(bridge));
+                    for (var i = first; i <= last; i++)
+                    {
+                        // An end of the trace may cut a peak, and is then no place to tie the string to.
+                        var lifted =
+                            start == 0 || end == curve.Length ? Math.Min(hull[i - first], Math.Max(floor, curve[i])) : hull[i - first];
+                        (curve[i], Lifted[i]) = (lifted, lifted - Math.Min(lifted, Math.Max(floor, Math.Min(curve[i], lifted))));
+                    }
+                }
+            }
+
+            start = end;
+        }
     }
 }

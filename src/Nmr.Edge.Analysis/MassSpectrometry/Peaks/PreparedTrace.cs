@@ -6,35 +6,47 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 /// <summary>A trace with what the search for peaks must know first: its noise, and how many points wide its peaks are.</summary>
 internal sealed class PreparedTrace
 {
+    /// <summary>A shorter part of a trace cannot tell its own noise.</summary>
+    private const int LeastForNoise = 60;
+
     private readonly double _smoothingGain;
 
     /// <param name="trace">At least three points, at different times.</param>
     /// <param name="seconds">The peaks' width at half height, or null to measure it.</param>
     public PreparedTrace(Chromatogram trace, double? seconds)
     {
-        (Times, Values) = (trace.Times.ToArray(), trace.Intensities.ToArray());
-        BridgeLostScans();
+        (Times, Values, Mended) = (trace.Times.ToArray(), trace.Intensities.ToArray(), new double[trace.Count]);
+        TraceRepairs.BridgeLostScans(Values, Mended);
         Noise = new TraceNoise(Values);
         (Width, Widest) = seconds * (Count - 1) / (Times[^1] - Times[0]) is { } given
             ? (Math.Clamp(given, 1, Count), Math.Clamp(given, 1, Count))
             : MeasureWidths();
-        RemoveSpikes();
+        double[] measured = [.. Values];
+        TraceRepairs.RemoveSpikes(Values, Mended, Noise, Width);
+        TraceRepairs.BridgeDropouts(Values, Mended, Noise, Width);
+        Noise = measured.SequenceEqual(Values) ? Noise : new TraceNoise(Values, Noise.Overall);
         Kernel = TraceFilters.Kernel(Width / 8);
         Smooth = TraceFilters.Smooth(Values, Kernel);
-        _smoothingGain = TensorPrimitives.Norm<double>(Kernel);
-        if (Count > 30 * Width && Noise.Overall > 0)
-        {
-            _smoothingGain = Math.Clamp(
-                TraceNoise.AtLag(Smooth, (int)Math.Ceiling(Width)) / Noise.Overall,
-                _smoothingGain,
-                5 * _smoothingGain
-            );
-        }
+        _smoothingGain = SmoothingGain() ?? TensorPrimitives.Norm<double>(Kernel);
+    }
+
+    /// <summary>A part of a trace, with its own noise if it is long enough to show it.</summary>
+    /// <param name="like">A trace whose peaks are as wide.</param>
+    public PreparedTrace(PreparedTrace whole, Range part, PreparedTrace like)
+    {
+        (Times, Values, Mended) = (whole.Times[part], whole.Values[part], whole.Mended[part]);
+        (Width, Widest, Kernel) = (like.Width, like.Widest, like.Kernel);
+        Noise = new TraceNoise(Values, (Count < LeastForNoise ? 1 : 0.3) * like.Noise.Overall);
+        Smooth = TraceFilters.Smooth(Values, Kernel);
+        _smoothingGain = SmoothingGain() ?? like._smoothingGain;
     }
 
     public double[] Times { get; }
 
     public double[] Values { get; }
+
+    /// <summary>How far off each value may be because it was lost and has been filled in.</summary>
+    public double[] Mended { get; }
 
     public int Count => Values.Length;
 
@@ -44,6 +56,9 @@ internal sealed class PreparedTrace
     public double Width { get; }
 
     public double Widest { get; }
+
+    /// <summary>Anything wider at half height is a swell of the baseline.</summary>
+    public double WidestPeak => Math.Max(5 * Width, 1.5 * Widest);
 
     public double[] Kernel { get; }
 
@@ -57,6 +72,14 @@ internal sealed class PreparedTrace
     /// <summary>Whether several points between two share the highest value, as when the detector saturates.</summary>
     public bool IsClipped(int first, int last, double width) =>
         Values.AsSpan(first..(last + 1)) is var part && part.Count(TensorPrimitives.Max<double>(part)) >= Math.Max(3, width / 8);
+
+    private double? SmoothingGain()
+    {
+        var white = TensorPrimitives.Norm<double>(Kernel);
+        return Count > 30 * Width && Noise.Overall > 0
+            ? Math.Clamp(TraceNoise.AtLag(Smooth, (int)Math.Ceiling(Width)) / Noise.Overall, white, 5 * white)
+            : null;
+    }
 
     /// <summary>From the most prominent maxima. Peaks lost in the noise of single points are looked for under more smoothing.</summary>
     private (double Typical, double Widest) MeasureWidths()
@@ -119,40 +142,5 @@ internal sealed class PreparedTrace
         return isClear && width > 8
             ? Math.Clamp(Maxima.Width(smooth, apex, smooth[apex] - prominence / 5, 0, Count - 1) / gaussianAtFourFifths, width / 2, width)
             : width;
-    }
-
-    /// <summary>Up to three zeros between points that are clearly not zero are scans that were lost, not a valley.</summary>
-    private void BridgeLostScans()
-    {
-        var clear = 10 * Values.Count(0.0) < Count ? 0 : 0.02 * Values.Max();
-        for (var i = 1; i < Count - 1; i++)
-        {
-            if (
-                Values[i - 1] > clear
-                && Values.AsSpan(i, Math.Min(4, Count - i)).IndexOfAnyExcept(0.0) is > 0 and var lost
-                && Values[i + lost] > clear
-                && Count > 20
-            )
-            {
-                Values[i] = double.Lerp(Values[i - 1], Values[i + lost], 1.0 / (lost + 1));
-            }
-        }
-    }
-
-    /// <summary>One point far above two level neighbours is electrical, where real peaks are several points wide.</summary>
-    private void RemoveSpikes()
-    {
-        for (var i = 2; i < Count - 2 && Width >= 2.5; i++)
-        {
-            var jump = Values[i] - Math.Max(Values[i - 1], Values[i + 1]);
-            if (
-                jump > 8 * Noise.Overall
-                && Math.Max(Values[i - 1] - Values[i - 2], Values[i + 1] - Values[i + 2]) < 0.03 * jump + 3 * Noise.Overall
-                && jump > 8 * Noise.Near(i, Width)
-            )
-            {
-                Values[i] = (Values[i - 1] + Values[i + 1]) / 2;
-            }
-        }
     }
 }

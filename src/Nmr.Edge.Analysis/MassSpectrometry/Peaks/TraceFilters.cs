@@ -35,6 +35,32 @@ internal static class TraceFilters
         return difference;
     }
 
+    /// <summary>The highest convex curve that passes above no point: a string stretched under them.</summary>
+    public static double[] LowerHull(ReadOnlySpan<double> values)
+    {
+        List<int> corners = [];
+        for (var i = 0; i < values.Length; i++)
+        {
+            while (corners is [.., var a, var b] && (values[b] - values[a]) * (i - a) >= (values[i] - values[a]) * (b - a))
+            {
+                corners.RemoveAt(corners.Count - 1);
+            }
+
+            corners.Add(i);
+        }
+
+        var hull = values.ToArray();
+        foreach (var (left, right) in corners.Zip(corners.Skip(1)))
+        {
+            for (var i = left + 1; i < right; i++)
+            {
+                hull[i] = double.Lerp(hull[left], hull[right], (double)(i - left) / (right - left));
+            }
+        }
+
+        return hull;
+    }
+
     /// <summary>A weighted curve that bends over no less than a given length, and so bridges the points of no weight.</summary>
     /// <remarks>
     /// It is Eilers and Marx's penalised spline, with straight pieces between knots a quarter of that length apart, which keeps it

@@ -11,7 +11,8 @@ internal sealed class TraceNoise
 
     private readonly double[] _roughness;
 
-    public TraceNoise(double[] values)
+    /// <param name="least">What it is known to be at least.</param>
+    public TraceNoise(double[] values, double least = 0)
     {
         _roughness = new double[Math.Max(0, values.Length - 4)];
         for (var i = 0; i < _roughness.Length; i++)
@@ -27,7 +28,7 @@ internal sealed class TraceNoise
             _roughness.Length < 12
                 ? 0
                 : Math.Min(Quantile(_roughness, 0.3) / ThirtiethCentile, 4 * Quantile(_roughness, 0.15) / ThirtiethCentile);
-        Overall = Math.Max(Math.Max(measured, hidden), 1e-6 * range);
+        Overall = Math.Max(Math.Max(measured, hidden), Math.Max(least, 1e-6 * range));
     }
 
     /// <summary>Never zero, unless the trace is flat.</summary>
@@ -44,6 +45,24 @@ internal sealed class TraceNoise
         )
         / ThirtiethCentile
         / Math.Sqrt(6);
+
+    /// <summary>
+    /// The noise in the sum of a narrow peak's points, from the frequencies that are too high for its shape. Zero if there are none.
+    /// </summary>
+    /// <remarks>Differences cannot tell such a peak's bend from its shot noise, which is far above the baseline's.</remarks>
+    /// <param name="halfWidth">At half height, on its steeper side.</param>
+    public static double InSum(double[] peak, double halfWidth)
+    {
+        const int frequencies = 6;
+        var lowest = Math.Max(2.1, 5.6 / halfWidth);
+        return lowest < 3
+            ? Math.Sqrt(Enumerable.Range(0, frequencies).Average(k => Power(double.Lerp(lowest, Math.PI, k / (frequencies - 1.0)))))
+            : 0;
+
+        double Power(double frequency) =>
+            Math.Pow(peak.Select((value, i) => value * Math.Cos(frequency * i)).Sum(), 2)
+            + Math.Pow(peak.Select((value, i) => value * Math.Sin(frequency * i)).Sum(), 2);
+    }
 
     /// <summary>Around a point, since noise grows with the signal and changes along a run.</summary>
     public double Near(int index, double width)

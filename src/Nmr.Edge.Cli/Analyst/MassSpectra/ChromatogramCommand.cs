@@ -25,6 +25,11 @@ internal static class ChromatogramCommand
         Description = "The area between two times, above the line that joins them. Repeatable.",
         HelpName = "A:B",
     };
+    private static readonly Option<string[]> Limits = new("--limits")
+    {
+        Description = "Your own limits for a peak. It takes the place of those found there. Repeatable.",
+        HelpName = "A:B",
+    };
     private static readonly Setting Tolerance = new("tolerance", "U", "How far from an --ion a mass may be. Default: the whole mass.");
     private static readonly Setting Out = new("out", "FILE.csv", "Write the traces and their baselines.");
     private static readonly Setting PeakTable = new("peaks", "FILE.csv", "Write the table of peaks.");
@@ -35,7 +40,7 @@ internal static class ChromatogramCommand
             "Find and integrate the peaks of a run's total-ion and ion chromatograms.",
             "run.cdf --ion 154 --plot run.svg --report run.html",
             [Study.Report, Out, PeakTable, MassSettings.Time, Tolerance, .. MassSettings.Peaks, .. MassSettings.Reading],
-            [Ions, Ranges],
+            [Ions, Ranges, Limits],
             Run
         );
 
@@ -53,11 +58,8 @@ internal static class ChromatogramCommand
             study.Values.Positive(Tolerance)
         );
         var ions = study.List(Ions, MassSettings.ParseMass, "a mass, such as 154");
-        var ranges = study.List(
-            Ranges,
-            text => text.Contains(':') ? MassSettings.ParseTimes(text) : null,
-            "a range of times, such as 380:392"
-        );
+        var ranges = Stretches(Ranges);
+        options = options with { Limits = Stretches(Limits) };
         batch.ForEach((path, whole) =>
         {
             var (run, traces, line) = study.Analyse(path, () =>
@@ -74,23 +76,15 @@ internal static class ChromatogramCommand
                         ];
                 return (part, found, Describe(path, part, found, ions, ranges));
             });
-            List<Flag> flags = [.. run.Scans.Count == 0 ? [NoSpectra] : traces[0].Trace.Flags];
+            List<Flag> flags =
+            [
+                .. run.Scans.Count == 0 ? [NoSpectra] : traces[0].Trace.Flags,
+                .. ions.Where((_, i) => traces[i + 1].Trace.Count == 0).Select(NotVisited),
+            ];
             batch.Show(path, line, MassJson.Default.ChromatogramLine, flags, () => RunSections.Of(run, traces, line));
             if (tracesPath is not null)
             {
-                CsvWriter.Save(
-                    tracesPath,
-                    [
-                        ("time_s", traces[0].Trace.Times),
-                        .. traces.SelectMany(each =>
-                            new[]
-                            {
-                                (each.Trace.Name ?? "intensity", each.Trace.Intensities),
-                                ($"Baseline of {each.Trace.Name}", each.Baseline),
-                            }
-                        ),
-                    ]
-                );
+                WriteTraces(tracesPath, traces);
             }
 
             if (peaksPath is not null)
@@ -103,6 +97,34 @@ internal static class ChromatogramCommand
                 study.WritePage(report, $"Run report: {run.Name}", study.Analyse(path, () => RunSections.Report(run, traces, line, flags)));
             }
         });
+
+        List<(double From, double To)> Stretches(Option<string[]> option) =>
+            study.List(option, text => text.Contains(':') ? MassSettings.ParseTimes(text) : null, "a range of times, such as 380:392");
+    }
+
+    private static Flag NotVisited(double mass) =>
+        MassFlags.NotScanned with { Message = FormattableString.Invariant($"No scan visited m/z {mass}.") };
+
+    /// <summary>A trace's cells are empty at the times when its mass was not visited.</summary>
+    private static void WriteTraces(string path, List<IntegratedTrace> traces)
+    {
+        double[] times = [.. traces.SelectMany(each => each.Trace.Times.ToArray()).Distinct().Order()];
+        CsvWriter.Save(
+            path,
+            [
+                ("time_s", times),
+                .. traces.SelectMany(each =>
+                    new[]
+                    {
+                        (each.Trace.Name ?? "intensity", Spread(each.Trace, each.Trace.Intensities)),
+                        ($"Baseline of {each.Trace.Name}", Spread(each.Trace, each.Baseline)),
+                    }
+                ),
+            ]
+        );
+
+        ReadOnlyMemory<double> Spread(Chromatogram trace, ReadOnlyMemory<double> values) =>
+            Array.ConvertAll(times, time => trace.Times.Span.BinarySearch(time) is >= 0 and var i ? values.Span[i] : double.NaN);
     }
 
     private static MassRun Part(MassRun run, double from, double to)
@@ -174,7 +196,9 @@ internal static class ChromatogramCommand
 
         List<PeakLine> Peaks(IntegratedTrace found)
         {
-            var (apexes, net) = hasScans ? (run.ScansAt(found.Peaks.Select(peak => peak.Time)), run.SpectraOf(found.Peaks)) : ([], []);
+            var (apexes, net) = hasScans && found.Peaks.Count > 0
+                ? (run.ScansAt(found.Peaks.Select(peak => peak.Time)), run.SpectraOf(found.Peaks))
+                : ([], []);
             var sum = found.Peaks.Sum(peak => peak.Area.Value);
             return
             [
@@ -194,7 +218,11 @@ internal static class ChromatogramCommand
                             peak.Width,
                             peak.SignalToNoise,
                             peak.Split.ToString().ToLowerInvariant(),
-                            MassJson.Names([.. peak.Flags, .. found == traces[0] ? net.ElementAtOrDefault(i)?.Flags ?? [] : []])
+                            peak.IsValid,
+                            MassJson.Names([.. peak.Flags, .. found == traces[0] ? net.ElementAtOrDefault(i)?.Flags ?? [] : []]),
+                            peak.Area.WidenedBy is [_, ..] causes
+                                ? causes.ToDictionary(cause => cause.Name, cause => Math.Round(cause.Share, 3))
+                                : null
                         )
                 ),
             ];
@@ -217,6 +245,7 @@ internal static class ChromatogramCommand
             .Number("net_base_mz", row => row.Peak.NetBaseMz)
             .Text("split", row => row.Peak.Split)
             .Text("flags", row => string.Join(' ', row.Peak.Flags))
+            .Text("valid", row => row.Peak.Valid ? "true" : "false")
             .Write(
                 output,
                 [

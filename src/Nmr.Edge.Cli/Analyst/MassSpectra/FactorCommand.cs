@@ -40,7 +40,7 @@ internal static class FactorCommand
             "factor",
             "Separate the pure spectra from the spectra of mixtures, or from a stretch of a run.",
             "run.cdf --time 456:472 --non-negative --out pure.msp",
-            [Components, Time, KeyThreshold, Out, UserLibrary.Setting, .. Reading],
+            [Components, Time, KeyThreshold, Out, UserLibrary.Setting, UserLibrary.Weighting, .. Reading],
             [NonNegative, KeepBackground],
             Run,
             Inputs

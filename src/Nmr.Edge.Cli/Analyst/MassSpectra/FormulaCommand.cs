@@ -16,6 +16,11 @@ internal static class FormulaCommand
         "No formula is inside the tolerances. Check --cluster and --elements, or try --hydrogen-loss or --contaminant."
     );
 
+    private static readonly Flag Undecided = Flag.Warning(
+        "undecided",
+        "The data cannot tell the first formulas apart. Name the elements with --elements, or give the whole spectrum."
+    );
+
     private static readonly Setting Cluster = new("cluster", "A:B", "The cluster's first and last mass. Default: the heaviest cluster.");
     private static readonly Setting Elements = new(
         "elements",
@@ -39,6 +44,10 @@ internal static class FormulaCommand
         Description = "Also try the cluster as M mixed with M−H.",
     };
     private static readonly Option<bool> OddElectron = new("--odd-electron") { Description = "List only what can be a molecular ion." };
+    private static readonly Option<bool> DistanceOnly = new("--distance-only")
+    {
+        Description = "Rank by the cluster's distance alone, with no chemical rules and no fragments.",
+    };
 
     public static Command Create() =>
         Subcommand(
@@ -46,7 +55,7 @@ internal static class FormulaCommand
             "Rank the formulas that could give an isotope cluster.",
             "spectrum.csv --cluster 228:232 --elements C,H,O,Cl,Br",
             [Cluster, Elements, Contaminant, Top, MassTolerance, PeakTolerance, BaseTolerance, Time, Background, .. Peaks, .. Reading],
-            [HydrogenLoss, OddElectron],
+            [HydrogenLoss, OddElectron, DistanceOnly],
             Run
         );
 
@@ -59,6 +68,7 @@ internal static class FormulaCommand
             Elements = values.Parsed(Elements, ElementBound.ParseList),
             HydrogenLoss = study.Flags.GetValue(HydrogenLoss),
             OddElectronOnly = study.Flags.GetValue(OddElectron),
+            Rules = !study.Flags.GetValue(DistanceOnly),
             Count = Math.Min(1000, values.Count(Top, least: 1) ?? usual.Count),
             MassTolerance = values.Positive(MassTolerance) ?? usual.MassTolerance,
             PeakTolerance = values.NotNegative(PeakTolerance) / 100 ?? usual.PeakTolerance,
@@ -81,6 +91,7 @@ internal static class FormulaCommand
             [
                 .. range is null && spectrum.Count > cluster.Abundances.Count + 2 ? [Assumed(cluster)] : Array.Empty<Flag>(),
                 .. candidates.Any(each => each.WithinTolerance) ? Array.Empty<Flag>() : [NoFit],
+                .. FormulaSearch.IsUndecided(candidates) ? [Undecided] : Array.Empty<Flag>(),
             ];
             var line = new FormulaLine(
                 path,
@@ -95,7 +106,8 @@ internal static class FormulaCommand
                         each.RingsAndDoubleBonds,
                         each.IsOddElectron ? "odd" : "even",
                         each.WithinTolerance,
-                        each.HydrogenLoss
+                        each.HydrogenLoss,
+                        each.Support
                     )),
                 ]
             );
@@ -124,11 +136,12 @@ internal static class FormulaCommand
         {
             Table =
             [
-                ["formula", "distance", "rings + double bonds", "electrons", "in tolerance", "M−H / M"],
+                ["formula", "support", "distance", "rings + double bonds", "electrons", "in tolerance", "M−H / M"],
                 .. line.Candidates.Select(each =>
                     new[]
                     {
                         each.Formula,
+                        Cell(each.Support, "F3"),
                         Cell(each.Distance, "F3"),
                         Cell(each.Rdb, "0.#"),
                         each.Electrons,

@@ -12,6 +12,12 @@ internal sealed class MassBatch(Study study) : Batch(study, study.OutputPath(Stu
 {
     private readonly MassAxis? _axis = study.Values.Path(MassSettings.Axis) is { } path ? MassAxisFile.Read(InputFile.Load(path)) : null;
     private readonly (double From, double To)? _masses = study.Values.Masses(MassSettings.MassRange);
+    private readonly bool _selectedIons =
+        study.Values.Value<bool>(
+            MassSettings.Scans,
+            text => text is "full" or "selected" ? text == "selected" : null,
+            "full or selected"
+        ) ?? false;
     private IReadOnlyList<Flag> _runFlags = [];
     private int _shown;
 
@@ -73,6 +79,15 @@ internal sealed class MassBatch(Study study) : Batch(study, study.OutputPath(Stu
     private MassRun Prepared(string path, MassRun run)
     {
         Study.Warn(run.Flags, path);
+        try
+        {
+            run = _selectedIons ? run.SelectedIons() : run;
+        }
+        catch (MassAnalysisException error)
+        {
+            throw new InputException(path, $"{error.Message} Leave out --scans.");
+        }
+
         return _axis is null && _masses is null ? run : run with { Scans = [.. run.Scans.Select(Corrected)] };
     }
 

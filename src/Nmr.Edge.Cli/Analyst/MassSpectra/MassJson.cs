@@ -26,7 +26,9 @@ internal sealed record PeakLine(
     double Width,
     double Snr,
     string Split,
-    IReadOnlyList<string> Flags
+    bool Valid,
+    IReadOnlyList<string> Flags,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IReadOnlyDictionary<string, double>? WidenedBy
 );
 
 internal sealed record IntegralLine(double Start, double End, Quantity Area);
@@ -78,7 +80,8 @@ internal sealed record CandidateLine(
     double Rdb,
     string Electrons,
     bool WithinTolerance,
-    double? HydrogenLoss
+    double? HydrogenLoss,
+    double Support
 );
 
 internal sealed record ContaminantLine(string Formula, double Factor);

@@ -29,7 +29,7 @@ internal static class MassMapCommand
         var (from, to) = study.Values.Times(Time) ?? (double.NegativeInfinity, double.PositiveInfinity);
         batch.ForEach((path, run) =>
         {
-            var map = study.Analyse(path, () => MassMap.Of(run.Between(from, to)));
+            var map = study.Analyse(path, () => MassMap.OfVisited(run.Between(from, to)));
             var line = new MassMapLine(path, map.Times, map.Masses, map.Intensities);
             batch.Show(path, line, MassJson.Default.MassMapLine, [], () => [Section(Path.GetFileName(path), map)]);
             if (output is not null)

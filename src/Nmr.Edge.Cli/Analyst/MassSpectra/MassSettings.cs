@@ -13,6 +13,11 @@ internal static class MassSettings
     public static readonly Setting Time = new("time", "T|A:B", "A time or a stretch of the run, such as 385.9 or 6.3min:6.6min.");
     public static readonly Setting Background = new("background", "T|A:B", "Subtract the mean spectrum of this time or stretch.");
     public static readonly Setting MassRange = new("mass-range", "A:B", "Use only these masses.");
+    public static readonly Setting Scans = new(
+        "scans",
+        "full|selected",
+        "Which to use where full scans and selected ions alternate. Default: full."
+    );
     public static readonly Setting Top = new("top", "N", "How many to list. Default: 10.");
     public static readonly Setting Axis = new("mass-axis", "FILE.toml", "Correct the masses with a calibration from `ms calibrate --out`.");
 
@@ -30,13 +35,18 @@ internal static class MassSettings
         "fit|drop",
         "Part fused peaks by fitted shapes, or by a drop at the valley. Default: fit."
     );
+    private static readonly Setting Baseline = new(
+        "baseline",
+        "curve|valley|skim",
+        "One smooth curve, a line from valley to valley, or the curve with riders skimmed off. Default: curve."
+    );
 
     public static Setting[] Tables =>
         [.. ReadSettings.All.Where(setting => setting.Key is "time_unit" or "decimal" or "sheet" or "column")];
 
-    public static Setting[] Reading => [MassRange, Axis, .. Tables];
+    public static Setting[] Reading => [MassRange, Scans, Axis, .. Tables];
 
-    public static Setting[] Peaks => [Threshold, Width, MinimumHeight, MinimumArea, Split];
+    public static Setting[] Peaks => [Threshold, Width, MinimumHeight, MinimumArea, Split, Baseline];
 
     /// <param name="argument">Default: files of mass spectra.</param>
     public static Command Subcommand(
@@ -64,6 +74,7 @@ internal static class MassSettings
             MinimumHeight = values.NotNegative(MinimumHeight) ?? 0,
             MinimumArea = values.NotNegative(MinimumArea) ?? 0,
             FitShapes = values.Value<bool>(Split, text => text is "fit" or "drop" ? text == "fit" : null, "fit or drop") ?? true,
+            Baseline = values.Value(Baseline, Analysis.MassSpectrometry.PeakOptions.BaselineNamed, "curve, valley or skim") ?? default,
         };
 
     public static double? Positive(this SettingValues values, Setting setting) =>

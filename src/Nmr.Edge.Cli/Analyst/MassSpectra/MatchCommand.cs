@@ -24,7 +24,7 @@ internal static class MatchCommand
             "match",
             "Find each spectrum of a file, or each peak of a run, in your own library.",
             "run.cdf --library pesticides.msp --top 3",
-            [UserLibrary.Setting, Top, Time, Background, .. Peaks, .. Reading],
+            [UserLibrary.Setting, UserLibrary.Weighting, Top, Time, Background, .. Peaks, .. Reading],
             [EachScan],
             Run
         );

@@ -142,7 +142,7 @@ internal static class RunSections
                             Cell(peak.AreaPercent, "F2"),
                             Cell(peak.Width, "G3"),
                             Cell(peak.NetBaseMz, "F1"),
-                            string.Join(' ', peak.Split == "none" ? peak.Flags : ["fused", .. peak.Flags]),
+                            (peak.Valid ? "" : "INVALID ") + string.Join(' ', peak.Split == "none" ? peak.Flags : ["fused", .. peak.Flags]),
                         }
                 ),
             ];

@@ -10,6 +10,11 @@ namespace Nmr.Edge.Cli.Analyst.MassSpectra;
 internal static class UserLibrary
 {
     public static readonly Setting Setting = new("library", "PATH", "Your reference spectra: a file or a folder.");
+    public static readonly Setting Weighting = new(
+        "weighting",
+        "mz|root-mz",
+        "A peak weighs the root of its intensity times its m/z, or times the root of its m/z. Default: mz."
+    );
 
     /// <remarks>A folder may hold notes and licences too, so a file there that cannot be read is only warned of.</remarks>
     public static SpectralLibrary? Load(SettingValues values, MassBatch batch)
@@ -19,6 +24,16 @@ internal static class UserLibrary
             return null;
         }
 
+        var weighting = values.Value<PeakWeighting>(
+            Weighting,
+            text => text switch
+            {
+                "mz" => PeakWeighting.Mass,
+                "root-mz" => PeakWeighting.RootMass,
+                _ => null,
+            },
+            "mz or root-mz"
+        );
         List<MassSpectrum> entries = [];
         try
         {
@@ -39,7 +54,9 @@ internal static class UserLibrary
             throw new UsageException($"the library cannot be used. {error.Message}");
         }
 
-        return entries.Count > 0 ? new SpectralLibrary(entries) : throw new UsageException($"the library {path} holds no mass spectra.");
+        return entries.Count > 0
+            ? new SpectralLibrary(entries, weighting ?? default)
+            : throw new UsageException($"the library {path} holds no mass spectra.");
     }
 
     /// <summary>A run's spectra are compared over the masses that it scanned, so that an entry loses nothing for the others.</summary>

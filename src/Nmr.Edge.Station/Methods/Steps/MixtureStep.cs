@@ -10,6 +10,7 @@ namespace Nmr.Edge.Station.Methods.Steps;
 internal sealed class MixtureStep : AnalysisStep
 {
     public const string Total = "total_signal";
+    private const string Share = "_share";
 
     /// <summary>A pressure that changes within a scan tilts the spectrum.</summary>
     private const double MostUnsteadiness = 0.1;
@@ -27,12 +28,13 @@ internal sealed class MixtureStep : AnalysisStep
     private readonly GasMixture _mixture;
     private readonly double _mostMisfit;
     private readonly double _leastSignal;
+    private string[] _plainNames = [];
 
     public MixtureStep(TomlSection section)
     {
         section.Allow("step", "compounds", "max_misfit", "min_signal");
         var compounds = CompoundNames.Sections(section);
-        _names = [.. compounds.Select(compound => compound.Name + "_share")];
+        _names = [.. compounds.Select(compound => compound.Name + Share)];
         _mostMisfit = (CompoundNames.Positive(section, "max_misfit") ?? 3) / 100;
         _leastSignal = CompoundNames.Positive(section, "min_signal") ?? 0;
         try
@@ -45,7 +47,12 @@ internal sealed class MixtureStep : AnalysisStep
         }
     }
 
-    public override IEnumerable<(string Name, bool IsTime)> Gives => _names.Append(Total).Select(name => (name, false));
+    public override IEnumerable<(string Name, bool IsTime)> Gives => _names.Append(Total).Union(_plainNames).Select(name => (name, false));
+
+    /// <summary>
+    /// A gas's own name is for its calibrated amount. In a method that calibrates nothing, the share is the final figure and has it too.
+    /// </summary>
+    public void NameGasesPlainly() => _plainNames = Array.ConvertAll(_names, name => name[..^Share.Length]);
 
     public override void Apply(Sample sample, Findings findings)
     {
@@ -75,8 +82,29 @@ internal sealed class MixtureStep : AnalysisStep
         }
 
         findings.Values[Total] = fit.Total;
+        foreach (var (name, share) in _plainNames.Zip(fit.Shares).Where(gas => gas.First != Total && !_names.Contains(gas.First)))
+        {
+            findings.Values[name] = share;
+        }
+
+        var unvisited = string.Join(", ", fit.Unvisited);
+        findings.Flags.AddRange(
+            fit is { Unvisited.Count: > 0, IsUndetermined: false }
+                ? [
+                    Flag.Warning(
+                        "masses-not-visited",
+                        $"The scans did not visit m/z {unvisited}, so the patterns were fitted without them."
+                    ),
+                ]
+                : []
+        );
         var trouble =
-            fit.Shares.Count == 0 || fit.Total.Value < _leastSignal ? NoSample
+            fit.IsUndetermined
+                ? Flag.Invalid(
+                    "not-scanned",
+                    $"The scans did not visit m/z {unvisited}, and the other masses cannot give every gas. Scan them, or take a gas out."
+                )
+            : fit.Shares.Count == 0 || fit.Total.Value < _leastSignal ? NoSample
             : fit.Unsteadiness > MostUnsteadiness ? Unsteady
             : fit.Misfit > _mostMisfit
                 ? Flag.Invalid(

@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.MassSpectrometry;
+using Nmr.Edge.Formats.Compounds;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Samples;
@@ -13,9 +14,6 @@ internal sealed class TargetsStep : AnalysisStep
     /// <summary>The share by which a qualifier's ratio may be off, beyond its uncertainty.</summary>
     private const double UsualTolerance = 20;
 
-    /// <summary>With any of these the area is not the compound's whole area, or may be another's.</summary>
-    private static readonly string[] Spoiling = ["peak-cut-off", "flat-top", "several-peaks"];
-
     /// <summary>Within a width at half height of the apex, either side.</summary>
     private const int LeastScans = 5;
 
@@ -23,10 +21,11 @@ internal sealed class TargetsStep : AnalysisStep
     private readonly Target? _standard;
     private readonly double _tolerance;
     private readonly PeakOptions _options;
+    private readonly bool _selectedIons;
 
     public TargetsStep(TomlSection section)
     {
-        section.Allow("step", "compounds", "internal_standard", "qualifier_tolerance", "threshold", "width");
+        section.Allow("step", "compounds", "internal_standard", "qualifier_tolerance", "threshold", "width", "baseline", "scans");
         _compounds = [.. CompoundNames.Sections(section).Select(compound => Read(compound.Name, compound.Section))];
         _standard = section.Section("internal_standard") is { } standard
             ? Read(standard.Text("name") ?? "the internal standard", standard)
@@ -36,6 +35,14 @@ internal sealed class TargetsStep : AnalysisStep
         {
             Threshold = CompoundNames.Positive(section, "threshold") ?? new PeakOptions().Threshold,
             Width = section.Seconds("width") is var width and not 0 ? width : throw section.Error("width", "width must be above zero."),
+            Baseline = PeakOptions.BaselineNamed(section.Text("baseline") ?? "curve")
+                ?? throw section.Error("baseline", "baseline must be curve, valley or skim."),
+        };
+        _selectedIons = section.Text("scans") switch
+        {
+            null or "full" => false,
+            "selected" => true,
+            _ => throw section.Error("scans", "scans must be full or selected."),
         };
     }
 
@@ -55,6 +62,16 @@ internal sealed class TargetsStep : AnalysisStep
         if (!run.HasTimes && (run.Scans.Count > 0 || _compounds.Append(_standard).Any(target => target?.Where.Mass is not null)))
         {
             findings.Flags.Add(findings.IsValid ? WrongSignal.Flag("targets", "a GC/MS run with timed spectra") : findings.Flags[0]);
+            return;
+        }
+
+        try
+        {
+            run = _selectedIons ? run.SelectedIons() : run;
+        }
+        catch (MassAnalysisException)
+        {
+            findings.Flags.Add(WrongSignal.Flag("targets", "a run with scans of selected ions"));
             return;
         }
 
@@ -90,13 +107,16 @@ internal sealed class TargetsStep : AnalysisStep
 
     private static Target Read(string name, TomlSection section)
     {
-        section.Allow("name", "ion", "time", "window", "qualifier", "ratio");
+        section.Allow("name", "ion", "time", "window", "from", "to", "qualifier", "ratio");
         var where = new TargetCompound(
             name,
             CompoundNames.Positive(section, "ion"),
             section.Seconds("time") ?? throw section.Missing("time"),
             section.Seconds("window") is var window and not 0 ? window ?? 5 : throw section.Error("window", "window must be above zero.")
-        );
+        )
+        {
+            Limits = CompoundTable.Limits(section),
+        };
         return (CompoundNames.Positive(section, "qualifier"), CompoundNames.Positive(section, "ratio")) switch
         {
             (null, null) => new Target(where, null),
@@ -110,19 +130,10 @@ internal sealed class TargetsStep : AnalysisStep
     private CompoundResponse Find(MassRun run, Target target, Findings findings)
     {
         var (name, response) = (target.Where.Name, Quantitation.Area(run, target.Where, _options));
-        findings.Flags.AddRange(
-            response.Flags.Select(flag => new Flag(flag.Name, $"{name}: {flag.Message}", flag.Invalidates || Spoiling.Contains(flag.Name)))
-        );
-        if (response.Peak is null && Math.Abs(response.Value.Value) > 3 * response.Value.U95 && response.Value.U95 > 0)
-        {
-            findings.Flags.Add(
-                Flag.Invalid("peak-outside-window", $"There is signal in the window of {name}, but no apex. Check its time.")
-            );
-        }
-
+        findings.Flags.AddRange(response.Flags.Select(flag => flag with { Message = $"{name}: {flag.Message}" }));
         if (
             response.Peak is { } narrow
-            && run.Scans.Count(scan => Math.Abs(scan.Time - narrow.Time ?? double.MaxValue) <= narrow.Width) is > 0 and < LeastScans
+            && run.InOrder().Count(scan => Math.Abs(scan.Time - narrow.Time ?? double.MaxValue) <= narrow.Width) is > 0 and < LeastScans
         )
         {
             findings.Flags.Add(
@@ -143,7 +154,11 @@ internal sealed class TargetsStep : AnalysisStep
                 _options
             );
             var ratio = Quantitation.Ratio(second, response).Value;
-            if (!(Math.Abs(ratio.Value - expected) <= _tolerance * expected + ratio.U95))
+            if (second.Flags.Contains(MassFlags.NotScanned))
+            {
+                findings.Flags.Add(MassFlags.NotScanned with { Message = $"The run did not visit m/z {ion}, the qualifier of {name}." });
+            }
+            else if (!(Math.Abs(ratio.Value - expected) <= _tolerance * expected + ratio.U95))
             {
                 findings.Flags.Add(
                     Flag.Invalid(
