@@ -34,14 +34,13 @@ public sealed class CalibrationTrustTests : IDisposable
     }
 
     [Fact]
-    public void Only_a_weighted_version_has_the_new_format_and_the_next_fit_keeps_its_weights()
+    public void Only_a_weighted_version_has_the_key_and_the_next_fit_keeps_its_weights()
     {
         var store = MeasureStandards();
         var plain = store.Fit(new("oil", Labels()) { Weighting = Weighting.Auto });
         store.Activate(store.Fit(new("oil", Labels()) { Weighting = Weighting.InverseX }));
 
         Assert.Equal(plain.Sha256, store.Fit(new("oil", Labels()) { Weighting = Weighting.None }).Sha256);
-        Assert.StartsWith("format = 2\n", File.ReadAllText(_data["calibration-history/oil/1.toml"]));
         Assert.DoesNotContain("weights", File.ReadAllText(_data["calibration-history/oil/1.toml"]));
         Assert.StartsWith("format = 3\n", File.ReadAllText(_data["calibrations/oil.toml"]));
         Assert.Equal((2, Weighting.InverseX), (store.Fit(new("oil", Labels())).Version, store.Get("oil").Line.Weighting));

@@ -23,7 +23,7 @@ public sealed class UnattendedTests : IDisposable
     public void A_shipped_calibration_holds_measurements_of_the_simulated_standards(string name, string method, string feed, string signal)
     {
         using var line = new UnattendedLine(_data, method, new SimulatorOptions { Seed = 1, Feed = feed });
-        var shipped = TomlSection.Parse(line.Cycle.Method.Calibrations.Single(file => file.Name == name).File, 1).Sections("standards");
+        var shipped = TomlSection.Parse(line.Cycle.Method.Calibrations.Single(file => file.Name == name).File, 3).Sections("standards");
 
         // The first round of eight is enough to show that the file is what its command gives.
         Assert.All(line.Run(8), result =>
