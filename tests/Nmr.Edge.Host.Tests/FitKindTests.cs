@@ -72,8 +72,11 @@ public sealed class FitKindTests : IDisposable
 
     private static RelaxationFit Fit(string file, FitOptions? options = null) =>
         Relaxation.Fit(
-            RelaxationFiles.Read(InputFile.Load(file), new ReadOptions { TimeUnitsPerSecond =
-                file.EndsWith("table.csv", StringComparison.Ordinal) ? 1e3 : null })[0],
+            RelaxationFiles.Read(InputFile.Load(file), new ReadOptions
+            {
+                TimeUnitsPerSecond =
+                file.EndsWith("table.csv", StringComparison.Ordinal) ? 1e3 : null
+            })[0],
             options ?? new FitOptions()
         );
 

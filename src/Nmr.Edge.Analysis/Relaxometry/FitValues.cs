@@ -136,7 +136,7 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         }
 
         var variances = new double[count];
-        for (var start = 0; start < count; )
+        for (var start = 0; start < count;)
         {
             var end = Math.Max(16, 2 * start) is var next && next < 0.75 * count ? next : count;
             var from = Math.Max(1, start);

@@ -68,7 +68,7 @@ internal sealed class TimedColumns
         var width = _options.EchoPoints ?? EchoWindows.WidthFromPadding(real, imaginary) ?? 1;
         if (_seconds is not null && width == 1 && _options.EchoTime is null)
         {
-            return new EchoTrain(_seconds.AsMemory(0, real.Length), real, imaginary) 
+            return new EchoTrain(_seconds.AsMemory(0, real.Length), real, imaginary)
             {
                 Flags = [.. _unitKnown ? [] : (Flag[])[ReadFlags.UnitAssumed], .. IsGradientAxis() ? [ReadFlags.Diffusion] : (Flag[])[]],
             };

@@ -89,7 +89,10 @@ internal sealed class BaselineDoubts
         var (left, right) = (Line(before), Line(after));
         var step = Math.Abs(right.Level - left.Level);
         var noise = _trace.SmoothNoiseNear((_first + _last) / 2) / TensorPrimitives.Norm<double>(_trace.Kernel);
-        return step > 3.5 * noise * Math.Sqrt(left.Variance + right.Variance) ? Math.Min(step, Rise()) : 0;
+        return step > 3.5 * noise * Math.Sqrt(left.Variance + right.Variance) && FeetDiffer() ? Math.Min(step, Rise()) : 0;
+
+        // The slope of a tail that has died away before the group shows no step, if the trace is level at both of the group's feet.
+        bool FeetDiffer() => Math.Abs(_trace.Values[_first] - _trace.Values[_last]) > 3.5 * noise;
 
         // The last of a tail is steep and does not go on under the peak, so the gentler side's slope bounds the step.
         double Rise() =>
