@@ -15,6 +15,9 @@ public sealed class LineFit
     internal const string MisfitFlag = "lack-of-fit",
         SuspectFlag = "suspect-standard";
 
+    /// <summary>Refusing at the warning's 5 % would stop one sound line in 20.</summary>
+    private const double RefusingMisfit = 0.002;
+
     private readonly WeightedLine _line;
 
     /// <exception cref="ArgumentException">The standards do not determine a line. The message says why.</exception>
@@ -116,9 +119,9 @@ public sealed class LineFit
                 yield return Flag.Invalid("no-slope", "The signal does not follow the reference value: the slope could be zero.");
             }
 
-            foreach (var fault in Faults)
+            foreach (var remark in Remarks(LackOfFit is { IsSignificant: true }))
             {
-                yield return fault;
+                yield return remark;
             }
 
             if (BetterWeighting is { } better)
@@ -144,32 +147,8 @@ public sealed class LineFit
     /// <summary>The places of the standards that lie far off the line through the others.</summary>
     internal int[] Suspects { get; }
 
-    /// <summary>The flags that say that the line or its standards are wrong.</summary>
-    internal IEnumerable<Flag> Faults
-    {
-        get
-        {
-            if (LackOfFit is { IsSignificant: true } test)
-            {
-                yield return Flag.Warning(
-                    MisfitFlag,
-                    $"The levels stray from the line by more than their repeats scatter (p = {test.P:G2}). "
-                        + "Check the reference values, or narrow the range."
-                );
-            }
-
-            if (Suspects.Length > 0)
-            {
-                var named = string.Join(" and ", Suspects.Order().Select(i => $"{i + 1}, at {Standards[i].Reference:G6},"));
-                yield return Flag.Warning(
-                    SuspectFlag,
-                    Suspects.Length == 1
-                        ? $"Standard {named} lies far off the line through the others. Check it."
-                        : $"Standards {named} lie far off the line through the others. Check them."
-                );
-            }
-        }
-    }
+    /// <summary>The flags that keep the line out of use. A milder misfit is only a warning, and intervals cover it.</summary>
+    internal IEnumerable<Flag> Faults => Remarks(LackOfFit is { P: < RefusingMisfit });
 
     /// <summary>The line's height, with the uncertainty of the line alone.</summary>
     public Quantity SignalAt(double reference) =>
@@ -188,4 +167,27 @@ public sealed class LineFit
     /// <summary>How far the worst level's mean is from the line, scaled by the weights to this reference value.</summary>
     internal double WorstMisfit(double reference) =>
         _line.Levels.Max(level => Math.Abs(level.Average(_line.Residual)) * Math.Sqrt(Variance(reference) / Variance(level.Key)));
+
+    private IEnumerable<Flag> Remarks(bool misfits)
+    {
+        if (misfits)
+        {
+            yield return Flag.Warning(
+                MisfitFlag,
+                $"The levels stray from the line by more than their repeats scatter (p = {LackOfFit?.P:G2}). "
+                    + "Check the reference values, or narrow the range."
+            );
+        }
+
+        if (Suspects.Length > 0)
+        {
+            var named = string.Join(" and ", Suspects.Order().Select(i => $"{i + 1}, at {Standards[i].Reference:G6},"));
+            yield return Flag.Warning(
+                SuspectFlag,
+                Suspects.Length == 1
+                    ? $"Standard {named} lies far off the line through the others. Check it."
+                    : $"Standards {named} lie far off the line through the others. Check them."
+            );
+        }
+    }
 }

@@ -78,8 +78,7 @@ public sealed class CalibrationTrustTests(ITestOutputHelper output)
         }
         else if (kind is "equal" or "growing" && weights == "auto")
         {
-            // The lack-of-fit test is at 5 %, and the suspects' at 1 %. They are that only where one of the weightings is about right.
-            Assert.InRange(faulty, 0, 0.08 * Draws);
+            Assert.InRange(faulty, 0, (kind == "equal" ? 0.02 : 0.05) * Draws);
         }
 
         if ((kind, weights) is ("equal", "auto"))

@@ -17,7 +17,7 @@ internal static class ExampleFiles
 
         return page.Name switch
         {
-            "docs/calibrating.md" => "nmr-edge run --sim-feed standards --sim-speed max --samples 24",
+            "docs/calibrating.md" => "nmr-edge run --sim-feed standards --sim-speed max --sim-seed 7 --samples 24",
             "docs/mass-spectrometer.md" => """
                 nmr-edge run --method gas-scan --sim-feed standards --sim-speed max --samples 7 --sim-truth truth
                 (echo sample,methane; sed -E 's/.*"sample":"([^"]*)".*"methane":([0-9.]*).*/\1,\2/' truth) > standards.csv

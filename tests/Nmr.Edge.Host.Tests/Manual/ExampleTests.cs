@@ -25,6 +25,7 @@ public class ExampleTests
             ["PROGRAM"] = Product.Command[1],
             ["NMR_EDGE_MQTT_LISTEN"] = "off",
             ["NMR_EDGE_HTTP"] = "off",
+            ["NMR_EDGE_SIM_SEED"] = "7", // No example may pass or fail by the luck of a draw.
         };
 
         using var shell = await new ChildProcess(Needs.Program("bash"), ["-exc", string.Join('\n', script)], environment).Exited();
