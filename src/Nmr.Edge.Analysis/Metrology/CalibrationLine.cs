@@ -15,8 +15,11 @@ public sealed class CalibrationLine
     /// <summary>The sources that rest on the one residual standard deviation.</summary>
     private const string Residuals = "residuals";
 
-    /// <summary>Lines that explain the standards better than this one, each under the name of the doubt that it raises.</summary>
-    private readonly List<(string Name, CalibrationLine Line)> _rivals = [];
+    /// <summary>The line's own weights are in doubt when another shape of scatter is this many times as likely.</summary>
+    private const double DoubtfulOdds = 2;
+
+    /// <summary>Lines that explain the standards better than this one, with their probabilities, under the name of the doubt.</summary>
+    private readonly List<(string Name, List<(WeightedLine Line, double Probability)> Lines)> _rivals = [];
 
     /// <exception cref="ArgumentException">The standards do not determine a line. The message says why.</exception>
     public CalibrationLine(IReadOnlyList<CalibrationPoint> standards)
@@ -24,25 +27,32 @@ public sealed class CalibrationLine
 
     /// <inheritdoc cref="CalibrationLine(IReadOnlyList{CalibrationPoint})"/>
     internal CalibrationLine(IReadOnlyList<CalibrationPoint> standards, Weighting weighting)
-        : this(new LineFit(standards, weighting))
     {
+        Fit = new LineFit(standards, weighting);
         if (!Fit.HasSlope)
         {
             throw new ArgumentException("the standards' signal does not follow their reference value: the slope could be zero.");
         }
 
-        if (Fit.BetterWeighting is { } better)
-        {
-            AddRival("unequal scatter", standards, better);
-        }
+        var sound = Fit.Line.Without(Fit.Suspects);
+        var shapes = ScatterShapes.Of(sound);
+        var own = shapes.Find(shape => shape.Line.Power == sound.Power).Probability;
 
+        // Weights that the user chose are doubted only on firm evidence.
+        var isOpen = weighting is Weighting.None or Weighting.Auto;
         if (Fit.Suspects.Length > 0)
         {
-            AddRival("suspect standard", [.. standards.Where((_, i) => !Fit.Suspects.Contains(i))], Fit.BetterWeighting ?? Fit.Weighting);
+            AddRival("suspect standard", shapes);
         }
-    }
+        else if (Fit.BetterWeighting is not null || (isOpen && shapes.Exists(shape => shape.Probability > DoubtfulOdds * own)))
+        {
+            AddRival("unequal scatter", shapes);
+        }
 
-    private CalibrationLine(LineFit fit) => Fit = fit;
+        // Without its suspects a line may have one level left, or one signal.
+        void AddRival(string name, List<(WeightedLine Line, double Probability)> lines) =>
+            _rivals.Add((name, lines.FindAll(each => each is { Probability: > 0.01, Line.HasSlope: true })));
+    }
 
     public LineFit Fit { get; }
 
@@ -66,42 +76,63 @@ public sealed class CalibrationLine
     public Estimate Measure(double signal, IEnumerable<BudgetSource> sources, string unit)
     {
         BudgetSource[] own = [.. sources];
-        return Measure(signal, (line, value) => [.. own, line.FromResiduals("sample scatter", line.ExcessVariance(value))], unit);
+        return Measure(signal, (line, value) => [.. own, FromResiduals("sample scatter", line, ExcessVariance(line, value))], unit);
     }
 
     /// <summary>The property from repeated readings of one sample, each of which scatters as a standard does.</summary>
     public Estimate Measure(IReadOnlyList<double> readings, string unit) =>
-        Measure(readings.Average(), (line, value) => [line.FromResiduals("sample readings", line.Variance(value) / readings.Count)], unit);
+        Measure(
+            readings.Average(),
+            (line, value) => [FromResiduals("sample readings", line, line.ResidualVariance * line.Variance(value) / readings.Count)],
+            unit
+        );
 
-    private void AddRival(string name, IReadOnlyList<CalibrationPoint> standards, Weighting weighting)
+    private static Estimate ReadBackwards(WeightedLine line, double signal, Func<WeightedLine, double, BudgetSource[]> sample, string unit)
     {
-        // Without its suspects a line may have one level left, or one signal.
-        var varies =
-            standards.Any(point => point.Reference != standards[0].Reference)
-            && standards.Any(point => point.Signal != standards[0].Signal);
-        if (varies && new LineFit(standards, weighting) is { HasSlope: true } fit)
-        {
-            _rivals.Add((name, new CalibrationLine(fit)));
-        }
+        var value = (signal - (line.MeanSignal - line.Slope * line.MeanReference)) / line.Slope;
+        var ofLine = FromResiduals("calibration line", line, line.ResidualVariance * line.Leverage(value));
+        return UncertaintyBudget.Estimate(
+            value,
+            unit,
+            sample(line, value).Append(ofLine).Select(source => source with { Sensitivity = source.Sensitivity / line.Slope })
+        );
     }
 
-    /// <remarks>A fault has swollen the residuals already, so it adds only what the interval still lacks to cover it.</remarks>
-    private Estimate Measure(double signal, Func<CalibrationLine, double, BudgetSource[]> sample, string unit)
+    /// <summary>Scatter of the standards that their own noise does not explain. A sample is taken to have it too.</summary>
+    /// <remarks>Where the scatter grows, their noise need not grow with it, so only the nearest level's counts.</remarks>
+    private static double ExcessVariance(WeightedLine line, double reference)
     {
-        var estimate = ReadBackwards(signal, sample, unit);
+        var nearest = line.Standards.MinBy(point => Math.Abs(point.Reference - reference)).Reference;
+        var alike = line.Standards.Where(point => line.Power == 0 || point.Reference == nearest);
+        var noise = alike.Average(point => point.SignalUncertainty * point.SignalUncertainty);
+        return Math.Max(0, line.Variance(reference) * (line.ResidualVariance - noise / line.Variance(nearest)));
+    }
+
+    private static BudgetSource FromResiduals(string name, WeightedLine line, double variance) =>
+        new(name, Math.Sqrt(variance)) { DegreesOfFreedom = line.DegreesOfFreedom, Ensemble = Residuals };
+
+    /// <remarks>A fault has swollen the residuals already, so it adds only what the interval still lacks to cover it.</remarks>
+    private Estimate Measure(double signal, Func<WeightedLine, double, BudgetSource[]> sample, string unit)
+    {
+        var estimate = ReadBackwards(Fit.Line, signal, sample, unit);
         var value = estimate.Quantity.Value;
-        foreach (var (name, line) in _rivals)
+        foreach (var (name, lines) in _rivals)
         {
-            var rival = line.ReadBackwards(signal, sample, unit).Quantity;
-            Reach(name, double.Hypot(rival.Value - value, rival.U95));
+            Reach(name, Math.Sqrt(lines.Sum(each => each.Probability * SquaredReach(each.Line))));
         }
 
         if (Fit.LackOfFit is { IsSignificant: true })
         {
-            Reach("lack of fit", Fit.WorstMisfit(value) / Math.Abs(Slope));
+            Reach("lack of fit", Fit.Line.WorstMisfit(value) / Math.Abs(Slope));
         }
 
         return estimate;
+
+        double SquaredReach(WeightedLine line)
+        {
+            var rival = ReadBackwards(line, signal, sample, unit).Quantity;
+            return Math.Pow(rival.Value - value, 2) + rival.U95 * rival.U95;
+        }
 
         void Reach(string name, double halfWidth)
         {
@@ -112,31 +143,4 @@ public sealed class CalibrationLine
             }
         }
     }
-
-    private Estimate ReadBackwards(double signal, Func<CalibrationLine, double, BudgetSource[]> sample, string unit)
-    {
-        var value = (signal - Intercept) / Slope;
-        var line = FromResiduals("calibration line", ResidualDeviation * ResidualDeviation * Fit.Leverage(value));
-        return UncertaintyBudget.Estimate(
-            value,
-            unit,
-            sample(this, value).Append(line).Select(source => source with { Sensitivity = source.Sensitivity / Slope })
-        );
-    }
-
-    /// <summary>That of one standard's signal at this reference value.</summary>
-    private double Variance(double reference) => ResidualDeviation * ResidualDeviation * Fit.Variance(reference);
-
-    /// <summary>Scatter of the standards that their own noise does not explain. A sample is taken to have it too.</summary>
-    /// <remarks>Where the scatter grows, their noise need not grow with it, so only the nearest level's counts.</remarks>
-    private double ExcessVariance(double reference)
-    {
-        var nearest = Fit.Standards.MinBy(point => Math.Abs(point.Reference - reference)).Reference;
-        var alike = Fit.Standards.Where(point => Fit.Weighting == Weighting.None || point.Reference == nearest);
-        var noise = alike.Average(point => point.SignalUncertainty * point.SignalUncertainty);
-        return Math.Max(0, Variance(reference) - noise * Fit.Variance(reference) / Fit.Variance(nearest));
-    }
-
-    private BudgetSource FromResiduals(string name, double variance) =>
-        new(name, Math.Sqrt(variance)) { DegreesOfFreedom = Fit.DegreesOfFreedom, Ensemble = Residuals };
 }

@@ -16,9 +16,12 @@ public sealed class LineFit
         SuspectFlag = "suspect-standard";
 
     /// <summary>Refusing at the warning's 5 % would stop one sound line in 20.</summary>
-    private const double RefusingMisfit = 0.002;
+    private const double RefusingMisfit = 0.003;
 
-    private readonly WeightedLine _line;
+    /// <summary>A suspect is cleared if, over the likely shapes of scatter, sound standards lie so far off this often.</summary>
+    private const double ClearingChance = 0.02;
+
+    private readonly bool _isBent;
 
     /// <exception cref="ArgumentException">The standards do not determine a line. The message says why.</exception>
     public LineFit(IReadOnlyList<CalibrationPoint> standards)
@@ -50,26 +53,37 @@ public sealed class LineFit
 
         var plain = new WeightedLine(Standards, Weighting.None);
         EqualScatter = ScatterTest.Of(plain);
-        _line = plain.With(
+        Line = plain.With(
             weighting != Weighting.Auto ? weighting
             : EqualScatter is { IsSignificant: true } ? EqualScatter.Rival
             : Weighting.None
         );
-        Residuals = [.. standards.Select(_line.Residual)];
+        Residuals = [.. standards.Select(Line.Residual)];
         ResidualDeviation = Math.Sqrt(Rss / DegreesOfFreedom);
-        Slope = Coverage.Interval(_line.Slope, ResidualDeviation / Math.Sqrt(_line.Spread), DegreesOfFreedom);
-        if (!double.IsFinite(R2 + Slope.U95 + SignalAt(0).U95 + _line.Spread))
+        Slope = Coverage.Interval(Line.Slope, ResidualDeviation / Math.Sqrt(Line.Spread), DegreesOfFreedom);
+        if (!double.IsFinite(R2 + Slope.U95 + SignalAt(0).U95 + Line.Spread))
         {
             throw new ArgumentException("the standards' numbers are too large or too small to work with. Give them in other units.");
         }
 
-        LackOfFit = _line.TestLackOfFit();
-        BetterWeighting = (Weighting == Weighting.None ? EqualScatter : ScatterTest.Of(_line)) is { IsSignificant: true } test
+        LackOfFit = Line.TestLackOfFit();
+        BetterWeighting = (Weighting == Weighting.None ? EqualScatter : ScatterTest.Of(Line)) is { IsSignificant: true } test
             ? test.Rival
             : null;
 
         // Under the wrong weights, an ordinary standard from the noisy end looks wrong.
-        Suspects = (BetterWeighting is { } better ? _line.With(better) : _line).Suspects();
+        var suspects = (BetterWeighting is { } better ? Line.With(better) : Line).Suspects();
+        Suspects = suspects.Length > 0 && ChanceOf(suspects) > ClearingChance ? [] : suspects;
+        _isBent =
+            LackOfFit is { IsSignificant: true }
+            && ScatterShapes
+                .Of(Line, line => line.DevianceOfRepeats)
+                .Sum(shape => shape.Probability * (shape.Line.TestLackOfFit()?.P ?? 1)) < RefusingMisfit;
+
+        double ChanceOf(int[] places) =>
+            ScatterShapes
+                .Of(Line.Without(places))
+                .Sum(shape => shape.Probability * Math.Min(1, Line.With(shape.Line.Power, shape.Line.Floor).ChanceOf(places)));
     }
 
     public IReadOnlyList<CalibrationPoint> Standards { get; }
@@ -82,11 +96,11 @@ public sealed class LineFit
     public Quantity Intercept => SignalAt(0);
 
     /// <summary>The correlation of the slope's and the intercept's errors.</summary>
-    public double Correlation => -_line.MeanReference / Math.Sqrt(_line.Spread * Leverage(0));
+    public double Correlation => -Line.MeanReference / Math.Sqrt(Line.Spread * Line.Leverage(0));
 
-    public double Rss => _line.Rss;
+    public double Rss => Line.Rss;
 
-    public double R2 => _line.R2;
+    public double R2 => Line.R2;
 
     /// <summary>Of a weighted line, it is that at the lowest standard.</summary>
     public double ResidualDeviation { get; }
@@ -101,7 +115,7 @@ public sealed class LineFit
     public LackOfFit? LackOfFit { get; }
 
     /// <summary>False where the slope's 95 % interval holds zero, so that the line cannot be read backwards.</summary>
-    public bool HasSlope => Math.Abs(Slope.Value) > Slope.U95;
+    public bool HasSlope => Line.HasSlope;
 
     /// <summary>3.3 residual standard deviations over the slope, in the reference's unit.</summary>
     public double DetectionLimit => 3.3 * ResidualDeviation / Math.Abs(Slope.Value);
@@ -136,7 +150,9 @@ public sealed class LineFit
     }
 
     /// <summary>The weights that were used. Never <see cref="Weighting.Auto"/>.</summary>
-    internal Weighting Weighting => _line.Weighting;
+    internal Weighting Weighting => (Weighting)Line.Power;
+
+    internal WeightedLine Line { get; }
 
     /// <summary>The test of the unweighted line, whichever weights were used.</summary>
     internal ScatterTest? EqualScatter { get; }
@@ -148,25 +164,15 @@ public sealed class LineFit
     internal int[] Suspects { get; }
 
     /// <summary>The flags that keep the line out of use. A milder misfit is only a warning, and intervals cover it.</summary>
-    internal IEnumerable<Flag> Faults => Remarks(LackOfFit is { P: < RefusingMisfit });
+    internal IEnumerable<Flag> Faults => Remarks(_isBent);
 
     /// <summary>The line's height, with the uncertainty of the line alone.</summary>
     public Quantity SignalAt(double reference) =>
         Coverage.Interval(
-            _line.MeanSignal + Slope.Value * (reference - _line.MeanReference),
-            ResidualDeviation * Math.Sqrt(Leverage(reference)),
+            Line.MeanSignal + Slope.Value * (reference - Line.MeanReference),
+            ResidualDeviation * Math.Sqrt(Line.Leverage(reference)),
             DegreesOfFreedom
         );
-
-    /// <inheritdoc cref="WeightedLine.Leverage"/>
-    internal double Leverage(double reference) => _line.Leverage(reference);
-
-    /// <inheritdoc cref="WeightedLine.Variance"/>
-    internal double Variance(double reference) => _line.Variance(reference);
-
-    /// <summary>How far the worst level's mean is from the line, scaled by the weights to this reference value.</summary>
-    internal double WorstMisfit(double reference) =>
-        _line.Levels.Max(level => Math.Abs(level.Average(_line.Residual)) * Math.Sqrt(Variance(reference) / Variance(level.Key)));
 
     private IEnumerable<Flag> Remarks(bool misfits)
     {

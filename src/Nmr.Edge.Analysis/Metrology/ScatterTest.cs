@@ -35,14 +35,10 @@ internal sealed record ScatterTest(double P, Weighting Rival)
     private static (Weighting Rival, double Gain) Best(WeightedLine line)
     {
         var rivals = new[] { Weighting.None, Weighting.InverseX, Weighting.InverseSquare }
-            .Except([line.Weighting])
+            .Where(weighting => (int)weighting != line.Power)
             .Select(line.With)
             .ToList();
-        var isBent = rivals.Append(line).All(each => each.TestLackOfFit() is { IsSignificant: true });
-        return rivals
-            .Select(rival =>
-                (rival.Weighting, Gain: isBent ? line.DevianceOfRepeats - rival.DevianceOfRepeats : line.Deviance - rival.Deviance)
-            )
-            .MaxBy(each => each.Gain);
+        var deviance = ScatterShapes.Measure([.. rivals, line]);
+        return rivals.Select(rival => ((Weighting)rival.Power, Gain: deviance(line) - deviance(rival))).MaxBy(each => each.Gain);
     }
 }

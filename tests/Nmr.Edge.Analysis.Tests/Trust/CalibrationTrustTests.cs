@@ -41,6 +41,27 @@ public sealed class CalibrationTrustTests(ITestOutputHelper output)
         Assert.Equal(isSuspect, line.Faults.Any());
     }
 
+    [Fact]
+    public void Repeats_under_another_levels_value_are_suspects()
+    {
+        double[] noise = [0.01, -0.02, 0, 0.02, -0.01, 0.01, -0.01, 0, 0.02, 0, 0.01, -0.02, -0.01, 0.02, 0];
+        var line = new LineFit([.. noise.Select((error, i) => new CalibrationPoint(i / 3 == 3 ? 2 : i / 3 + 1, i / 3 + 1 + error, 0))]);
+        Assert.Equal([9, 10, 11], line.Suspects.Order());
+        Assert.Contains(line.Faults, flag => flag.Name == "suspect-standard");
+    }
+
+    /// <summary>F is 2 offset² / 0.0001 on 1 and 6 degrees of freedom: 8, where p is 0.03, and 200.</summary>
+    [Theory]
+    [InlineData(0.02, false)]
+    [InlineData(0.1, true)]
+    public void A_misfit_that_chance_can_give_is_a_warning_and_no_fault(double offset, bool isFault)
+    {
+        var line = new LineFit(
+            [.. Enumerable.Range(0, 9).Select(i => new CalibrationPoint(i / 3 + 1, i / 3 + 0.01 * (i % 3) + (i / 3 == 1 ? offset : 0), 0))]
+        );
+        Assert.Equal(("lack-of-fit", isFault), (line.Flags.Single().Name, line.Faults.Any()));
+    }
+
     [Theory]
     [InlineData("equal", "auto")]
     [InlineData("equal", "1/x2")]
@@ -63,7 +84,7 @@ public sealed class CalibrationTrustTests(ITestOutputHelper output)
                 continue;
             }
 
-            var found = new CalibrationLine(standards, fit.Weighting).Measure(readings, "").Quantity;
+            var found = new CalibrationLine(standards, Weightings.Parse(weights)!.Value).Measure(readings, "").Quantity;
             faulty += fit.Faults.Any() ? 1 : 0;
             weighted += fit.Weighting == Weighting.None ? 0 : 1;
             outside += Math.Abs(found.Value - truth) > found.U95 ? 1 : 0;
@@ -76,9 +97,9 @@ public sealed class CalibrationTrustTests(ITestOutputHelper output)
         {
             Assert.InRange(faulty, 0.9 * Draws, Draws);
         }
-        else if (kind is "equal" or "growing" && weights == "auto")
+        else if (kind is "equal" or "growing")
         {
-            Assert.InRange(faulty, 0, (kind == "equal" ? 0.02 : 0.05) * Draws);
+            Assert.InRange(faulty, 0, 0.025 * Draws);
         }
 
         if ((kind, weights) is ("equal", "auto"))
