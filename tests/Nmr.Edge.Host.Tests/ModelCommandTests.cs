@@ -38,14 +38,15 @@ public sealed class ModelCommandTests : IDisposable
         var test = Write("test.csv", [spectra[0], .. held.Select(row => row.Spectrum)]);
         foreach (var (components, expected) in new[] { ("1", one), ("5", five), ("10", ten) })
         {
-            // Real fuels have long tails, so a screen at 99 % stops more of them than the released one at 99.99 % did.
-            var (limit, mostOutliers) = components == "5" ? ("99", held.Count / 10) : ("99.99", 5);
-            await Train(training, "--target", property, "--method", "pls", "--components", components, "--outlier-limit", limit);
-            var found = await Json("predict", Model, test);
+            await Train(training, "--target", property, "--method", "pls", "--components", components);
+
+            // NumPy's textbook screen at 99 %, with five components, stops up to 7 of these fuels.
+            string[] lenient = components == "5" ? [] : ["--outlier-limit", "99.99"];
+            var found = await Json(["predict", Model, test, .. lenient]);
             var errors = found.Zip(held, (line, row) => line.Number("value.value") - double.Parse(row.Value, null)).ToList();
             Expect.Near(expected, Math.Sqrt(errors.Average(error => error * error)), 1e-5);
             Assert.InRange(found.Where((line, i) => Math.Abs(errors[i]) <= line.Number("value.u95")).Count() / (double)held.Count, 0.88, 1);
-            Assert.InRange(found.Count(line => line.At("outlier").GetBoolean()), 0, mostOutliers);
+            Assert.InRange(found.Count(line => line.At("outlier").GetBoolean()), 0, lenient is [] ? 7 : 5);
         }
     }
 

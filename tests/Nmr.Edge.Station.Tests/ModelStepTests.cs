@@ -1,7 +1,10 @@
 using Nmr.Edge.Analysis.Chemometrics;
+using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Formats;
+using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
 using Nmr.Edge.Station.Methods;
+using Nmr.Edge.Station.Methods.Steps;
 using Nmr.Edge.Station.Results;
 using Nmr.Edge.Station.Samples;
 
@@ -95,6 +98,36 @@ public sealed class ModelStepTests : IDisposable
         }
 
         Assert.Equal(["not-calibrated"], Judgement.Of(Fuel(10, true), Load(Recipe.Replace(", S1800 = \"high\"", ""))).Flags);
+    }
+
+    [Fact]
+    public void A_step_sets_how_keen_the_screen_is()
+    {
+        const string step = "[[analyse]]\nstep = 'model'\nmodel = 'density'\noutlier_limit = ";
+        var (keen, lenient) = (Load(step + "90"), Load(step + "99.99"));
+        var fuels = Enumerable.Range(0, 100).Select(i => Fuel(4 + 0.15 * i, i % 2 == 0)).ToList();
+        Assert.InRange(fuels.Count(fuel => Judgement.Of(fuel, keen).Flags.Contains("outlier")), 4, 30);
+        Assert.DoesNotContain(fuels, fuel => Judgement.Of(fuel, lenient).Flags.Contains("outlier"));
+        Assert.Contains("from 90 to 99.99", Assert.Throws<InputException>(() => Load(step + "0.99")).Message);
+    }
+
+    [Fact]
+    public void A_prediction_covers_the_rival_readings_of_its_spectrum_under_their_names()
+    {
+        var section = TomlSection.Parse(InputFile.Load(_data.Write("step.toml", "model = 'density'")), 1);
+        var (sample, richer) = (Fuel(10, false), (Spectrum)Fuel(14, false).Signal!);
+        var spectrum = (Spectrum)sample.Signal!;
+        var result = SpectrumAnalysis.Analyse(spectrum);
+        double[] difference = [.. richer.Real.ToArray().Zip(spectrum.Real.ToArray(), (other, own) => other - own)];
+        var doubt = result.Doubt! with { Rivals = [("baseline", difference), ("phase", new double[difference.Length])] };
+        var findings = new Findings { Processed = spectrum, Workings = { result with { Spectrum = spectrum, Doubt = doubt } } };
+
+        new ModelStep(section, new StepContext(_data.Root, null)).Apply(sample, findings);
+
+        var density = findings.Values["density"];
+        Assert.Equal("baseline", Assert.Single(density.WidenedBy).Name);
+        Assert.InRange(density.U95 / (Mixtures.Density(14) - Mixtures.Density(10)), 0.9, 1.2);
+        Assert.Equal("baseline", ((ExplainedValues)findings.Values).Budgets["density"].Sources[0].Name);
     }
 
     [Theory]

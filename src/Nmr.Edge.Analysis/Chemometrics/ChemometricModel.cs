@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Nmr.Edge.Analysis.Metrology;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Chemometrics;
@@ -41,13 +42,14 @@ public sealed record Prediction(double Leverage, double Residual, IReadOnlyList<
 public sealed class ChemometricModel
 {
     private readonly ModelFile _file;
+    private readonly UsualLimits _limits;
 
     /// <summary>The largest leverage that a sample like the training set has in the regression's own scores.</summary>
     private readonly double _leverageLimit;
 
     internal ChemometricModel(ModelFile file)
     {
-        _file = file;
+        (_file, _limits) = (file, new UsualLimits(file));
         Preparation = new Preparation(file.Blocks.Select(block => (block.ToAxis(), block.Settings)), file.Normalisation);
         if (Preparation.Count != file.Centring.Mean.Length)
         {
@@ -118,11 +120,22 @@ public sealed class ChemometricModel
 
     /// <param name="sample">One trace for each block.</param>
     /// <exception cref="ArgumentException">The sample is on another axis, or has no usable signal.</exception>
-    public Prediction Predict(IReadOnlyList<Trace> sample)
+    public Prediction Predict(IReadOnlyList<Trace> sample) => Predict(sample, []);
+
+    /// <summary>This model with another <see cref="ModelFile.OutlierLimit"/>. Null keeps its own.</summary>
+    internal ChemometricModel WithOutlierLimit(double? percent) => percent is null ? this : new(_file with { OutlierLimit = percent });
+
+    /// <param name="rivals">Other readings of the same measurement, each under the name of its doubt. The interval covers them.</param>
+    internal Prediction Predict(IReadOnlyList<Trace> sample, IEnumerable<(string Name, Trace[] Sample)> rivals)
     {
         var (centred, screen) = (_file.Centring.Apply(Preparation.Apply(sample)), _file.Screen);
         var (scores, t2, residual) = screen.Components.Project(centred);
-        var prediction = new Prediction(t2 / screen.T2Limit, residual / screen.ResidualLimit, scores);
+        var usual = _limits.Shares(scores, residual);
+        var prediction = new Prediction(
+            Math.Max(usual.Leverage, t2 / screen.T2Limit),
+            Math.Max(usual.Residual, residual / screen.ResidualLimit),
+            scores
+        );
         if (!double.IsFinite(prediction.Leverage + prediction.Residual))
         {
             throw new ArgumentException("its numbers are on a wholly different scale from the training samples'.");
@@ -137,9 +150,18 @@ public sealed class ChemometricModel
                 Ensemble = "",
             };
             var coefficients = scatter with { Name = "model coefficients", Sensitivity = Math.Sqrt(leverage) };
+
+            // The training samples had such doubts too, so a move no larger than their scatter is in the interval already.
+            var doubts = rivals
+                .GroupBy(
+                    rival => rival.Name,
+                    rival => Math.Pow(regression.At(_file.Centring.Apply(Preparation.Apply(rival.Sample))).Value - value, 2),
+                    (name, squares) => new Doubt(name, Math.Sqrt(Math.Max(0, squares.Max() - scatter.U * scatter.U)))
+                )
+                .Select(BudgetSource.Of);
             return prediction with
             {
-                Value = UncertaintyBudget.Estimate(value, Unit, [scatter, coefficients]),
+                Value = UncertaintyBudget.Estimate(value, Unit, [scatter, coefficients, .. doubts]),
                 Leverage = Math.Max(prediction.Leverage, leverage / _leverageLimit),
             };
         }

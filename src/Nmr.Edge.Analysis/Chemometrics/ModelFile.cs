@@ -39,6 +39,9 @@ internal sealed record ModelFile
 
     public required OutlierScreen Screen { get; init; }
 
+    /// <summary>The share of good samples that T² and Q each let through, in per cent. Null is the usual one.</summary>
+    public double? OutlierLimit { get; init; }
+
     /// <exception cref="FormatException">It is no model, or a newer or damaged one.</exception>
     public static ModelFile Parse(string json)
     {
@@ -88,7 +91,10 @@ internal sealed record ModelFile
             && AreNumbers(Centring.Scale ?? Centring.Mean, width)
             && AreRows(components.Loadings, width)
             && AreNumbers(components.Variances, components.Loadings.Length)
-            && Screen is { T2Limit: > 0, ResidualLimit: > 0 };
+            && Screen is { T2Limit: > 0, ResidualLimit: > 0, Main: null or { Components: >= 0, Samples: > 2, Mean: >= 0, Variance: >= 0 } }
+            && !(Screen.Main?.Components > components.Loadings.Length)
+            && Samples > 2
+            && UsualLimits.Allows(OutlierLimit ?? UsualLimits.DefaultPercent);
 
         bool Fits(Projection projection) =>
             projection.Directions.Length > 0

@@ -33,7 +33,7 @@ public static class ModelTraining
 
         CollectIfWide(samples);
         var exact = options.Method == ModelMethod.Pca ? CountPrincipalComponents(set) : (int?)null;
-        var (screen, odd) = OutlierScreen.Of(set.Centred, groups, exact, options.FalseAlarm);
+        var (screen, odd) = OutlierScreen.Of(set.Centred, groups, exact);
         var projected = Array.ConvertAll(set.Centred, screen.Components.Project);
         if (odd.Length > 0)
         {
@@ -59,6 +59,7 @@ public static class ModelTraining
             Regression = trained.Regression,
             Discriminant = trained.Discriminant,
             Screen = screen,
+            OutlierLimit = options.OutlierLimit,
         };
         SampleOutcome[] outcomes =
         [

@@ -62,8 +62,8 @@ public sealed record TrainingOptions(ModelMethod Method)
     /// <summary>Whether the samples came from the simulator, so that the model must not judge real ones.</summary>
     public bool Simulated { get; init; }
 
-    /// <summary>The chance that T², or that Q, calls a sample like the training set an outlier.</summary>
-    internal double FalseAlarm { get; init; } = OutlierScreen.UsualFalseAlarm;
+    /// <inheritdoc cref="ModelFile.OutlierLimit"/>
+    internal double? OutlierLimit { get; init; }
 }
 
 /// <summary>How a model did on samples that took no part in making or choosing it.</summary>

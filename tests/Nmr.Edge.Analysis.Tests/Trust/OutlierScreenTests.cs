@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using Nmr.Edge.Analysis.Chemometrics;
@@ -21,28 +22,38 @@ public sealed class OutlierScreenTests(ITestOutputHelper output)
     public void The_screen_is_as_keen_as_an_ordinary_one_at_99_percent_and_can_be_made_lenient(double shift, double newLine)
     {
         var random = new Random(5);
-        var (ours, lenient, ordinary, falseAlarms) = (0, 0, 0, 0);
+        var (ours, older, lenient, ordinary, falseAlarms, olderAlarms) = (0, 0, 0, 0, 0, 0);
         for (var training = 0; training < Trainings; training++)
         {
             TrainingSample[] known = [.. Enumerable.Range(0, Known).Select(i => Sample(random, 0, 0) with { Name = $"{i}" })];
-            var options = new TrainingOptions(ModelMethod.Pls) { Components = Factors };
-            var (usual, rare) = (ModelTraining.Train(known, options), ModelTraining.Train(known, options with { FalseAlarm = 1e-4 }));
+            var usual = ModelTraining.Train(known, new(ModelMethod.Pls) { Components = Factors }).Model;
+            var (rare, stored) = (usual.WithOutlierLimit(99.99), AsFirstReleased(usual));
             var isOutlier = Ordinary(known, [.. Enumerable.Range(0, 1000).Select(_ => Sample(random, 0, 0))]);
             for (var i = 0; i < Each; i++)
             {
                 var size = 0.3 + random.NextDouble();
                 var stranger = Sample(random, size * shift, size * newLine);
-                ours += usual.Model.Predict(stranger.Blocks).IsOutlier ? 1 : 0;
-                lenient += rare.Model.Predict(stranger.Blocks).IsOutlier ? 1 : 0;
+                ours += usual.Predict(stranger.Blocks).IsOutlier ? 1 : 0;
+                lenient += rare.Predict(stranger.Blocks).IsOutlier ? 1 : 0;
                 ordinary += isOutlier(stranger) ? 1 : 0;
-                falseAlarms += usual.Model.Predict(Sample(random, 0, 0).Blocks).IsOutlier ? 1 : 0;
+                older += stored.Predict(stranger.Blocks).IsOutlier ? 1 : 0;
+                var good = Sample(random, 0, 0).Blocks;
+                falseAlarms += usual.Predict(good).IsOutlier ? 1 : 0;
+                olderAlarms += stored.Predict(good).IsOutlier ? 1 : 0;
             }
         }
 
-        output.WriteLine($"of {Trainings * Each}: ours {ours}, ordinary {ordinary}, lenient {lenient}, false alarms {falseAlarms}");
-        Assert.InRange(ours, 0.9 * ordinary, Trainings * Each);
+        output.WriteLine($"found: {ours}, stored {older}, ordinary {ordinary}, lenient {lenient}; false: {falseAlarms}, {olderAlarms}");
+        Assert.InRange(Math.Min(ours, older), 0.95 * ordinary, Trainings * Each);
         Assert.InRange(lenient, 0, 0.8 * ours);
-        Assert.InRange(falseAlarms, 0, 0.03 * Trainings * Each);
+        Assert.InRange(Math.Max(falseAlarms, olderAlarms), 0, 0.03 * Trainings * Each);
+    }
+
+    private static ChemometricModel AsFirstReleased(ChemometricModel model)
+    {
+        var file = JsonNode.Parse(model.ToJson())!.AsObject();
+        Assert.True(file.Remove("outlier_limit") && file["screen"]!.AsObject().Remove("main"));
+        return ChemometricModel.FromJson(file.ToJsonString());
     }
 
     private static TrainingSample Sample(Random random, double shift, double newLine)

@@ -20,7 +20,7 @@ internal static class PredictCommand
                 "model predict",
                 "Predict each sample's value or class, and say whether it is unlike the training set.",
                 "density.json new-fuels.csv",
-                [Study.Plot, .. SampleInputs.Settings],
+                [OutlierLimitSetting.Limit, Study.Plot, .. SampleInputs.Settings],
                 Csv,
                 SampleInputs.Join,
                 SpectrumReadSettings.Mirror,
@@ -34,7 +34,7 @@ internal static class PredictCommand
     private static void Run(Study study)
     {
         study.RefuseTwoForms();
-        var model = SampleFiles.Model(study.Flags.GetRequiredValue(Model));
+        var model = SampleFiles.Model(study.Flags.GetRequiredValue(Model)).WithOutlierLimit(OutlierLimitSetting.Read(study));
         var axes = model.Preparation.Axes;
         using var inputs = new SampleInputs(study);
         if (inputs.Blocks.Count != axes.Count)

@@ -27,11 +27,6 @@ internal static class TrainCommand
     private static readonly Setting Reference = new("reference", "TABLE", "Laboratory values that hold the target, joined by sample name.");
     private static readonly Setting Unit = new("unit", "UNIT", "The target's unit. Default: the one in its column's name.");
     private static readonly Setting AxisUnit = new("axis-unit", "UNIT", "The unit of a header's bare numbers, such as ppm or ms.");
-    private static readonly Setting OutlierLimit = new(
-        "outlier-limit",
-        "PERCENT",
-        "The share of good samples that each limit of the outlier screen lets through, from 90 to 99.99. Default: 99."
-    );
     private static readonly Option<string[]> Ignore = new("--ignore")
     {
         Description = "A column that is no variable. Repeatable.",
@@ -52,7 +47,7 @@ internal static class TrainCommand
                     Reference,
                     Unit,
                     AxisUnit,
-                    OutlierLimit,
+                    OutlierLimitSetting.Limit,
                     PreparationFlags.Normalise,
                     Study.Plot,
                     Study.Report,
@@ -84,7 +79,7 @@ internal static class TrainCommand
             Blocks = PreparationFlags.Blocks(study, inputs.Blocks.Count),
             Normalisation = values.Choice<Normalisation>(PreparationFlags.Normalise),
             Autoscale = study.Flags.GetValue(PreparationFlags.Autoscale),
-            FalseAlarm = (100 - values.Number(OutlierLimit, 90, 99.99, "from 90 to 99.99")) / 100 ?? OutlierScreen.UsualFalseAlarm,
+            OutlierLimit = OutlierLimitSetting.Read(study),
         };
         var (samples, laboratory) = Gather(study, inputs, method);
         options = options with

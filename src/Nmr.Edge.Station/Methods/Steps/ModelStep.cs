@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.Chemometrics;
+using Nmr.Edge.Analysis.Spectroscopy;
 using Nmr.Edge.Formats;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Signals;
@@ -23,7 +24,7 @@ internal sealed class ModelStep : AnalysisStep
 
     public ModelStep(TomlSection section, StepContext context)
     {
-        section.Allow("step", "model", "property");
+        section.Allow("step", "model", "property", "outlier_limit");
         var name = section.Text("model") ?? throw section.Missing("model");
         _document = Document.Find(Kind, name, context.DataFolder, context.MethodFolder)
             ?? throw section.Error(
@@ -33,7 +34,9 @@ internal sealed class ModelStep : AnalysisStep
             );
         try
         {
-            _model = ChemometricModel.FromJson(_document.File.Text);
+            _model = ChemometricModel
+                .FromJson(_document.File.Text)
+                .WithOutlierLimit(section.Number("outlier_limit", UsualLimits.Allows, UsualLimits.Range));
         }
         catch (FormatException error)
         {
@@ -87,7 +90,10 @@ internal sealed class ModelStep : AnalysisStep
         {
             var takesDecay = _model.Preparation.Axes[0].Unit == VariableAxis.Seconds;
             var signal = takesDecay ? sample.Signal : findings.Processed ?? sample.Signal;
-            prediction = _model.Predict([Trace.Of(signal ?? throw new ArgumentException("there is no signal."))]);
+            var trace = Trace.Of(signal ?? throw new ArgumentException("there is no signal."));
+            prediction = _model.Predict([trace], Rivals(trace, findings.Workings.OfType<SpectrumResult>().LastOrDefault(Gave)?.Doubt));
+
+            bool Gave(SpectrumResult result) => ReferenceEquals(result.Spectrum, signal);
         }
         catch (ArgumentException error)
         {
@@ -105,6 +111,12 @@ internal sealed class ModelStep : AnalysisStep
             findings.Report(_property, estimate);
         }
     }
+
+    /// <summary>The spectrum under each other phase and baseline that its data allow.</summary>
+    private static IEnumerable<(string, Trace[])> Rivals(Trace spectrum, SpectrumDoubt? doubt) =>
+        (doubt?.Rivals ?? []).Select(rival =>
+            (rival.Name, new[] { spectrum with { Values = [.. spectrum.Values.Zip(rival.Difference, (value, more) => value + more)] } })
+        );
 
     private Flag DoesNotApply(string reason) =>
         Flag.Invalid(Mismatch, $"The model \"{_document.Name}\" does not apply to this sample: {reason}");
