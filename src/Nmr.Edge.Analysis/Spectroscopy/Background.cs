@@ -27,6 +27,7 @@ internal sealed class Background
 
     private readonly Bins _bins;
     private readonly BaselineSpline _spline;
+    private readonly Regressor[] _splineTerms;
     private readonly BaselineShape _shape;
     private readonly LineSurvey _survey;
     private readonly BackgroundModel _model;
@@ -41,8 +42,9 @@ internal sealed class Background
     private List<Regressor> _terms = [];
     private (double[] Means, double[] Weights, double Forgiven) _unpruned;
 
-    /// <summary>The terms after the spline's that are part of the baseline too, and their sum.</summary>
-    private (List<Regressor> Terms, double[] Sum) _artefacts = ([], []);
+    /// <summary>The terms after the spline's that are part of the baseline too.</summary>
+    private List<Regressor> _artefacts = [];
+    private double[] _baseline = [];
 
     /// <summary>The fit that found the phase, where this one only took it over.</summary>
     private Background? _phaseSource;
@@ -54,6 +56,7 @@ internal sealed class Background
         var (values, survey) = (model.Raw.Values, model.Survey);
         (_model, _declared, _isAliased) = (model, declared, model.Raw.IsAliased);
         (_bins, _survey, Guess, _shape, _spline) = (model.Bins, survey, guess, shape, new BaselineSpline(model.Intervals));
+        _splineTerms = _spline.Terms(_bins);
         _pivot =
             survey.Groups.Count == 0
                 ? 0
@@ -68,7 +71,7 @@ internal sealed class Background
             {
                 var (zero, first) = (_fit!.Coefficients[^2], _fit.Coefficients[^1]);
                 Phase = new Phase(Phase.Zero + zero - first * _pivot, Phase.First + first);
-                (Real, Imaginary) = Phase.Apply(values);
+                Phase.Apply(values, Real, Imaginary);
                 var wasNear = StepError * lastTurn < PhaseScatter;
                 lastTurn = double.DegreesToRadians(Math.Abs(zero));
                 if (wasNear && Math.Abs(zero) < 0.02 && Math.Abs(first) < 0.2)
@@ -80,10 +83,7 @@ internal sealed class Background
 
         if (_fit is not null && shape != BaselineShape.None)
         {
-            for (var k = 0; k < Real.Length; k++)
-            {
-                Real[k] -= _spline.ValueAt(Phase.Position(k, Real.Length), _fit.Coefficients) + _bins.Between(_artefacts.Sum, k);
-            }
+            _bins.Subtract(_baseline, Real);
         }
     }
 
@@ -149,11 +149,11 @@ internal sealed class Background
         }
 
         List<Regressor> terms = [.. _terms];
-        terms.RemoveRange(_spline.Count + _artefacts.Terms.Count, _model.BroadLines.Count * BroadLine.FreedomCount);
+        terms.RemoveRange(_spline.Count + _artefacts.Count, _model.BroadLines.Count * BroadLine.FreedomCount);
         var lines = new BroadLines(
             means,
             weights,
-            [.. new BaselineSpline(StiffIntervals).Columns(_bins), .. terms.Skip(_spline.Count).Select(term => term.Column)],
+            [.. new BaselineSpline(StiffIntervals).Terms(_bins).Concat(terms.Skip(_spline.Count)).Select(term => term.Column)],
             _binVariance,
             Math.Max(2, 4.0 * _survey.Width / _bins.Size)
         );
@@ -180,24 +180,15 @@ internal sealed class Background
 
         var (sensitivity, binWeights) = (new double[_fit.Coefficients.Length], _bins.Means(weights));
         var (perZero, perFirst) = (0.0, 0.0);
-        Span<double> four = stackalloc double[4];
-        for (var k = 0; k < weights.Length; k++)
+        for (int k = Math.Max(0, weights.AsSpan().IndexOfAnyExcept(0)), last = weights.AsSpan().LastIndexOfAnyExcept(0); k <= last; k++)
         {
-            if (weights[k] == 0)
-            {
-                continue;
-            }
-
-            var position = Phase.Position(k, weights.Length);
-            var splines = sensitivity.AsSpan(_spline.At(position, four), 4);
-            TensorPrimitives.MultiplyAdd(four, _shape == BaselineShape.None ? 0 : weights[k], splines, splines);
-            perZero += double.DegreesToRadians(weights[k] * Imaginary[k]);
-            perFirst += double.DegreesToRadians(weights[k] * Imaginary[k] * (position - _pivot));
+            var turned = double.DegreesToRadians(1) * weights[k] * Imaginary[k];
+            (perZero, perFirst) = (perZero + turned, perFirst + turned * (Phase.Position(k, weights.Length) - _pivot));
         }
 
-        foreach (var (i, term) in _artefacts.Terms.Index())
+        for (var i = 0; i < _spline.Count + _artefacts.Count && _shape != BaselineShape.None; i++)
         {
-            sensitivity[_spline.Count + i] = _bins.Size * TensorPrimitives.Dot<double>(binWeights, term.Column);
+            sensitivity[i] = _bins.Size * _terms[i].Dot(binWeights);
         }
 
         if (Guess.ZeroDoubt > 0)
@@ -233,7 +224,7 @@ internal sealed class Background
         var mask = Curvature.SignalMask(Real, _survey.Width);
         mask.AsSpan(_model.Solvent?.Core ?? ..0).Fill(true);
         var free = _bins.Free(mask);
-        if (free.Count(bin => bin) < FewestFreeBins)
+        if (free.AsSpan().Count(true) < FewestFreeBins)
         {
             return false;
         }
@@ -244,7 +235,7 @@ internal sealed class Background
         }
 
         bool[] empty = _declared is null ? free : [.. free.Zip(_bins.Free(_declared), (found, declared) => found && declared)];
-        Regress(means, empty.Count(bin => bin) >= Math.Max(FewestFreeBins, free.Length / 5) ? empty : free, lastTurn);
+        Regress(means, empty.AsSpan().Count(true) >= Math.Max(FewestFreeBins, free.Length / 5) ? empty : free, lastTurn);
         MeasureNoise(_fit!.Residuals);
         return true;
     }
@@ -253,7 +244,7 @@ internal sealed class Background
     private void Regress(double[] means, bool[] free, double lastTurn)
     {
         var level = means.Where((_, bin) => free[bin]).Median();
-        double[] signal = [.. means.Select((mean, bin) => mean - (_fit is null ? level : Baseline(bin)))];
+        double[] signal = [.. means.Select((mean, bin) => mean - (_fit is null ? level : _baseline[bin]))];
         var halfWidth = _survey.Width / 2.0 / _bins.Size;
         var wings = new Wings(
             signal,
@@ -280,7 +271,7 @@ internal sealed class Background
             _fit = new SmoothRegression(_terms, _spline.Count, means, _weights, _shape == BaselineShape.Linear, forgiven);
             _unpruned = round == 0 ? (means, _weights, forgiven) : _unpruned;
             var quiet = Quiet(_fit.Residuals, free, misfit);
-            if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.Count(bin => bin) < FewestFreeBins)
+            if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.AsSpan().Count(true) < FewestFreeBins)
             {
                 break;
             }
@@ -288,14 +279,12 @@ internal sealed class Background
             _used = quiet;
         }
 
-        _artefacts = (artefacts, new double[_bins.Count]);
-        foreach (var (i, term) in artefacts.Index())
+        (_artefacts, _baseline) = (artefacts, new double[_bins.Count]);
+        for (var i = 0; i < _spline.Count + artefacts.Count; i++)
         {
-            TensorPrimitives.MultiplyAdd(term.Column, _fit!.Coefficients[_spline.Count + i], _artefacts.Sum, _artefacts.Sum);
+            TensorPrimitives.MultiplyAdd(_terms[i].Column, _fit!.Coefficients[i], _baseline, _baseline);
         }
     }
-
-    private double Baseline(int bin) => _spline.ValueAt(_bins.Position(bin), _fit!.Coefficients) + _artefacts.Sum[bin];
 
     private bool IsStray(LineGroup group) =>
         (group.Direction * Phase.At(Phase.Position(group.Point, Real.Length))).Real < Math.Cos(double.DegreesToRadians(35));
@@ -307,7 +296,7 @@ internal sealed class Background
         var held = _model.DeadTime is null ? 0 : variance;
         List<Regressor> terms =
         [
-            .. _spline.Columns(_bins).Select(column => new Regressor(column)),
+            .. _splineTerms,
             .. artefacts,
             .. _model.BroadLines.SelectMany(line => line.Freedoms(_bins.Count, variance)),
             .. wings.Shapes.Select(column => new Regressor(column, halfWidth, held / Math.Pow(3 * halfWidth, 2))),
@@ -344,8 +333,15 @@ internal sealed class Background
         bool[] quiet = [.. free];
         foreach (var reach in (ReadOnlySpan<int>)[0, 3])
         {
-            double[] inside = [.. residuals.Select((residual, bin) => free[bin] ? residual : 0)];
-            double[] sums = [.. inside.Select((_, bin) => TensorPrimitives.Sum<double>(inside.AsSpan(Around(bin, reach))))];
+            var sums = new double[free.Length];
+            for (var bin = 0; bin < sums.Length; bin++)
+            {
+                foreach (ref var sum in sums.AsSpan(free[bin] ? Around(bin, reach) : ..0))
+                {
+                    sum += residuals[bin];
+                }
+            }
+
             var noise = 3.7 * Spread(sums, _used);
             for (var bin = 0; bin < sums.Length; bin++)
             {
@@ -380,10 +376,20 @@ internal sealed class Background
             }
         }
 
-        _binVariance = sum / rows * _used.Count(bin => bin) / (_used.Count(bin => bin) - 4);
+        _binVariance = sum / rows * _used.AsSpan().Count(true) / (_used.AsSpan().Count(true) - 4);
         DegreesOfFreedom = Math.Max(3, rows * rows / TensorPrimitives.SumOfSquares<double>(_weights) / (2.0 * lag + 1));
     }
 
     /// <summary>A standard deviation about zero that outliers do not move.</summary>
-    private static double Spread(double[] values, bool[] used) => values.Where((_, i) => used[i]).Select(Math.Abs).Median() / 0.6745;
+    private static double Spread(double[] values, bool[] used)
+    {
+        var sizes = new double[used.AsSpan().Count(true)];
+        for (int i = 0, k = 0; k < sizes.Length; i++)
+        {
+            sizes[k] = Math.Abs(values[i]);
+            k += used[i] ? 1 : 0;
+        }
+
+        return ArrayStatistics.MedianInplace(sizes) / 0.6745;
+    }
 }

@@ -19,17 +19,7 @@ internal sealed class BaselineSpline(int intervals)
         return first;
     }
 
-    public double ValueAt(double position, double[] coefficients)
-    {
-        Span<double> four = stackalloc double[4];
-        var first = At(position, four);
-        return four[0] * coefficients[first]
-            + four[1] * coefficients[first + 1]
-            + four[2] * coefficients[first + 2]
-            + four[3] * coefficients[first + 3];
-    }
-
-    public double[][] Columns(Bins bins)
+    public Regressor[] Terms(Bins bins)
     {
         double[][] columns = [.. Enumerable.Range(0, Count).Select(_ => new double[bins.Count])];
         Span<double> four = stackalloc double[4];
@@ -42,6 +32,6 @@ internal sealed class BaselineSpline(int intervals)
             }
         }
 
-        return columns;
+        return Array.ConvertAll(columns, column => new Regressor(column));
     }
 }

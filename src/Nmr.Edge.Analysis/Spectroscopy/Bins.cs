@@ -1,3 +1,5 @@
+using Nmr.Edge.Numerics;
+
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
 /// <summary>A spectrum cut into runs of points, long enough that their means have nearly independent noise. A remainder is left out.</summary>
@@ -20,11 +22,17 @@ internal sealed class Bins
     /// <summary>Of the bin's middle, from -0.5 to 0.5.</summary>
     public double Position(int bin) => Phase.Position((bin + 0.5) * Size - 0.5, Points);
 
-    /// <summary>The value at a point, on the straight line between those of the nearest bins.</summary>
-    public double Between(double[] values, int point)
+    /// <summary>Takes from each point the straight line between the values of the nearest bins, which goes on beyond the last ones.</summary>
+    public void Subtract(double[] values, double[] points)
     {
-        var place = Math.Clamp((point + 0.5) / Size - 0.5, 0, Count - 1);
-        return double.Lerp(values[(int)place], values[Math.Min((int)place + 1, Count - 1)], place - (int)place);
+        for (int bin = 0, k = 0; bin < Count - 1; bin++)
+        {
+            var (middle, slope) = ((bin + 0.5) * Size - 0.5, (values[bin + 1] - values[bin]) / Size);
+            for (var end = bin == Count - 2 ? points.Length : middle + Size; k < end; k++)
+            {
+                points[k] -= values[bin] + slope * (k - middle);
+            }
+        }
     }
 
     /// <summary>The weights, with none for a short run of bins between lines. That is a valley in a crowd, which may lie far above the baseline.</summary>
@@ -41,14 +49,26 @@ internal sealed class Bins
         return kept;
     }
 
-    public double[] Means(double[] values) =>
-        [
-            .. Enumerable
-                .Range(0, Count)
-                .Select(bin => System.Numerics.Tensors.TensorPrimitives.Average<double>(values.AsSpan(bin * Size, Size))),
-        ];
+    public double[] Means(double[] values)
+    {
+        var means = new double[Count];
+        for (var bin = 0; bin < means.Length; bin++)
+        {
+            means[bin] = Sums.Total(values.AsSpan(bin * Size, Size)) / Size;
+        }
+
+        return means;
+    }
 
     /// <summary>The bins with no masked point. The ends of a spectrum are bent by the receiver's filter, and are never free.</summary>
-    public bool[] Free(bool[] mask) =>
-        [.. Enumerable.Range(0, Count).Select(bin => Math.Abs(Position(bin)) < 0.475 && !mask.AsSpan(bin * Size, Size).Contains(true))];
+    public bool[] Free(bool[] mask)
+    {
+        var free = new bool[Count];
+        for (var bin = 0; bin < free.Length; bin++)
+        {
+            free[bin] = Math.Abs(Position(bin)) < 0.475 && !mask.AsSpan(bin * Size, Size).Contains(true);
+        }
+
+        return free;
+    }
 }

@@ -15,7 +15,8 @@ internal sealed record Estimate(double Value, double[] Weights, double PerShift,
     {
         var ppm = spectrum.Ppm.Span;
         var weights = new double[ppm.Length];
-        for (var k = 0; k < ppm.Length; k++)
+        var (start, length) = range.PointsOf(ppm).GetOffsetAndLength(ppm.Length);
+        for (var k = Math.Max(0, start - 1); k < Math.Min(ppm.Length, start + length + 1); k++)
         {
             var (above, below) = (
                 k > 0 ? ppm[k - 1] - ppm[k] : ppm[0] - ppm[1],

@@ -1,5 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
+using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
@@ -18,10 +19,15 @@ internal static class FidTransform
         var late = fid.IsSequential ? new Complex[size] : values;
 
         // The points before a filter's delay are part of the signal's rise. Without a filter the first point counts half, as in any trapezium rule.
-        for (var n = 0; n < kept; n++)
+        var decay = Math.Exp(-Math.PI * broadening * fid.DwellTime);
+        var weight = Math.Pow(decay, -fid.FilterDelay) * 2 * fid.DwellTime * fid.Megahertz;
+        ReadOnlySpan<double> reals = fid.Real.Span,
+            imaginaries = fid.Imaginary.Span;
+
+        // A weight that has underflowed is slow to multiply, and adds nothing.
+        for (var n = 0; n < kept && !(weight < 1e-200); n++, weight *= decay)
         {
-            var weight = Math.Exp(-Math.PI * broadening * (n - fid.FilterDelay) * fid.DwellTime) * 2 * fid.DwellTime * fid.Megahertz;
-            var (real, imaginary) = (fid.Real.Span[n] - offset.Real, fid.Imaginary.Span[n] - offset.Imaginary);
+            var (real, imaginary) = (reals[n] - offset.Real, imaginaries[n] - offset.Imaginary);
             var first = n == 0 ? Math.Clamp(0.5 - fid.FilterDelay, 0.5, 1) : 1;
             values[n] = first * weight * real;
 
@@ -35,16 +41,26 @@ internal static class FidTransform
             Fourier.Forward(late, FourierOptions.NoScaling);
         }
 
-        var (ppm, spectrum) = (new double[size], new Complex[size]);
-        for (var k = 0; k < size; k++)
+        // The transform leaves the centre at the ends.
+        var (ppm, sweep) = (new double[size], 1 / fid.DwellTime / fid.Megahertz);
+        var delay = new Phase(0, 360 * fid.FilterDelay);
+        var (turn, step, halfway) = (delay.At(-0.5), delay.At(1.0 / size), delay.At(0.5));
+        for (var k = 0; k < size / 2; k++, turn *= step)
         {
-            var (turns, from) = ((double)k / size - 0.5, (k + size / 2) % size);
-            var value = fid.IsSequential ? values[from] + late[from] * Complex.FromPolarCoordinates(1, -Math.PI * turns) : values[from];
-            spectrum[k] = value * Complex.FromPolarCoordinates(1, 2 * Math.PI * fid.FilterDelay * turns);
-            ppm[k] = fid.CentrePpm - turns / fid.DwellTime / fid.Megahertz;
+            (values[k], values[k + size / 2]) = (At(k) * turn, At(k + size / 2) * turn * halfway);
         }
 
-        return (ppm, spectrum);
+        for (var k = 0; k < size; k++)
+        {
+            ppm[k] = fid.CentrePpm - Phase.Position(k, size) * sweep;
+        }
+
+        return (ppm, values);
+
+        Complex At(int k) =>
+            (k ^ (size / 2)) is var from && fid.IsSequential
+                ? values[from] + late[from] * Complex.FromPolarCoordinates(1, -Math.PI * Phase.Position(k, size))
+                : values[from];
     }
 
     /// <summary>A receiver's constant offset would be a spike at the centre. It is removed only where the tail is level, so no line is taken for it.</summary>
@@ -56,14 +72,14 @@ internal static class FidTransform
             return 0;
         }
 
-        var (earlier, later) = (Mean(2 * length), Mean(3 * length));
-        var squares = Enumerable.Range(3 * length, length).Sum(n => Math.Pow((Point(n) - later).Magnitude, 2));
+        var (earlier, later) = (Mean(2), Mean(3));
+        var squares = Sums.Squares(Quarter(fid.Real, 3), later.Real) + Sums.Squares(Quarter(fid.Imaginary, 3), later.Imaginary);
         var doubt = Math.Sqrt(squares) / length + 1e-9 * later.Magnitude;
         var change = (earlier - later).Magnitude;
         return later.Magnitude > 4 * doubt && change < 3.5 * doubt && change < 0.5 * later.Magnitude ? (earlier + later) / 2 : 0;
 
-        Complex Point(int n) => new(fid.Real.Span[n], fid.Imaginary.Span[n]);
+        ReadOnlySpan<double> Quarter(ReadOnlyMemory<double> part, int quarter) => part.Span.Slice(quarter * length, length);
 
-        Complex Mean(int from) => Enumerable.Range(from, length).Aggregate(Complex.Zero, (sum, n) => sum + Point(n)) / length;
+        Complex Mean(int quarter) => new Complex(Sums.Total(Quarter(fid.Real, quarter)), Sums.Total(Quarter(fid.Imaginary, quarter))) / length;
     }
 }

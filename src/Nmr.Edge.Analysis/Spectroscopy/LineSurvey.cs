@@ -23,14 +23,17 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
         // Below this width there is only the ripple of zero-filling.
         var narrowest = Math.Clamp((int)Math.Round(raw.Oversampling), 1, real.Length / 16);
         var multiplet = MultipletHertz * raw.PointsPerHertz;
-        var (inPhase, quadrature) = (new Curvature(real), new Curvature(imaginary));
+        using Curvature inPhase = new(real),
+            quadrature = new(imaginary);
+        var squares = real;
         List<(int Width, double Tallest, double Noise)> scales = [];
         for (var width = narrowest; width == narrowest || width <= real.Length / 32; width *= 2)
         {
-            var size = Size(inPhase.At(width), quadrature.At(width));
+            Square(inPhase.At(width), quadrature.At(width), squares);
 
             // A quarter of the magnitudes of complex noise are under 0.759.
-            scales.Add((width, TensorPrimitives.Max<double>(size), Curvature.LowerQuartile(size, width) / 0.759 + 1e-300));
+            var noise = Math.Sqrt(Curvature.LowerQuartile(squares, width)) / 0.759 + 1e-150;
+            scales.Add((width, Math.Sqrt(TensorPrimitives.Max<double>(squares)), noise));
         }
 
         // The narrowest boxes that see a good part of the tallest line, clear of the noise.
@@ -44,15 +47,17 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
     /// The phase turns through a line, but evenly on its two sides. So the curvature summed over a group, and weighted to its tops,
     /// points the way the group does.
     /// </summary>
-    private static List<LineGroup> FindGroups(double[] real, double[] imaginary, int width, double noise, double multiplet)
+    private static List<LineGroup> FindGroups(Span<double> real, Span<double> imaginary, int width, double noise, double multiplet)
     {
-        var left = Size(real, imaginary);
+        var left = new double[real.Length];
+        Square(real, imaginary, left);
+        TensorPrimitives.Sqrt<double>(left, left);
         var tallest = TensorPrimitives.Max<double>(left);
         var reach = (int)Math.Min(Math.Max(6 * width, multiplet), real.Length);
         List<LineGroup> groups = [];
         while (
             groups.Count < MostGroups
-            && TensorPrimitives.IndexOfMax<double>(left) is var top
+            && Array.IndexOf(left, TensorPrimitives.Max<double>(left)) is var top
             && left[top] > Math.Max(5.5 * noise, 0.01 * tallest)
         )
         {
@@ -79,10 +84,9 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
         return groups;
     }
 
-    private static double[] Size(double[] real, double[] imaginary)
+    private static void Square(ReadOnlySpan<double> real, ReadOnlySpan<double> imaginary, Span<double> squares)
     {
-        var size = new double[real.Length];
-        TensorPrimitives.Hypot<double>(real, imaginary, size);
-        return size;
+        TensorPrimitives.Multiply(real, real, squares);
+        TensorPrimitives.MultiplyAdd(imaginary, imaginary, squares, squares);
     }
 }

@@ -15,16 +15,10 @@ internal static class PeakPicker
     public static List<SpectrumPeak> Find(ReadOnlySpan<double> ppm, double[] values, double least, double prominence, double ripple)
     {
         var smooth = ripple > 0 ? WithoutRipple(values, ripple) : values;
-        var (before, after) = (Dips(smooth), Dips([.. smooth.Reverse()]));
         List<SpectrumPeak> peaks = [];
         for (var k = 1; k < values.Length - 1; k++)
         {
-            if (
-                smooth[k] > least
-                && smooth[k] > smooth[k - 1]
-                && smooth[k] >= smooth[k + 1]
-                && smooth[k] - Math.Max(before[k], after[^(k + 1)]) > prominence
-            )
+            if (smooth[k] > least && smooth[k] > smooth[k - 1] && smooth[k] >= smooth[k + 1] && StandsOut(smooth, k, prominence))
             {
                 var reach = (int)Math.Ceiling(ripple / 4);
                 var from = Math.Max(1, k - reach);
@@ -72,23 +66,21 @@ internal static class PeakPicker
         return ppm[lowest];
     }
 
-    /// <summary>For each point, the lowest value since the last higher one.</summary>
-    private static double[] Dips(double[] values)
+    /// <summary>Whether the values fall by more than the prominence on both sides, before they rise above the top.</summary>
+    /// <remarks>Both sides are walked at once, so that a wiggle on a long flank is dismissed by its uphill side.</remarks>
+    private static bool StandsOut(double[] values, int top, double prominence)
     {
-        var dips = new double[values.Length];
-        Stack<int> higher = [];
-        for (var k = 0; k < values.Length; k++)
+        var (before, after, floor) = (top, top, values[top] - prominence);
+        while (values[before] >= floor || values[after] >= floor)
         {
-            dips[k] = values[k];
-            while (higher.TryPeek(out var last) && values[last] <= values[k])
+            (before, after) = (before - (values[before] >= floor ? 1 : 0), after + (values[after] >= floor ? 1 : 0));
+            if (before < 0 || after == values.Length || values[before] > values[top] || values[after] > values[top])
             {
-                dips[k] = Math.Min(dips[k], dips[higher.Pop()]);
+                return false;
             }
-
-            higher.Push(k);
         }
 
-        return dips;
+        return true;
     }
 
     /// <summary>Three taps whose response is zero at the ripple's period. In time, a window that closes where the FID ends.</summary>

@@ -15,13 +15,17 @@ public readonly record struct Phase(double Zero, double First)
     internal (double[] Real, double[] Imaginary) Apply(Complex[] values)
     {
         var (real, imaginary) = (new double[values.Length], new double[values.Length]);
+        Apply(values, real, imaginary);
+        return (real, imaginary);
+    }
+
+    internal void Apply(Complex[] values, double[] real, double[] imaginary)
+    {
         var (turn, step) = (At(-0.5), new Phase(0, First).At(1.0 / values.Length));
         for (var k = 0; k < values.Length; k++, turn *= step)
         {
             var turned = values[k] * turn;
             (real[k], imaginary[k]) = (turned.Real, turned.Imaginary);
         }
-
-        return (real, imaginary);
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
@@ -8,21 +9,22 @@ internal static class QualityGates
     private const double UsualLeastSignalToNoise = 10;
 
     /// <summary>Where the full scale is unknown, clipping still shows as a pile of points at exactly the extreme value.</summary>
-    public static bool IsClipped(Fid fid)
+    public static bool IsClipped(Fid fid) => IsClipped(fid.Real.Span, fid.FullScale) || IsClipped(fid.Imaginary.Span, fid.FullScale);
+
+    private static bool IsClipped(ReadOnlySpan<double> channel, double? fullScale)
     {
-        foreach (var channel in new[] { fid.Real.ToArray(), fid.Imaginary.ToArray() })
+        var tail = Math.Abs(TensorPrimitives.MaxMagnitude(channel[^(channel.Length / 8)..]));
+        foreach (var extreme in (ReadOnlySpan<double>)[TensorPrimitives.Max(channel), TensorPrimitives.Min(channel)])
         {
-            var tail = channel[^(channel.Length / 8)..].Max(Math.Abs);
-            foreach (var extreme in (ReadOnlySpan<double>)[channel.Max(), channel.Min()])
+            var (at, near) = (channel.Count(extreme), 0);
+            foreach (var value in at >= 3 ? channel : [])
             {
-                var (at, near) = (
-                    channel.Count(value => value == extreme),
-                    channel.Count(value => value != extreme && Math.Abs(value / extreme - 1) < 0.01)
-                );
-                if (Math.Abs(extreme) >= fid.FullScale || (at >= 3 && at > near && Math.Abs(extreme) > 4 * tail))
-                {
-                    return true;
-                }
+                near += value != extreme && Math.Abs(value / extreme - 1) < 0.01 ? 1 : 0;
+            }
+
+            if (Math.Abs(extreme) >= fullScale || (at >= 3 && at > near && Math.Abs(extreme) > 4 * tail))
+            {
+                return true;
             }
         }
 

@@ -41,6 +41,23 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
 
     public double PointsPerHertz => (Ppm.Length - 1) / (Ppm[0] - Ppm[^1]) / (Megahertz ?? 400);
 
+    /// <summary>Whether the shifts fall, and every value is finite and small enough to square.</summary>
+    public bool IsSound
+    {
+        get
+        {
+            for (var k = 0; k < Values.Length; k++)
+            {
+                if (!(Math.Abs(Values[k].Real) + Math.Abs(Values[k].Imaginary) < 1e120 && (k == 0 || Ppm[k - 1] - Ppm[k] > 1e-11)))
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+    }
+
     /// <summary>With the imaginary part that the real one implies, where it has none. Null where its steps are too uneven for that.</summary>
     public RawSpectrum? WithImaginary()
     {

@@ -45,9 +45,13 @@ public static class SpectrumAnalysis
         TensorPrimitives.Add(raw.Ppm, reference?.Shift ?? 0, raw.Ppm);
         if (options.Regions.Count > 0)
         {
-            (real, imaginary, doubt) = correction.Level(
-                Array.ConvertAll(raw.Ppm, ppm => options.Regions.Any(region => region.Range.Contains(ppm)))
-            );
+            var declared = new bool[raw.Ppm.Length];
+            foreach (var region in options.Regions)
+            {
+                declared.AsSpan(region.Range.PointsOf(raw.Ppm)).Fill(true);
+            }
+
+            (real, imaginary, doubt) = correction.Level(declared);
         }
 
         spectrum = new Spectrum(raw.Ppm, real, raw.HasImaginary ? imaginary : default)
@@ -135,11 +139,7 @@ public static class SpectrumAnalysis
             Spectrum spectrum => RawSpectrum.Of(spectrum),
             _ => throw new ArgumentException("Only an FID or a spectrum can be analysed.", nameof(signal)),
         };
-        if (
-            raw is null
-            || !raw.Values.All(value => Math.Abs(value.Real) + Math.Abs(value.Imaginary) < 1e120)
-            || !raw.Ppm.Zip(raw.Ppm.Skip(1)).All(pair => pair.First - pair.Second > 1e-11)
-        )
+        if (raw is not { IsSound: true })
         {
             flags.Add(raw is null ? SpectrumFlags.TooFewPoints : SpectrumFlags.BadData);
             return null;

@@ -31,10 +31,8 @@ internal sealed class SuppressedSolvent
         Complex[] rest = [.. raw.Values];
         for (var k = 0; k < rest.Length; k++)
         {
-            for (var (term, power) = (0, Falloff(k)); term < Terms && Math.Abs(k - centre) >= radius; term++, power *= Falloff(k))
-            {
-                rest[k] -= wings[term] * power;
-            }
+            var falloff = Math.Abs(k - centre) >= radius ? Falloff(k) : 0;
+            rest[k] -= falloff * (wings[0] + falloff * (wings[1] + falloff * wings[2]));
         }
 
         for (var k = 1; k < 2 * radius; k++)
@@ -56,32 +54,39 @@ internal sealed class SuppressedSolvent
     /// <summary>Null unless a strong line stands where a solvent is suppressed, and either the pulse program or its phase says that it was.</summary>
     public static SuppressedSolvent? Find(RawSpectrum raw, SpectrumOptions options)
     {
-        var sizes = Array.ConvertAll(raw.Values, value => value.Magnitude);
-        var carrier = raw.Ppm[sizes.Length / 2];
-        var isNamed = raw.Conditions.SuppressesSolvent();
-        var top = Enumerable
-            .Range(0, sizes.Length)
-            .Where(k => Math.Abs(raw.Ppm[k] - carrier) < 0.1 || (raw.Referencing != Referencing.Unknown && raw.Ppm[k] is > 4.6 and < 4.9))
-            .MaxBy(k => sizes[k]);
-        if (!raw.Conditions.IsProton() || !(isNamed || raw.HasImaginary) || !(sizes[top] > 0.1 * sizes.Max()))
+        var (values, isNamed) = (raw.Values, raw.Conditions.SuppressesSolvent());
+        if (!raw.Conditions.IsProton() || !(isNamed || raw.HasImaginary))
         {
             return null;
         }
 
-        var most = (int)(MostPpm * (sizes.Length - 1) / (raw.Ppm[0] - raw.Ppm[^1]));
+        var (carrier, top, tallest) = (raw.Ppm[values.Length / 2], values.Length / 2, 0.0);
+        for (var k = 0; k < values.Length; k++)
+        {
+            var square = values[k].Real * values[k].Real + values[k].Imaginary * values[k].Imaginary;
+            var isPlace = Math.Abs(raw.Ppm[k] - carrier) < 0.1 || (raw.Referencing != Referencing.Unknown && raw.Ppm[k] is > 4.6 and < 4.9);
+            (top, tallest) = (isPlace && Size(k) > Size(top) ? k : top, square > tallest ? square : tallest);
+        }
+
+        if (!(Size(top) > 0.1 * Math.Sqrt(tallest)))
+        {
+            return null;
+        }
+
+        var most = (int)(MostPpm * (values.Length - 1) / (raw.Ppm[0] - raw.Ppm[^1]));
         var radius = (int)Math.Max(8, LeastHertz * raw.PointsPerHertz);
-        if (Math.Abs(top - sizes.Length / 2) + 5.1 * Math.Max(most, radius) > 0.47 * sizes.Length)
+        if (Math.Abs(top - values.Length / 2) + 5.1 * Math.Max(most, radius) > 0.47 * values.Length)
         {
             return null;
         }
 
-        while (radius < most && Math.Max(sizes[top - radius], sizes[top + radius]) > 0.1 * sizes[top])
+        while (radius < most && Math.Max(Size(top - radius), Size(top + radius)) > 0.1 * Size(top))
         {
             radius++;
         }
 
         // The flank of a line elsewhere, or mere noise, does not fall away on both sides.
-        if (Math.Max(sizes[top - radius], sizes[top + radius]) > 0.4 * sizes[top])
+        if (Math.Max(Size(top - radius), Size(top + radius)) > 0.4 * Size(top))
         {
             return null;
         }
@@ -89,6 +94,8 @@ internal sealed class SuppressedSolvent
         var solvent = new SuppressedSolvent(raw, top, radius);
         var others = LineSurvey.Of(solvent.Without).Groups.Where(group => !solvent.Covers(group.Point)).ToList();
         return others.Count > 0 && (isNamed || solvent.Disagrees(others, options)) ? solvent : null;
+
+        double Size(int point) => values[point].Magnitude;
     }
 
     /// <summary>Whether a point is so near that what stands there is likely to be the solvent's too.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
@@ -23,11 +24,7 @@ internal sealed class Wings
         var count = signal.Length;
         (Dispersion, Reach, Absorption, Trough) = (new double[count], new double[count], new double[count], new double[count]);
         Tilt = new double[count];
-        var turn = 2 * Math.Max(deadTurns ?? 0, 1e-6);
-        var hyperbola = Kernel(x => deadTurns is null ? -1 / x : -Math.Cos(turn * x) / Math.Tan(x));
-        var magnitude = Kernel(x => 1 / Math.Abs(deadTurns is null ? x : Math.Sin(x)));
-        var trough = Kernel(x => deadTurns is null ? 1 : Math.Sin(turn * x) / turn / Math.Tan(x), atCentre: 1);
-        double[] square = [.. magnitude.Select(value => Math.PI * value * value)];
+        var (hyperbola, magnitude, square, trough) = Kernels(count, deadTurns);
         var clusters = Clusters(free)
             .Select(bins => (Bins: bins, Area: TensorPrimitives.SumOfMagnitudes<double>(signal.AsSpan(bins))))
             .OrderByDescending(cluster => cluster.Area)
@@ -42,7 +39,6 @@ internal sealed class Wings
 
             Spread(bins, hyperbola, Dispersion, value => value);
             Spread(bins, magnitude, Reach, Math.Abs);
-            Spread(bins, square, Absorption, Math.Abs);
             Spread(bins, trough, Trough, value => value);
             var (length, pieces) = (
                 bins.End.Value - bins.Start.Value,
@@ -54,18 +50,17 @@ internal sealed class Wings
                 Spread(piece[0]..(piece[^1] + 1), hyperbola, Tilt, value => value * Phase.Position(centre + 0.5, count));
             }
 
-            if (rank < MostClusters && area > 0.01 * clusters[0].Area)
+            var hasShape = rank < MostClusters && area > 0.01 * clusters[0].Area;
+            var shape = hasShape ? new double[count] : Absorption;
+            Spread(bins, square, shape, Math.Abs);
+            if (hasShape)
             {
-                Shapes.Add(new double[count]);
-                Spread(bins, square, Shapes[^1], Math.Abs);
+                Shapes.Add(shape);
+                TensorPrimitives.Add(Absorption, shape, Absorption);
             }
         }
 
         TensorPrimitives.MultiplyAdd(Trough, -1 / Math.PI, Tilt, Tilt);
-
-        // By the distance from a line, which is π across the spectrum.
-        double[] Kernel(Func<double, double> shape, double atCentre = 0) =>
-            [.. Enumerable.Range(1 - count, 2 * count - 1).Select(x => (x == 0 ? atCentre : shape(Math.PI * x / count)) / count)];
 
         void Spread(Range bins, double[] kernel, double[] sum, Func<double, double> strength)
         {
@@ -97,6 +92,27 @@ internal sealed class Wings
 
     /// <summary>The shape that a dead time of less than a point gives the baseline.</summary>
     public double[] Trough { get; }
+
+    /// <summary>By the distance from a line, which is π across the spectrum. The line is in the middle of each.</summary>
+    private static (double[] Hyperbola, double[] Magnitude, double[] Square, double[] Trough) Kernels(int count, double? deadTurns)
+    {
+        var (size, centre, turn) = (2 * count - 1, count - 1, 2 * Math.Max(deadTurns ?? 0, 1e-6));
+        var (hyperbola, magnitude, square, trough) = (new double[size], new double[size], new double[size], new double[size]);
+        trough[centre] = 1.0 / count;
+        var (step, lateStep) = (Complex.FromPolarCoordinates(1, Math.PI / count), Complex.FromPolarCoordinates(1, turn * Math.PI / count));
+        var (angle, late) = (step, lateStep);
+        for (var x = 1; x < count; x++, angle *= step, late *= lateStep)
+        {
+            var (before, after) = (centre - x, centre + x);
+            var inverse = deadTurns is null ? 1 / (Math.PI * x) : 1 / (count * angle.Imaginary);
+            hyperbola[after] = -(hyperbola[before] = deadTurns is null ? inverse : late.Real * angle.Real * inverse);
+            magnitude[after] = magnitude[before] = inverse;
+            square[after] = square[before] = Math.PI * inverse * inverse;
+            trough[after] = trough[before] = deadTurns is null ? 1.0 / count : late.Imaginary / turn * angle.Real * inverse;
+        }
+
+        return (hyperbola, magnitude, square, trough);
+    }
 
     /// <summary>The runs of bins that hold signal, but for the bent ends.</summary>
     private static IEnumerable<Range> Clusters(bool[] free)
