@@ -16,6 +16,12 @@ public enum Flaw
     BroadLine,
     Hump,
     BentStart,
+    UprightWater,
+    Roll,
+    CutShort,
+    Image,
+    Offset,
+    LateBehindFilter,
 }
 
 /// <summary>An FID of random multiplets with one flaw of a random size, and the true area of each of its regions.</summary>
@@ -47,18 +53,20 @@ internal sealed record DisturbedFid(Fid Fid, AreaRegion[] Regions, double[] Area
         var (degrees, noise) = (random.Between(0, 360), Math.Pow(10, random.Between(-3, -1.3)));
         var late =
             isLate ? random.Between(0.8, 10)
+            : flaw == Flaw.LateBehindFilter ? random.Between(0.1, 2)
             : isLowField ? random.Between(0, 0.3)
             : random.Between(-0.05, 0.05);
         var hasFilter = !isLate && !isLowField;
         var values = hasFilter ? Filtered(sample, degrees, late) : sample.Clean(degrees, late * sample.Dwell);
-        if (flaw is Flaw.SuppressedWater or Flaw.UnnamedWater)
+        if (flaw is Flaw.SuppressedWater or Flaw.UnnamedWater or Flaw.UprightWater)
         {
             // What is left of water is a sharp part and a broad one, each with a phase of its own.
             var size = total * Math.Pow(10, random.Between(0, 2));
             foreach (var (share, width) in new[] { (1, random.Between(2, 8)), (random.Between(0, 0.5), random.Between(8, 20)) })
             {
                 var water = sample with { Lines = [new(random.Between(4.68, 4.72), share * size, width)] };
-                values = [.. values.Zip(Filtered(water, random.Between(0, 360), late), Complex.Add)];
+                var own = flaw == Flaw.UprightWater ? degrees + random.Between(-30, 30) : random.Between(0, 360);
+                values = [.. values.Zip(Filtered(water, own, late), Complex.Add)];
             }
         }
 
@@ -67,7 +75,7 @@ internal sealed record DisturbedFid(Fid Fid, AreaRegion[] Regions, double[] Area
             values[(int)FilterDelay + 1 + n] *= new Complex(random.Between(0.9, 1.1), random.Between(-0.1, 0.1));
         }
 
-        var fid = sample.Record(values, noise, seed) with
+        var fid = sample.Record(Received(values, flaw, total, random), noise, seed) with
         {
             FilterDelay =
                 hasFilter ? FilterDelay
@@ -97,6 +105,24 @@ internal sealed record DisturbedFid(Fid Fid, AreaRegion[] Regions, double[] Area
 
         Fourier.Inverse(values, FourierOptions.Matlab);
         return values[..sample.Points];
+    }
+
+    /// <summary>What a faulty receiver makes of the signal.</summary>
+    private static Complex[] Received(Complex[] values, Flaw flaw, double total, Random random)
+    {
+        var share = Complex.FromPolarCoordinates(random.Between(0.003, 0.05), random.Between(0, Math.Tau));
+        for (var (n, bad) = (0, flaw == Flaw.Roll ? random.Next(2, 9) : 0); n < bad; n++)
+        {
+            values[(int)FilterDelay + 1 + n] += 5 * share * total * Math.Exp(-2.0 * n / bad) * new Complex(random.Normal(), random.Normal());
+        }
+
+        return flaw switch
+        {
+            Flaw.CutShort => values[..random.Next(400, 2000)],
+            Flaw.Image => Array.ConvertAll(values, value => value + share * Complex.Conjugate(value)),
+            Flaw.Offset => Array.ConvertAll(values, value => value + share * total),
+            _ => values,
+        };
     }
 
     private static (List<Line>, List<ShiftRange>) Multiplets(Random random, double megahertz)

@@ -6,7 +6,7 @@ namespace Nmr.Edge.Analysis.Tests;
 
 public sealed class SpectrumTrustTests(ITestOutputHelper output)
 {
-    private const int Draws = 20;
+    private const int Draws = 40;
     private static readonly SyntheticFids Ester = new([new(4.12, 2, 1.5), new(2.05, 3, 1.5), new(1.26, 3, 1.5)], 300, 1 / 3600.0, 4096, 5);
     private static readonly AreaRegion[] Regions = [new(new(4.3, 3.9)), new(new(2.2, 1.9)), new(new(1.4, 1.1))];
 
@@ -21,6 +21,12 @@ public sealed class SpectrumTrustTests(ITestOutputHelper output)
     [InlineData(Flaw.BroadLine, 0.8, 0.02)]
     [InlineData(Flaw.Hump, 0.8, 0.02)]
     [InlineData(Flaw.BentStart, 0.8, 0.02)]
+    [InlineData(Flaw.UprightWater, 0.8, 0.02)]
+    [InlineData(Flaw.Roll, 0.8, 0.02)]
+    [InlineData(Flaw.CutShort, 0.8, 0.02)]
+    [InlineData(Flaw.Image, 0.8, 0.02)]
+    [InlineData(Flaw.Offset, 0.8, 0.02)]
+    [InlineData(Flaw.LateBehindFilter, 0.8, 0.02)]
     public void At_most_one_area_in_ten_is_usable_and_outside_its_interval(Flaw flaw, double leastUsable, double usual)
     {
         var draws = Enumerable.Range(0, Draws).Select(seed => DisturbedFid.Draw(flaw, seed)).ToList();
@@ -30,7 +36,7 @@ public sealed class SpectrumTrustTests(ITestOutputHelper output)
             .ToList();
         var outside = (double)areas.Count(area => Math.Abs(area.Found.Value - area.Truth) > area.Found.U95) / areas.Count;
         var median = areas.Select(area => area.Found.U95 / area.Truth).Order().ElementAt(areas.Count / 2);
-        var report = $"{flaw}: {usable.Count} of {Draws} usable, {outside:P0} of {areas.Count} areas outside, median interval {median:P2}";
+        var report = $"{flaw}: {usable.Count} of {Draws} usable, {outside:P1} of {areas.Count} areas outside, median interval {median:P2}";
         output.WriteLine(report);
         Assert.True(usable.Count >= leastUsable * Draws && outside <= 0.1 && median <= usual, report);
     }
@@ -62,6 +68,9 @@ public sealed class SpectrumTrustTests(ITestOutputHelper output)
     [InlineData(null, 0, -0.2, 0, "reference-doubtful")]
     [InlineData(null, 0, 0.2, 0.2, "reference-missed")]
     [InlineData("CDCl3", 9, 0.1, 0.1, "reference-missed")]
+    [InlineData("CDCl3", 9, -0.6, -0.6, "reference-missed")]
+    [InlineData(null, 0, 0.6, 0.6, "reference-missed")]
+    [InlineData("D2O", 0, -0.5, -0.5, "reference-missed")]
     public void The_axis_is_right_or_flagged(string? solvent, double singlet, double off, double left, string? flag)
     {
         var sample = Ester with { Lines = [.. Ester.Lines, new(7.26, 0.2, 1), new(singlet, 0.1, 1)] };
@@ -70,6 +79,52 @@ public sealed class SpectrumTrustTests(ITestOutputHelper output)
         );
         Assert.Equal(left, off + result.ReferenceShift.GetValueOrDefault(), 0.002);
         Assert.Equal(flag, result.Flags.SingleOrDefault()?.Name);
+    }
+
+    [Fact]
+    public void Grease_that_is_taller_than_the_standard_is_not_taken_for_it()
+    {
+        var sample = Ester with { Lines = [.. Ester.Lines, new(0.07, 0.5, 1), new(0, 0.1, 1)] };
+        var result = SpectrumAnalysis.Analyse(sample.Record(sample.Clean(40), 0.005) with { CentrePpm = sample.Centre - 0.06 });
+        Assert.Equal(0.06, result.ReferenceShift ?? 0, 0.002);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Quadrature_images_are_taken_out(bool isReversed)
+    {
+        var clean = Array.ConvertAll(Ester.Clean(40), value => isReversed ? Complex.Conjugate(value) : value);
+        var fid = Ester.Record([.. clean.Select(value => value + new Complex(0.02, 0.03) * Complex.Conjugate(value))], 0.005);
+        var result = SpectrumAnalysis.Analyse(fid with { IsReversed = isReversed });
+        Assert.Equal("quadrature-image", Assert.Single(result.Flags).Name);
+        Assert.Equal([4.12, 2.05, 1.26], result.Peaks.Select(peak => Math.Round(peak.Ppm, 2)));
+    }
+
+    [Theory]
+    [InlineData(45, true)]
+    [InlineData(100, false)]
+    public void The_intervals_cover_the_operators_phase_unless_it_is_stale(double stored, bool isCovered)
+    {
+        var fid = Ester.Record(Ester.Clean(40), 0.002) with { StoredPhase = stored };
+        var options = new SpectrumOptions { Regions = [new(new(4.3, 4.05))] };
+        var (ours, theirs) = (Area(options), Area(options with { ZeroOrderDegrees = stored }));
+        Assert.Equal(isCovered, Math.Abs(ours.Value - theirs.Value) < ours.U95);
+
+        Quantity Area(SpectrumOptions how) => SpectrumAnalysis.Analyse(fid, how).Areas[0].Area.GetValueOrDefault();
+    }
+
+    [Fact]
+    public void A_real_spectrum_that_is_far_out_of_phase_is_flagged_and_can_be_turned()
+    {
+        var turned = SpectrumAnalysis.ToSpectrum(
+            Ester.Record(Ester.Clean(60), 0.002),
+            new() { ZeroOrderDegrees = 0, Baseline = BaselineShape.None, FindStandard = false }
+        );
+        var spectrum = new Spectrum(turned.Ppm, turned.Real) { Megahertz = 300 };
+        Assert.Contains(SpectrumAnalysis.Analyse(spectrum).Flags, flag => flag.Name == "out-of-phase");
+        var result = SpectrumAnalysis.Analyse(spectrum, new() { Regions = Regions, ZeroOrderDegrees = 60 });
+        Assert.All(result.Areas, area => Expect.Near(Ester.AreaIn(area.Region.Range, 0.3), area.Area?.Value, 0.005));
     }
 
     [Theory]

@@ -36,21 +36,22 @@ internal sealed record SyntheticFids(IReadOnlyList<Line> Lines, double Megahertz
             4
         );
 
-    public Complex[] Clean(double degrees = 0, double deadTime = 0) =>
-        [
-            .. Enumerable
-                .Range(0, Points)
-                .Select(n => n * Dwell + deadTime)
-                .Select(time =>
-                    Lines.Aggregate(Complex.Zero, (sum, line) =>
-                        sum
-                        + Complex.FromPolarCoordinates(
-                            line.Amplitude * Math.Exp(-Math.PI * line.Width * time),
-                            Math.Tau * (line.Ppm - Centre) * Megahertz * time + double.DegreesToRadians(degrees)
-                        )
-                    )
-                ),
-        ];
+    public Complex[] Clean(double degrees = 0, double deadTime = 0)
+    {
+        var values = new Complex[Points];
+        foreach (var line in Lines)
+        {
+            var rate = new Complex(-Math.PI * line.Width, Math.Tau * (line.Ppm - Centre) * Megahertz);
+            var value = Complex.FromPolarCoordinates(line.Amplitude, double.DegreesToRadians(degrees)) * Complex.Exp(rate * deadTime);
+            var step = Complex.Exp(rate * Dwell);
+            for (var n = 0; n < values.Length && Math.Abs(value.Real) + Math.Abs(value.Imaginary) > 1e-200; n++, value *= step)
+            {
+                values[n] += value;
+            }
+        }
+
+        return values;
+    }
 
     /// <param name="noise">The standard deviation in each channel.</param>
     public Fid Record(Complex[] clean, double noise = 0, int seed = 1)

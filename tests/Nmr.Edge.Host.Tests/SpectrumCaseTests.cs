@@ -66,6 +66,21 @@ public sealed class SpectrumCaseTests
             (await Run("water-points-down", "--integrate=4.9:4.5", "--negative-areas", choice)).At("valid").GetBoolean()
         );
 
+    /// <summary>Toluene has five aromatic protons to three. The others are the ratios in the spectra that the operators phased.</summary>
+    [Theory]
+    [InlineData("prospa-toluene/data.1d", "0:-5 5:0", 5 / 3.0, 0.15)]
+    [InlineData("bruker-ketobutyrate/1/fid", "2.8:2.7 1.1:1.0", 1.809, 0.01)]
+    [InlineData("bruker-gaba/1/fid", "3.186:2.839 2.47:2.13", 1.00315, 0.003)]
+    [InlineData("bruker-float64/2/fid", "2.55:2.45 3.45:3.25", 23.12, 0.01)]
+    public void A_real_fids_interval_holds_the_known_ratio(string name, string regions, double ratio, double widest)
+    {
+        var result = SpectrumAnalysis.Analyse(SpectrumFiles.Read(RealSpectra.File(name))[0], Integrating(regions));
+        var found = result.Share(1, [0], 1, "").GetValueOrDefault();
+        Assert.True(result.IsValid);
+        Assert.Equal(ratio, found.Value, Math.Min(found.U95, 0.03 * ratio));
+        Assert.InRange(found.U95, 0, widest * ratio);
+    }
+
     /// <summary>The vendor's spectrum is rebuilt by its stored phases, so ours must be near them.</summary>
     [Theory]
     [InlineData("bruker-aspirin/1/fid")]
@@ -89,10 +104,10 @@ public sealed class SpectrumCaseTests
         RealSpectra.File($"../../../cases/spectra/{name}/{(name == "benchtop-broad-hump" ? "data.1d" : "fid")}");
 
     private static SpectrumResult Analyse(string name, string regions, double? delay = null) =>
-        SpectrumAnalysis.Analyse(
-            SpectrumFiles.Read(Case(name), new() { FilterDelay = delay })[0],
-            new() { Regions = [.. regions.Split(' ').Select(ShiftRange.Parse).OfType<ShiftRange>().Select(range => new AreaRegion(range))] }
-        );
+        SpectrumAnalysis.Analyse(SpectrumFiles.Read(Case(name), new() { FilterDelay = delay })[0], Integrating(regions));
+
+    private static SpectrumOptions Integrating(string regions) =>
+        new() { Regions = [.. regions.Split(' ').Select(ShiftRange.Parse).OfType<ShiftRange>().Select(range => new AreaRegion(range))] };
 
     private static async Task<JsonElement> Run(string name, params string[] options)
     {

@@ -50,9 +50,16 @@ internal sealed class Background
     private Background? _phaseSource;
     private double _binVariance;
 
+    /// <summary>The bins that hold no line, and the phase at which they were found.</summary>
+    private (Phase At, bool[] Bins)? _lineless;
+
     /// <param name="declared">The points of the regions to be measured, whose lines may be too weak to find.</param>
     public Background(BackgroundModel model, PhaseGuess guess, BaselineShape shape, bool[]? declared = null)
+        : this(model, guess, shape, declared, null) { }
+
+    private Background(BackgroundModel model, PhaseGuess guess, BaselineShape shape, bool[]? declared, (Phase, bool[])? lineless)
     {
+        _lineless = lineless;
         var (values, survey) = (model.Raw.Values, model.Survey);
         (_model, _declared, _isAliased) = (model, declared, model.Raw.IsAliased);
         (_bins, _survey, Guess, _shape, _spline) = (model.Bins, survey, guess, shape, new BaselineSpline(model.Intervals));
@@ -102,19 +109,34 @@ internal sealed class Background
     /// <summary>What the noise of a point would be if it were white and gave a wide area the variance that it has.</summary>
     public double? WhiteVariance => _fit is null ? null : _binVariance * _bins.Size;
 
+    /// <summary>How far the baseline strays from its mean. Zero where it is nearly straight.</summary>
+    public double Roll => _fit is { IsBent: true } ? _baseline.StandardDeviation() : 0;
+
     public double DegreesOfFreedom { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Whether a line, or a lobe of one, points down by more than noise and ringing usually do.</summary>
+    public bool HasDips => Dip > 0.04;
+
+    /// <summary>The deepest point beyond the noise, as a share of the tallest. The bent ends do not count.</summary>
+    private double Dip =>
+        Real.AsSpan((Real.Length / 20)..^(Real.Length / 20)) is var middle && TensorPrimitives.Max<double>(middle) is > 0 and var tallest
+            ? Math.Max(0, -TensorPrimitives.Min<double>(middle) - 5 * NoiseLevel.Find(middle).Sigma) / tallest
+            : double.PositiveInfinity;
+
+    public bool IsMoreUprightThan(Background other) => other.HasDips && Dip < other.Dip / 3;
 
     /// <summary>The same phase, with a baseline that keeps out of these points.</summary>
     public Background Around(bool[] declared) =>
-        new(_model, PhaseGuess.Fixed(Phase), _shape, declared) { _phaseSource = Guess.ZeroDoubt > 0 && WasFound ? this : null };
+        new(_model, PhaseGuess.Fixed(Phase), _shape, declared, _lineless) { _phaseSource = Guess.ZeroDoubt > 0 && WasFound ? this : null };
 
-    /// <summary>Whether another phase is more than three standard deviations from this one, in either order.</summary>
-    public bool RulesOut(Phase other) =>
-        _fit is not null
-        && (
-            Math.Pow(Phase.Zero - other.Zero + (Phase.First - other.First) * _pivot, 2) > 9 * PhaseVariance(1, 0)
-            || Math.Pow(Phase.First - other.First, 2) > 9 * PhaseVariance(0, 1)
-        );
+    /// <summary>How many standard deviations another phase is from this one, in the order where that is more.</summary>
+    public double ErrorsFrom(Phase other) =>
+        _fit is null || Guess.ZeroDoubt == 0
+            ? 0
+            : Math.Max(
+                Math.Abs(Math.IEEERemainder(Phase.Zero - other.Zero + (Phase.First - other.First) * _pivot, 360)) / Math.Sqrt(PhaseVariance(1, 0)),
+                Guess.FirstDoubt > 0 ? Math.Abs(Phase.First - other.First) / Math.Sqrt(PhaseVariance(0, 1)) : 0
+            );
 
     /// <summary>What a straight baseline and the artefacts leave of a typical empty bin, and what noise alone would.</summary>
     public (double Left, double Noise) Roughness()
@@ -221,9 +243,14 @@ internal sealed class Background
     private bool Fit(double lastTurn)
     {
         var means = _bins.Means(Real);
-        var mask = Curvature.SignalMask(Real, _survey.Width);
-        mask.AsSpan(_model.Solvent?.Core ?? ..0).Fill(true);
-        var free = _bins.Free(mask);
+        if (_lineless is not { At: var at } || Math.Abs(Phase.Zero - at.Zero) + Math.Abs(Phase.First - at.First) / 2 > 1)
+        {
+            var mask = Curvature.SignalMask(Real, _survey.Width);
+            mask.AsSpan(_model.Solvent?.Core ?? ..0).Fill(true);
+            _lineless = (Phase, _bins.Free(mask));
+        }
+
+        var free = _lineless.Value.Bins;
         if (free.AsSpan().Count(true) < FewestFreeBins)
         {
             return false;
@@ -293,7 +320,7 @@ internal sealed class Background
     {
         // Wings of any size would trade against the waves of a late start. So there they are held to a few times the usual line's.
         var halfWidth = _survey.Width / 2.0 / _bins.Size;
-        var held = _model.DeadTime is null ? 0 : variance;
+        var held = _model.StartDoubts.Length == 0 ? 0 : variance;
         List<Regressor> terms =
         [
             .. _splineTerms,

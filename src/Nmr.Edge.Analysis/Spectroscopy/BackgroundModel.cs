@@ -6,7 +6,8 @@ internal sealed record BackgroundModel(RawSpectrum Raw, Bins Bins, LineSurvey Su
 {
     public SuppressedSolvent? Solvent { get; private init; }
 
-    public DeadTime? DeadTime { get; init; }
+    /// <summary>How far off each of the FID's first points may be, in the spectrum's scale. Empty where they are taken as right.</summary>
+    public double[] StartDoubts { get; init; } = [];
 
     public IReadOnlyList<BroadLine> BroadLines { get; init; } = [];
 
@@ -28,6 +29,20 @@ internal sealed record BackgroundModel(RawSpectrum Raw, Bins Bins, LineSurvey Su
         [
             .. Raw.IsAliased ? [new Regressor(wings.Trough)] : (Regressor[])[],
             .. Solvent?.Remains(Bins) ?? [],
-            .. DeadTime?.Errors(Bins, phase, variance) ?? [],
+            .. StartDoubts.SelectMany((doubt, point) => Waves(phase.First - 360 * point, variance / (doubt * doubt + 1e-300))),
         ];
+
+    /// <summary>What an error in one point of the FID does to the real spectrum: a wave, which the empty parts show.</summary>
+    private Regressor[] Waves(double degrees, double precision)
+    {
+        var (cosine, sine) = (new double[Bins.Count], new double[Bins.Count]);
+        var wave = new Phase(0, degrees);
+        var (turn, step) = (wave.At(Bins.Position(0)), wave.At(Bins.Position(1) - Bins.Position(0)));
+        for (var bin = 0; bin < Bins.Count; bin++, turn *= step)
+        {
+            (cosine[bin], sine[bin]) = (turn.Real, turn.Imaginary);
+        }
+
+        return [new(cosine, 0, precision), new(sine, 0, precision)];
+    }
 }

@@ -21,9 +21,6 @@ internal sealed class DeadTime
     /// <summary>Where the prediction is too rough to show a bend, the first points are kept, and doubted by this share of the signal.</summary>
     private const double UnseenBend = 0.05;
 
-    /// <summary>How far off each predicted point may be, in the spectrum's scale.</summary>
-    private readonly double[] _doubts;
-
     private DeadTime(Fid fid, int points)
     {
         Points = points;
@@ -59,29 +56,21 @@ internal sealed class DeadTime
         }
 
         var scale = 2 * fid.DwellTime * fid.Megahertz;
-        _doubts =
+        Doubts =
         [
             .. Enumerable.Repeat(scale * Shrinkage * signal, points),
             .. Enumerable.Range(0, Distorted).Select(n => scale * (isBent ? 2 * bent : Math.Min(bent, UnseenBend * signal / (1 << n)))),
         ];
         var kept = values[..^points];
-        Restored = new Fid(
-            Array.ConvertAll(kept, value => value.Real),
-            Array.ConvertAll(kept, value => value.Imaginary),
-            fid.DwellTime,
-            fid.Megahertz
-        )
-        {
-            CentrePpm = fid.CentrePpm,
-            Referencing = fid.Referencing,
-            IsReversed = fid.IsReversed,
-            Conditions = fid.Conditions,
-            StoredPhase = fid.StoredPhase,
-        };
+        var (reals, imaginaries) = (Array.ConvertAll(kept, value => value.Real), Array.ConvertAll(kept, value => value.Imaginary));
+        Restored = FidTransform.WithPoints(fid, reals, imaginaries) with { StatedLateness = null };
     }
 
     /// <summary>How many whole points were missing.</summary>
     public int Points { get; }
+
+    /// <summary>How far off each of the first points may be, in the spectrum's scale.</summary>
+    public double[] Doubts { get; }
 
     /// <summary>The FID with those put before it, and as many dropped from its end.</summary>
     public Fid Restored { get; }
@@ -102,16 +91,4 @@ internal sealed class DeadTime
                 StatedLateness = -fid.FilterDelay,
             }
             : null;
-
-    /// <summary>What an error in each predicted point does to the real spectrum: a wave, which the empty parts show.</summary>
-    /// <param name="variance">Of a bin's noise.</param>
-    public IEnumerable<Regressor> Errors(Bins bins, Phase phase, double variance) =>
-        from point in Enumerable.Range(0, _doubts.Length)
-        from quadrature in (double[])[0, 90]
-        let wave = new Phase(quadrature, phase.First - 360 * point)
-        select new Regressor(
-            [.. Enumerable.Range(0, bins.Count).Select(bin => wave.At(bins.Position(bin)).Real)],
-            0,
-            variance / (_doubts[point] * _doubts[point] + 1e-300)
-        );
 }

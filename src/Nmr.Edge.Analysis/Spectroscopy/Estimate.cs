@@ -84,7 +84,7 @@ internal sealed record SpectrumDoubt(Background Background)
             rival => TensorPrimitives.Dot<double>(estimate.Weights, rival.Difference),
             (name, moves) => new Doubt(name, BeyondRival * Math.Sqrt(Math.Max(0, moves.Max(move => move * move) - u * u)))
         );
-        var solvent = Solvent.Select(part => new Doubt("suppressed solvent", TensorPrimitives.Dot<double>(estimate.Weights, part)));
+        var solvent = Solvent.Select(part => new Doubt(Correction.SolventDoubt, TensorPrimitives.Dot<double>(estimate.Weights, part)));
         return new Quantity(estimate.Value, u, u95, unit).Widen([.. rivals, .. solvent]);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
+using MathNet.Numerics.Statistics;
 using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
@@ -61,6 +62,39 @@ internal static class FidTransform
             (k ^ (size / 2)) is var from && fid.IsSequential
                 ? values[from] + late[from] * Complex.FromPolarCoordinates(1, -Math.PI * Phase.Position(k, size))
                 : values[from];
+    }
+
+    /// <summary>The same measurement, with corrected points.</summary>
+    public static Fid WithPoints(Fid fid, double[] real, double[] imaginary) =>
+        new(real, imaginary, fid.DwellTime, fid.Megahertz)
+        {
+            CentrePpm = fid.CentrePpm,
+            Referencing = fid.Referencing,
+            FilterDelay = fid.FilterDelay,
+            StatedLateness = fid.StatedLateness,
+            StoredPhase = fid.StoredPhase,
+            IsReversed = fid.IsReversed,
+            IsSequential = fid.IsSequential,
+            Conditions = fid.Conditions,
+        };
+
+    /// <summary>The share of its start that the FID still has at its end, where a line stands out of the noise there. Else zero.</summary>
+    public static double Undecayed(Fid fid, int start, int end)
+    {
+        const double Clear = 25;
+        var length = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, (end - start) / 32));
+        if (2 * length > end - start)
+        {
+            return 0;
+        }
+
+        var offset = ReceiverOffset(fid);
+        Complex[] tail = [.. Enumerable.Range(end - length, length).Select(n => new Complex(fid.Real.Span[n], fid.Imaginary.Span[n]) - offset)];
+        Fourier.Forward(tail);
+        var powers = Array.ConvertAll(tail, value => value.Real * value.Real + value.Imaginary * value.Imaginary);
+        var noise = powers.Median();
+        var head = Sums.Squares(fid.Real.Span.Slice(start, length)) + Sums.Squares(fid.Imaginary.Span.Slice(start, length));
+        return head > 0 ? Math.Sqrt(powers.Where(power => power > Clear * noise).Sum() / head) : 0;
     }
 
     /// <summary>A receiver's constant offset would be a spike at the centre. It is removed only where the tail is level, so no line is taken for it.</summary>

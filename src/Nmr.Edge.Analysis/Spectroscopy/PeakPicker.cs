@@ -84,7 +84,7 @@ internal static class PeakPicker
     }
 
     /// <summary>Three taps whose response is zero at the ripple's period. In time, a window that closes where the FID ends.</summary>
-    private static double[] WithoutRipple(double[] values, double period)
+    public static double[] WithoutRipple(double[] values, double period)
     {
         var reach = Math.Max(1, (int)Math.Round(period / 2));
         var side = 0.5 / (1 - Math.Cos(2 * Math.PI * reach / Math.Max(2, period)));

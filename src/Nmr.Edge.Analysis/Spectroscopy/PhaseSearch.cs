@@ -19,6 +19,9 @@ internal static class PhaseSearch
 
     private const int MostGuesses = 5;
 
+    /// <summary>The <see cref="Alignment"/> of lines that are 20° off.</summary>
+    private const double Aligned = 0.766;
+
     public static PhaseGuess Near(Phase phase, RawSpectrum raw) => new(phase, GroupDoubt, raw.UsualFirstOrder);
 
     /// <param name="first">The first order, if it is fixed.</param>
@@ -39,14 +42,15 @@ internal static class PhaseSearch
         List<(double First, double Score)> found = [(expected, Math.Max(0.75, Sum(expected).Magnitude + margin))];
         if (first is null && spread > 0)
         {
-            // A dead time is far likelier than a start that is early.
+            // A dead time is far likelier than a start that is early. Lines that point every way show that a known delay is far out.
             var (step, reach) = (5 / spread, 360 * raw.MostTurns);
-            var (least, most) = (Math.Min(0, expected) - reach, Math.Max(0, expected) + Math.Min(reach, 1080 / spread));
+            var late = raw.MostTurns == 1 && Alignment(groups, new Phase(0, expected), points).Magnitude < Aligned ? 4 * reach : reach;
+            var (least, most) = (Math.Min(0, expected) - late, Math.Max(0, expected) + Math.Min(reach, 1080 / spread));
             double[] trials = [.. Enumerable.Range(0, reach > 0 ? (int)((most - least) / step) + 1 : 0).Select(i => least + i * step)];
             var scores = Array.ConvertAll(trials, trial =>
                 Sum(trial).Magnitude
                 - 0.03 * Math.Log(1 + Math.Abs(trial - expected) / 8 / raw.UsualFirstOrder)
-                - (raw.IsAliased && trial > 90 ? 0.03 : 0)
+                - (raw.IsFromFid && trial > 90 ? 0.03 : 0)
             );
             found.AddRange(
                 Enumerable
@@ -83,11 +87,51 @@ internal static class PhaseSearch
                 ? zero + 180
                 : zero;
 
-        Complex Sum(double trial) =>
-            groups.Aggregate(Complex.Zero, (sum, group) =>
-                sum + group.Weight / total * group.Direction * new Phase(0, trial).At(Phase.Position(group.Point, points))
-            );
+        Complex Sum(double trial)
+        {
+            var sum = Complex.Zero;
+            for (var i = 0; i < groups.Count; i++)
+            {
+                sum += groups[i].Weight / total * groups[i].Direction * new Phase(0, trial).At(Phase.Position(groups[i].Point, points));
+            }
+
+            return sum;
+        }
     }
+
+    /// <summary>The phase that the lines' tops show, and by how many standard errors its first order differs from this one's.</summary>
+    /// <remarks>Tops are blind to a hump. A poor shim turns them all alike, so only their first order is evidence.</remarks>
+    public static (Phase Phase, double Errors) OfTops(IReadOnlyList<LineGroup> groups, Phase phase, int points)
+    {
+        const double LeastScatter = 1.5;
+        var tops = groups
+            .Select(group => (group.Weight, Position: Phase.Position(group.Point, points), group.Direction))
+            .Select(top => (top.Weight, top.Position, Turn: double.RadiansToDegrees((top.Direction * phase.At(top.Position)).Phase)))
+            .Where(top => Math.Abs(top.Turn) < 3 * GroupDoubt)
+            .ToList();
+        if (tops.Count < 3)
+        {
+            return (phase, 0);
+        }
+
+        var total = tops.Sum(top => top.Weight);
+        var (centre, turn) = (tops.Sum(top => top.Weight * top.Position) / total, tops.Sum(top => top.Weight * top.Turn) / total);
+        var spread = tops.Sum(top => top.Weight * Math.Pow(top.Position - centre, 2));
+        var slope = tops.Sum(top => top.Weight * (top.Position - centre) * top.Turn) / spread;
+        var squares = tops.Sum(top => top.Weight * Math.Pow(top.Turn - turn - slope * (top.Position - centre), 2));
+        var error = Math.Sqrt(Math.Max(squares / (tops.Count - 2), LeastScatter * LeastScatter * tops.Max(top => top.Weight)) / spread);
+        return (new Phase(phase.Zero - turn + slope * centre, phase.First - slope), Math.Abs(slope) / error);
+    }
+
+    /// <summary>The root mean square of the angle between two phases at the lines, in degrees.</summary>
+    public static double Apart(IReadOnlyList<LineGroup> groups, Phase one, Phase other, int points) =>
+        double.RadiansToDegrees(
+            Math.Sqrt(
+                groups.Sum(group =>
+                    Phase.Position(group.Point, points) is var at ? group.Weight * Math.Pow((one.At(at) / other.At(at)).Phase, 2) : 0
+                ) / groups.Sum(group => group.Weight)
+            )
+        );
 
     /// <summary>1 where every line points straight up, and -1 where all point down.</summary>
     public static double Uprightness(IReadOnlyList<LineGroup> groups, Phase phase, int points) =>
@@ -107,7 +151,11 @@ internal static class PhaseSearch
         (real.Median() is var level && level - real.Min() < 0.017 * (real.Max() - level)) || LieAlongRealAxis(groups);
 
     private static bool LieAlongRealAxis(IReadOnlyList<LineGroup> groups) =>
-        groups.Sum(group => group.Weight * (group.Direction * group.Direction).Real)
-            >= Math.Cos(double.DegreesToRadians(2 * 20)) * groups.Sum(group => group.Weight)
-        && (groups.Count == 0 || groups.Any(group => group.Direction.Real > 0));
+        groups.Count == 0 || (Alignment(groups, default, 1).Real >= Aligned && groups.Any(group => group.Direction.Real > 0));
+
+    /// <summary>Of length 1 where the lines lie along one axis, whether up or down, and 1 itself where that is the real axis.</summary>
+    private static Complex Alignment(IReadOnlyList<LineGroup> groups, Phase phase, int points) =>
+        groups
+            .Select(group => group.Weight * Complex.Pow(group.Direction * phase.At(Phase.Position(group.Point, points)), 2))
+            .Aggregate(Complex.Add) / groups.Sum(group => group.Weight);
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.Statistics;
 using Nmr.Edge.Signals;
@@ -111,33 +110,18 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         var kept = (int)Math.Min(fid.Real.Length, (long?)options.Truncate + start ?? int.MaxValue);
         var (ppm, values) = FidTransform.Of(fid, broadening, kept, Math.Clamp(MostFilledPoints / fid.Real.Length, 1, options.ZeroFill));
 
-        // Signal at the end is smooth or periodic, and noise is neither: only signal is correlated with the point before.
-        var stretch = Math.Max(1, (kept - start) / 32);
         var window = Math.Exp(-Math.PI * broadening * (kept - start) * fid.DwellTime);
-        var (head, tail) = (Power(start), Coherent(kept - stretch));
         var usualLateness = Math.Min(1e-4 / fid.DwellTime, Math.Abs(fid.StatedLateness ?? double.PositiveInfinity));
         return new(ppm, values, fid.Megahertz, fid.Referencing, fid.Conditions)
         {
             Broadening = broadening,
             IsAliased = fid.FilterDelay == 0,
             Oversampling = (double)values.Length / Math.Max(1, kept - start),
-            Undecayed = head > 0 && tail > 0.7 * Power(kept - stretch) ? window * Math.Sqrt(tail / head) : 0,
+            Undecayed = window * FidTransform.Undecayed(fid, start, kept),
             ExpectedFirstOrder = -360 * fid.StatedLateness ?? 0,
             UsualFirstOrder = Math.Max(45, fid.FilterDelay > 0 ? 0 : 360 * usualLateness),
             StoredPhase = fid.StoredPhase,
             MostTurns = fid.FilterDelay > 0 ? 1 : DeadTime.MostPoints,
         };
-
-        double Power(int from) =>
-            TensorPrimitives.SumOfSquares(fid.Real.Span.Slice(from, stretch))
-            + TensorPrimitives.SumOfSquares(fid.Imaginary.Span.Slice(from, stretch));
-
-        double Coherent(int from) =>
-            Enumerable
-                .Range(from + 1, stretch - 1)
-                .Aggregate(Complex.Zero, (sum, n) => sum + Point(n) * Complex.Conjugate(Point(n - 1)))
-                .Magnitude;
-
-        Complex Point(int n) => new(fid.Real.Span[n], fid.Imaginary.Span[n]);
     }
 }

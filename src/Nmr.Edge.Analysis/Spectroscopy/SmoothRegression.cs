@@ -53,6 +53,7 @@ internal sealed class SmoothRegression
             if (best is null || score < best.Value.Score - 2)
             {
                 best = (score, factor, solution, residuals);
+                IsBent = stiffness < 1e4 * unit;
             }
         }
 
@@ -60,6 +61,9 @@ internal sealed class SmoothRegression
     }
 
     public double[] Coefficients { get; }
+
+    /// <summary>Whether the data called for much more than a straight line.</summary>
+    public bool IsBent { get; }
 
     /// <summary>Twice the negative log of the restricted likelihood. It compares fits with the same terms and weights.</summary>
     public double Score { get; }

@@ -145,14 +145,14 @@ public static class SpectrumAnalysis
             return null;
         }
 
+        var isTurned = (options.ZeroOrderDegrees ?? 0, options.FirstOrderDegrees ?? 0) != (0, 0);
+        raw = isTurned ? raw.WithImaginary() ?? raw : raw;
         Flag?[] found =
         [
             signal is Fid recorded && QualityGates.IsClipped(recorded) ? SpectrumFlags.Clipped : null,
             raw.Undecayed > 0.05 && options.Truncate is null ? SpectrumFlags.CutShort : null,
             !raw.IsFromFid && (options.LineBroadening is not (null or 0) || options.Truncate is not null) ? SpectrumFlags.NotAnFid : null,
-            !raw.HasImaginary && (options.ZeroOrderDegrees ?? options.FirstOrderDegrees) is not (null or 0)
-                ? SpectrumFlags.NoImaginaryPart
-                : null,
+            isTurned && !raw.HasImaginary ? SpectrumFlags.NoImaginaryPart : null,
         ];
         flags.AddRange(found.OfType<Flag>());
         return raw;

@@ -46,6 +46,11 @@ internal static class SpectrumFlags
         "A bend under a region may be a broad line or the baseline. The likelier was taken, and the uncertainty allows for the other."
     );
 
+    public static readonly Flag QuadratureImage = Flag.Warning(
+        "quadrature-image",
+        "Each line had a small mirror image about the carrier, which was taken out. Balance the receiver's channels, or cycle its phase."
+    );
+
     public static readonly Flag NoPhase = Flag.Invalid(
         "no-phase",
         "No phase turns the lines upright. Give the FID's true start with --filter-delay, or set --phase0 and --phase1."
@@ -63,7 +68,7 @@ internal static class SpectrumFlags
 
     public static readonly Flag NotAnFid = Flag.Warning("option-ignored", "Broadening and truncation need an FID, and this is a spectrum.");
 
-    public static readonly Flag NoImaginaryPart = Flag.Warning("option-ignored", "A spectrum with no imaginary part cannot be phased.");
+    public static readonly Flag NoImaginaryPart = Flag.Warning("option-ignored", "A spectrum with uneven steps and no imaginary part cannot be phased.");
 
     public static Flag NoReference(ShiftRange window) =>
         Flag.Invalid("no-reference", $"There is no peak within {window} ppm to set the axis on.");
@@ -88,6 +93,13 @@ internal static class SpectrumFlags
             "negative-area",
             $"The area of {region} ppm is negative, so the phase or the baseline is wrong. Set --phase0 and --phase1, or "
                 + "give --negative-areas allow if this experiment has lines that point down."
+        );
+
+    public static Flag OutOfPhase(Phase better) =>
+        Flag.Warning(
+            "out-of-phase",
+            "The spectrum was stored far out of phase, which widens its areas' intervals. "
+                + $"Correct it with --phase0={better.Zero:F1} --phase1={better.First:F1}."
         );
 
     public static Flag StartsLate(double points) =>

@@ -12,6 +12,9 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
     private const double Usual = 0.11,
         Farthest = 0.3;
 
+    /// <summary>In ppm: how far off the axis of an instrument without a lock may be. Hardly a sample has a singlet below this.</summary>
+    private const double Lost = 0.8;
+
     private const double Grease = 0.07;
 
     private readonly NmrConditions _conditions = spectrum.Conditions;
@@ -47,6 +50,11 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
                 .Where(peak => Math.Abs(peak.Ppm) <= Farthest * _scale && Standard(peak) is not null)
                 .OrderByDescending(peak => peak.Height),
         ];
+        if (line is not null && _conditions.IsProton() && Standard(Near(line.Ppm - Grease, 0.008)) is { } tms && tms.Height > 0.05 * line.Height)
+        {
+            line = tms;
+        }
+
         var solvent = _conditions.SolventShift();
         if (solvent is { } known)
         {
@@ -77,7 +85,13 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
                 : (null, 0, SpectrumFlags.ReferenceMissed("TMS, TSP or DSS", far.Ppm));
         }
 
-        return solvent is { } listed && Near(listed, 0.03 * _scale) is null && Near(listed, Farthest * _scale) is { } moved
+        var least = 0.01 * peaks.Select(peak => peak.Height).DefaultIfEmpty().Max();
+        if (!isInPlace && _conditions.IsProton() && Standard(peaks.LastOrDefault(peak => peak.Height > least)) is { Ppm: > -Lost and < Lost } last)
+        {
+            return (null, 0, SpectrumFlags.ReferenceMissed("TMS, TSP or DSS", last.Ppm));
+        }
+
+        return solvent is { } listed && !isInPlace && Near(listed, _conditions.IsProton() ? Lost : Farthest * _scale) is { } moved
             ? (null, 0, SpectrumFlags.ReferenceMissed("the solvent's line", moved.Ppm))
             : default;
     }

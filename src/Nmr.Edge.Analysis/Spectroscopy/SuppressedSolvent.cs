@@ -51,7 +51,10 @@ internal sealed class SuppressedSolvent
 
     public Range Core => (_centre - _radius + 1)..(_centre + _radius);
 
-    /// <summary>Null unless a strong line stands where a solvent is suppressed, and either the pulse program or its phase says that it was.</summary>
+    /// <summary>Whether the pulse program, or the line's plainly different phase, says that it was suppressed. Else it only may have been.</summary>
+    public bool IsPlain { get; private set; }
+
+    /// <summary>Null unless a strong line stands where a solvent is suppressed, and there are others.</summary>
     public static SuppressedSolvent? Find(RawSpectrum raw, SpectrumOptions options)
     {
         var (values, isNamed) = (raw.Values, raw.Conditions.SuppressesSolvent());
@@ -68,7 +71,7 @@ internal sealed class SuppressedSolvent
             (top, tallest) = (isPlace && Size(k) > Size(top) ? k : top, square > tallest ? square : tallest);
         }
 
-        if (!(Size(top) > 0.1 * Math.Sqrt(tallest)))
+        if (!(Size(top) > 0.01 * Math.Sqrt(tallest)))
         {
             return null;
         }
@@ -91,9 +94,16 @@ internal sealed class SuppressedSolvent
             return null;
         }
 
+        // A low line has wings that matter only if it is broad.
+        if (Size(top) < 0.1 * Math.Sqrt(tallest) && !IsBroad(values, top, (int)Math.Ceiling(4 * raw.PointsPerHertz)))
+        {
+            return null;
+        }
+
         var solvent = new SuppressedSolvent(raw, top, radius);
         var others = LineSurvey.Of(solvent.Without).Groups.Where(group => !solvent.Covers(group.Point)).ToList();
-        return others.Count > 0 && (isNamed || solvent.Disagrees(others, options)) ? solvent : null;
+        solvent.IsPlain = others.Count > 0 && (isNamed || solvent.Disagrees(others, options));
+        return others.Count > 0 ? solvent : null;
 
         double Size(int point) => values[point].Magnitude;
     }
@@ -123,6 +133,10 @@ internal sealed class SuppressedSolvent
 
         return phase.Apply(line);
     }
+
+    /// <summary>Whether the points near a top mostly point its way, as those of noise or of a sharp line do not.</summary>
+    private static bool IsBroad(Complex[] values, int top, int reach) =>
+        values[(top - reach)..(top + reach + 1)].Aggregate(Complex.Add).Magnitude > 0.45 * (2 * reach + 1) * values[top].Magnitude;
 
     private bool Disagrees(List<LineGroup> others, SpectrumOptions options)
     {
