@@ -92,6 +92,10 @@ internal sealed class Background
         {
             _bins.Subtract(_baseline, Real);
         }
+
+        var gain = model.Raw.WindowGain(Phase.First);
+        TensorPrimitives.Multiply(Real, gain, Real);
+        TensorPrimitives.Multiply(Imaginary, gain, Imaginary);
     }
 
     public PhaseGuess Guess { get; }
@@ -149,7 +153,7 @@ internal sealed class Background
         var (means, weights, forgiven) = _unpruned;
         var left = new SmoothRegression(_terms, _spline.Count, means, weights, straight: true, forgiven).Residuals;
         bool[] free = [.. weights.Select(weight => weight > 0)];
-        return (Spread(left, free), Spread([.. left.Select((value, bin) => value - left[Math.Max(0, bin - 1)])], free) / Math.Sqrt(2));
+        return (BinNoise.Spread(left, free), BinNoise.Spread([.. left.Select((value, bin) => value - left[Math.Max(0, bin - 1)])], free) / Math.Sqrt(2));
     }
 
     /// <summary>The broad lines that could stand in for the baseline's bends, and whether they explain the data better.</summary>
@@ -258,12 +262,12 @@ internal sealed class Background
 
         if (_fit is null)
         {
-            _binVariance = Math.Pow(Spread([.. means.Select((mean, bin) => mean - means[Math.Max(0, bin - 1)])], free), 2) / 2;
+            _binVariance = Math.Pow(BinNoise.Spread([.. means.Select((mean, bin) => mean - means[Math.Max(0, bin - 1)])], free), 2) / 2;
         }
 
         bool[] empty = _declared is null ? free : [.. free.Zip(_bins.Free(_declared), (found, declared) => found && declared)];
         Regress(means, empty.AsSpan().Count(true) >= Math.Max(FewestFreeBins, free.Length / 5) ? empty : free, lastTurn);
-        MeasureNoise(_fit!.Residuals);
+        (_binVariance, DegreesOfFreedom) = BinNoise.Measure(_fit!.Residuals, _weights, _used.AsSpan().Count(true));
         return true;
     }
 
@@ -297,7 +301,7 @@ internal sealed class Background
             var forgiven = _binVariance * trust.Where((_, bin) => _used[bin]).Sum(weight => 1 - weight);
             _fit = new SmoothRegression(_terms, _spline.Count, means, _weights, _shape == BaselineShape.Linear, forgiven);
             _unpruned = round == 0 ? (means, _weights, forgiven) : _unpruned;
-            var quiet = Quiet(_fit.Residuals, free, misfit);
+            var quiet = BinNoise.Quiet(_fit.Residuals, free, _used, misfit);
             if (round == 3 || quiet.AsSpan().SequenceEqual(_used) || quiet.AsSpan().Count(true) < FewestFreeBins)
             {
                 break;
@@ -352,71 +356,5 @@ internal sealed class Background
         }
 
         return terms;
-    }
-
-    /// <summary>The free bins, less those on a line too weak or too broad for the curvature to have shown it.</summary>
-    private bool[] Quiet(double[] residuals, bool[] free, double[] misfit)
-    {
-        bool[] quiet = [.. free];
-        foreach (var reach in (ReadOnlySpan<int>)[0, 3])
-        {
-            var sums = new double[free.Length];
-            for (var bin = 0; bin < sums.Length; bin++)
-            {
-                foreach (ref var sum in sums.AsSpan(free[bin] ? Around(bin, reach) : ..0))
-                {
-                    sum += residuals[bin];
-                }
-            }
-
-            var noise = 3.7 * Spread(sums, _used);
-            for (var bin = 0; bin < sums.Length; bin++)
-            {
-                // Near strong lines the model is never exact, and that is no hidden line. Lines point up, so a dip must be deeper to count.
-                var limit = Math.Max(noise, (2 * reach + 1) * misfit[bin]);
-                if (free[bin] && (sums[bin] > limit || sums[bin] < -2 * limit))
-                {
-                    quiet.AsSpan(Around(bin, reach + 1)).Clear();
-                }
-            }
-        }
-
-        return quiet;
-    }
-
-    private Range Around(int bin, int reach) => Math.Max(0, bin - reach)..Math.Min(_bins.Count, bin + reach + 1);
-
-    /// <summary>The long-run variance: neighbouring bins' covariances count too, as they do in an area.</summary>
-    private void MeasureNoise(double[] residuals)
-    {
-        var rows = _weights.Sum();
-        double[] inside = [.. residuals.Select((residual, bin) => Math.Sqrt(_weights[bin]) * residual)];
-        var squares = TensorPrimitives.SumOfSquares<double>(inside);
-        var (sum, lag) = (squares, 1);
-        for (; lag < Math.Min(12, inside.Length); lag++)
-        {
-            var product = TensorPrimitives.Dot<double>(inside.AsSpan(lag), inside.AsSpan(..^lag));
-            sum += 2 * Math.Max(0, product);
-            if (product < 0.05 * squares)
-            {
-                break;
-            }
-        }
-
-        _binVariance = sum / rows * _used.AsSpan().Count(true) / (_used.AsSpan().Count(true) - 4);
-        DegreesOfFreedom = Math.Max(3, rows * rows / TensorPrimitives.SumOfSquares<double>(_weights) / (2.0 * lag + 1));
-    }
-
-    /// <summary>A standard deviation about zero that outliers do not move.</summary>
-    private static double Spread(double[] values, bool[] used)
-    {
-        var sizes = new double[used.AsSpan().Count(true)];
-        for (int i = 0, k = 0; k < sizes.Length; i++)
-        {
-            sizes[k] = Math.Abs(values[i]);
-            k += used[i] ? 1 : 0;
-        }
-
-        return ArrayStatistics.MedianInplace(sizes) / 0.6745;
     }
 }

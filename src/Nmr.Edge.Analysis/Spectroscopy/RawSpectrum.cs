@@ -57,6 +57,10 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         }
     }
 
+    /// <summary>A first-order phase moves the signal's start. This factor makes the window 1 there again, so that areas keep their size.</summary>
+    public double WindowGain(double firstOrderDegrees) =>
+        Math.Exp(Math.Clamp(Math.PI * (Broadening ?? 0) * PointsPerHertz / Ppm.Length * firstOrderDegrees / 360, -1, 1));
+
     /// <summary>With the imaginary part that the real one implies, where it has none. Null where its steps are too uneven for that.</summary>
     public RawSpectrum? WithImaginary()
     {

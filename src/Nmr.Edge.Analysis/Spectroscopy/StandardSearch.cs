@@ -91,7 +91,7 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
             return (null, 0, SpectrumFlags.ReferenceMissed("TMS, TSP or DSS", last.Ppm));
         }
 
-        return solvent is { } listed && !isInPlace && Near(listed, _conditions.IsProton() ? Lost : Farthest * _scale) is { } moved
+        return solvent is { } listed && Near(listed, 0.03 * _scale) is null && Near(listed, _conditions.IsProton() ? Lost : Farthest * _scale) is { } moved
             ? (null, 0, SpectrumFlags.ReferenceMissed("the solvent's line", moved.Ppm))
             : default;
     }
