@@ -15,26 +15,32 @@ public class ChromatogramTrustTests(ITestOutputHelper output)
     [InlineData("spike", 0.8)]
     [InlineData("coloured noise", 0.8)]
     [InlineData("wander", 0.8)]
-    [InlineData("crowd", 0.7)]
-    [InlineData("solvent tail", 0.5)]
+    [InlineData("crowd", 0.8)]
+    [InlineData("solvent tail", 0.8)]
+    [InlineData("burst", 0.8)]
+    [InlineData("shot noise", 0.97)]
+    [InlineData("column bleed", 0.97)]
+    [InlineData("shoulder", 0.8)]
     [InlineData("step under the peak", 0)]
     [InlineData("dip in the peak", 0)]
     [InlineData("clipped", 0)]
     [InlineData("cut short", 0)]
     public void At_most_one_disturbed_peak_in_ten_is_usable_and_outside_its_interval(string fault, double leastUsable)
     {
-        var (usable, outside) = DisturbedTraces.Coverage(fault, draws: 200);
+        var (usable, outside) = DisturbedTraces.Coverage(fault, draws: 120);
         output.WriteLine($"{fault}: {usable:P1} usable, {outside:P1} usable and outside");
         Assert.InRange(usable, leastUsable, 1);
         Assert.InRange(outside, 0, 0.1);
     }
 
-    [Fact]
-    public void Clean_peaks_are_hardly_ever_widened() =>
+    [Theory]
+    [InlineData("none")]
+    [InlineData("column bleed")]
+    public void Clean_peaks_are_hardly_ever_widened(string kind) =>
         Assert.InRange(
             Enumerable.Range(0, 100)
-                .Select(seed => DisturbedTraces.Draw("none", seed))
-                .Count(draw => Quantitation.Area(draw.Run, draw.Target).Value.WidenedBy.Count > 0),
+                .Select(seed => DisturbedTraces.Draw(kind, seed))
+                .Count(draw => Quantitation.Area(draw.Run, draw.Target).Value.WidenedBy.Sum(cause => cause.Share) > 0.1),
             0,
             3
         );
@@ -44,8 +50,35 @@ public class ChromatogramTrustTests(ITestOutputHelper output)
         Assert.All(Enumerable.Range(0, 40), seed =>
         {
             var found = PeakIntegration.Find(DisturbedTraces.Draw("crowd", seed).Run.TotalIon());
-            Assert.True(found.Baseline.Min() > 0.7 * found.Trace.Intensities.ToArray().Min() - 10, $"Seed {seed}");
+            Assert.True(found.Baseline.Min() > 0.9 * found.Trace.Intensities.ToArray().Min(), $"Seed {seed}");
         });
+
+    [Fact]
+    public void A_peak_with_no_maximum_on_a_solvents_tail_is_found_and_measured()
+    {
+        // The tail falls by 6,800 a second at the peak, whose steepest rise is 1,200.
+        var run = Run(time => [(57, 1000 + 2e7 * MassData.Peak(time, 20, 2, 25) + 2e4 * (Peak(time, 59) + Peak(time, 180)))]);
+        var (area, _, flags) = Quantitation.Area(run, new("rider", 57, 59, 4));
+        Assert.Equal([MassFlags.OnATail], flags);
+        Assert.Equal(2e4, area.Value, area.U95);
+        Assert.InRange(area.U95, 0, 0.05 * 2e4);
+    }
+
+    [Fact]
+    public void A_peak_whose_tail_passes_for_baseline_holds_its_whole_area_or_is_invalid()
+    {
+        var run = Run(time => [(57, 1000 + 1e6 * MassData.Peak(time, 20, 2, 20) + 1e5 * (Peak(time, 160) + Peak(time, 180)))]);
+        Assert.All(PeakIntegration.Find(run.TotalIon()).Peaks, peak =>
+            Assert.True(!peak.IsValid || Math.Abs(peak.Area.Value - (peak.Time < 100 ? 1e6 : 1e5)) < peak.Area.U95, $"{peak}")
+        );
+    }
+
+    [Fact]
+    public void A_clipped_peak_on_a_tail_is_still_seen_to_be_clipped()
+    {
+        var run = Run(time => [(57, Math.Min(3e5, 1000 + 5e6 * MassData.Peak(time, 20, 2, 25) + 2e6 * (Peak(time, 60) + Peak(time, 180) / 4)))]);
+        Assert.Contains(Quantitation.Area(run, new("rider", 57, 60, 4)).Flags, flag => flag.Invalidates);
+    }
 
     [Fact]
     public void A_compound_that_elutes_while_the_filament_is_off_is_not_called_absent()

@@ -31,6 +31,7 @@ internal static class DisturbedTraces
         var random = new Random(seed);
         var (sigma, centre, height, level, slope) =
             (Between(1.8, 5), Between(400, 500), Decades(fault == "clipped" ? 300 : 30, 3000), Decades(100, 3000), Between(-0.05, 0.1));
+        sigma *= fault == "shot noise" ? 0.5 : 1;
         var (tail, side) = (seed % 2 == 0 ? 0 : Between(0.3, 1.2) * sigma, random.Next(2) * 2 - 1);
         var area = height * sigma * Math.Sqrt(2 * Math.PI);
         var own = Peak(centre, sigma, tail, area);
@@ -70,6 +71,20 @@ internal static class DisturbedTraces
             case "spike":
                 values[(int)on] += size;
                 break;
+            case "burst":
+                Change((i, value) => value + (i - (int)near is >= 0 and var place && place < 2 + seed % 2 ? size : 0));
+                break;
+            case "shot noise":
+                var even = Decades(1, 30);
+                noise = [.. noise.Select((deviate, i) => deviate * Math.Sqrt(1 + (values[i] - level - slope * i) / even))];
+                break;
+            case "column bleed":
+                var (rise, halfway, ramp) = (height * Decades(0.3, 10), Between(450, 900), Between(15, 40) * sigma);
+                Change((i, value) => value + rise / (1 + Math.Exp((halfway - i) / ramp)));
+                break;
+            case "shoulder":
+                Add(Peak(centre + side * Between(3, 4) * (sigma + tail / 3), sigma, tail, area * Between(0.2, 0.7)));
+                break;
             case "clipped":
                 ceiling = values[apex] - Between(0.05, 0.8) * own[apex];
                 break;
@@ -108,7 +123,7 @@ internal static class DisturbedTraces
 
         var trace =
             new Chromatogram(kept.Select(i => (double)i).ToArray(), kept.Select(i => Math.Min(ceiling, values[i]) + noise[i]).ToArray());
-        return (new MassRun([]) { Chromatograms = [trace] }, new TargetCompound("target", null, apex, 2.5 * sigma), area);
+        return (new MassRun([]) { Chromatograms = [trace] }, new TargetCompound("target", null, apex, (fault == "shoulder" ? 1 : 2.5) * sigma), area);
 
         double Between(double least, double most) => least + random.NextDouble() * (most - least);
 

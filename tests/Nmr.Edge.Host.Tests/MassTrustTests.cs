@@ -57,9 +57,7 @@ public sealed class MassTrustTests : IDisposable
             Assert.Equal(known.Area is not null, peak.At("valid").GetBoolean());
             if (known.Area is { } area)
             {
-                // A crowded start hides its baseline, so there the interval must hold the truth but need not be narrow.
-                var widest = known.File == "baseline-below-zero.csv" ? 0.5 : 0.3;
-                Holds(area, peak.Number("area"), peak.Number("area_u95") + 0.005 * area, widest);
+                Holds(area, peak.Number("area"), peak.Number("area_u95") + 0.005 * area, widest: 0.3);
             }
         });
     }

@@ -99,10 +99,20 @@ public class RealMassFileTests
 
     [Theory]
     [InlineData("HP/CENTSCNH.CDF")]
+    [InlineData("HP/CENTSIDH.CDF")]
+    [InlineData("FISONS_A/CENTSCNL.CDF")]
     [InlineData("FISONS_A/CENTSIDH.CDF")]
+    [InlineData("PE_SCIEX/CENTSIDL.CDF")]
     public void Every_peak_of_a_sound_run_is_valid(string name) =>
         Assert.All(PeakIntegration.Find(Read($"andi-roundrobin/{name}").TotalIon()).Peaks, peak =>
             Assert.DoesNotContain(peak.Flags, flag => flag.Invalidates)
+        );
+
+    [Fact]
+    public void Only_the_two_Finnigan_peaks_that_reach_the_converters_ceiling_are_invalid() =>
+        Assert.Equal(
+            [true, true, false, false, true],
+            PeakIntegration.Find(Read("andi-roundrobin/FINNIGAN/CENTSCNH.CDF").TotalIon()).Peaks.Select(peak => peak.IsValid)
         );
 
     [Fact]

@@ -40,6 +40,11 @@ internal static class MassFlags
         "There is signal in the compound's window, but no apex. Check its time."
     );
 
+    public static readonly Flag OnATail = Flag.Warning(
+        "on-a-tail",
+        "The peak rides on a long tail, such as a solvent's, which was fitted and taken away."
+    );
+
     public static readonly Flag SplitByDrop = Flag.Warning(
         "split-by-drop",
         "No peak shape fitted the fused peaks, so they were split at the valley."

@@ -16,18 +16,23 @@ internal sealed class BaselineDoubts
     private readonly PeakOutlines _found;
     private readonly int _first,
         _last;
+    private readonly double _noise;
 
     /// <summary>At each point of the group, how far off the baseline may be.</summary>
     private readonly double[] _unseen;
-    private readonly double _uneven;
+
+    /// <summary>The points in and beside the group at which the baseline clearly misses the trace.</summary>
+    private readonly List<int> _misses;
 
     /// <param name="isBaseline">For each point of the trace, whether it lies between the peaks.</param>
-    public BaselineDoubts(PreparedTrace trace, PeakOutlines found, bool[] isBaseline, int first, int last)
+    /// <param name="raised">For each point, how far valleys have raised the baseline.</param>
+    public BaselineDoubts(PreparedTrace trace, PeakOutlines found, bool[] isBaseline, double[] raised, int first, int last)
     {
         (_trace, _found, _first, _last) = (trace, found, first, last);
         _unseen = found.Lifted[first..(last + 1)];
         var (before, after) = (Side(first, -1), Side(last, 1));
-        var noise = trace.SmoothNoiseNear((first + last) / 2);
+        var noise = _noise = trace.SmoothNoiseNear((first + last) / 2);
+        Raise(i => 1.3 * raised[i] - 0.7 * noise);
 
         // With an end of the trace on one side, the baseline may as well go on level from the other.
         var (openStart, openEnd) = (first < trace.Width / 2, trace.Count - 1 - last < trace.Width / 2);
@@ -38,15 +43,19 @@ internal sealed class BaselineDoubts
             Raise(i => Math.Abs(found.Baseline[i] - level) - 2 * noise);
         }
 
-        // A step that the peaks hide may lie anywhere under them.
-        if (HiddenStep(before, after) is > 0 and var step)
+        // A step may lie anywhere that the peaks or the noise can hide it.
+        if (HiddenStep(before, after) is > 0 and var step && !IsOneCurve(isBaseline))
         {
-            Raise(_ => 0.55 * step);
+            var hiding = Enumerable.Range(first, last - first + 1).Where(i => step < 8 * noise || found.Net[i] > 0.2 * step);
+            var reach = hiding.Select(i => Math.Abs(i - (first + last) / 2.0)).DefaultIfEmpty(last - first).Max();
+            Raise(_ => Math.Min(0.55, 1.3 * reach / (last - first)) * step);
         }
 
-        var misfit = before.Concat(after).Where(i => Math.Max(first - i, i - last) <= 2 * trace.Width).Select(i => Math.Abs(found.Net[i]));
-        var under = -TensorPrimitives.Min<double>(found.Net.AsSpan(first..(last + 1)));
-        _uneven = misfit.Append(under).Max() is var worst && worst > 4 * noise ? worst : 0;
+        _misses =
+        [
+            .. before.Concat(after).Where(i => Math.Max(first - i, i - last) <= 2 * trace.Width && Math.Abs(found.Net[i]) > 4 * noise),
+            .. Enumerable.Range(first, last - first + 1).Where(i => found.Net[i] < -4 * noise),
+        ];
 
         List<int> Side(int from, int step) =>
             [
@@ -61,10 +70,17 @@ internal sealed class BaselineDoubts
     public Doubt[] Between(int start, int end)
     {
         var interval = (_trace.Times[end] - _trace.Times[start]) / Math.Max(1, end - start);
+
+        // A miss says little of the baseline many peaks away.
+        var worst = _misses
+            .Select(i => (Size: Math.Abs(_found.Net[i]) - 2 * _noise, Away: Math.Max(0, Math.Max(start - i, i - end)) / _trace.Width))
+            .Select(miss => 0.7 * miss.Size / (1 + miss.Away * miss.Away / 16))
+            .DefaultIfEmpty()
+            .Max();
         return
         [
             new(Unseen, interval * TensorPrimitives.Sum<double>(_unseen.AsSpan((start - _first)..(end - _first + 1)))),
-            new(Uneven, interval * (end - start) * _uneven),
+            new(Uneven, interval * (end - start) * worst),
         ];
     }
 
@@ -74,6 +90,30 @@ internal sealed class BaselineDoubts
         {
             _unseen[i - _first] = Math.Max(_unseen[i - _first], doubt(i));
         }
+    }
+
+    /// <summary>Whether one smooth drift fits the baseline far to both sides, and fits no better with a step.</summary>
+    private bool IsOneCurve(bool[] isBaseline)
+    {
+        const int degree = 5;
+        var (middle, reach) = ((_first + _last) / 2, (int)(1.5 * (_last - _first) + 4 * _found.Stiffness));
+        var points = Enumerable.Range(middle - reach, 2 * reach + 1).Where(i => i >= 0 && i < _trace.Count && isBaseline[i]).ToList();
+        if (Math.Min(points.Count(i => i < middle), points.Count(i => i > middle)) < 2 * _found.Stiffness)
+        {
+            return false;
+        }
+
+        var basis = new OrthogonalBasis(points.Count);
+        for (var power = 0; power <= degree; power++)
+        {
+            basis.Add([.. points.Select(i => Math.Pow((double)(i - middle) / reach, power))]);
+        }
+
+        var left = basis.Outside([.. points.Select(i => _trace.Values[i])]);
+        basis.Add([.. points.Select(i => i > middle ? 1.0 : 0)]);
+        var scatter = Math.Sqrt(TensorPrimitives.SumOfSquares<double>(basis.Outside(left)) / (points.Count - basis.Count));
+        return Math.Abs(TensorPrimitives.Dot(basis.Direction(degree + 1), left)) < 3 * scatter
+            && scatter < 2 * _trace.Noise.Near(middle, reach / 2.0);
     }
 
     /// <summary>
@@ -88,7 +128,7 @@ internal sealed class BaselineDoubts
 
         var (left, right) = (Line(before), Line(after));
         var step = Math.Abs(right.Level - left.Level);
-        var noise = _trace.SmoothNoiseNear((_first + _last) / 2) / TensorPrimitives.Norm<double>(_trace.Kernel);
+        var noise = _noise / TensorPrimitives.Norm<double>(_trace.Kernel);
         return step > 3.5 * noise * Math.Sqrt(left.Variance + right.Variance) && FeetDiffer() ? Math.Min(step, Rise()) : 0;
 
         // The slope of a tail that has died away before the group shows no step, if the trace is level at both of the group's feet.

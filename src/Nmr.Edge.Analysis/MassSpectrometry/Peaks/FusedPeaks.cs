@@ -54,17 +54,32 @@ internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadO
     {
         if (fitShapes && _tallest > 0 && _last - _first > 3 * cluster.Count + 2)
         {
-            var shoulders = WithShoulders();
-            var plain = cluster.Count > 1 || shoulders is not null ? Fit(cluster) : null;
-            if (
-                shoulders is not null
-                && Fit(shoulders) is var finer
-                && finer.Rss < plain?.Rss / 3
-                && Misfit(finer) < Math.Max(0.01 * _tallest, 2 * TopNoise())
-                && Shares(shoulders, finer) is { } withShoulders
-            )
+            var plain = cluster.Count > 1 ? Fit(cluster) : null;
+            if (WithShoulders(7, 6) is { } shoulders && Fit(shoulders) is var finer)
             {
-                return withShoulders;
+                plain ??= Fit(cluster);
+                if (
+                    finer.Rss < plain.Rss / 3
+                    && Misfit(finer) < Math.Max(0.01 * _tallest, 2 * TopNoise())
+                    && Shares(shoulders, finer) is { } withShoulders
+                )
+                {
+                    return withShoulders;
+                }
+            }
+
+            // A bend that is near the noise counts only if it takes the misfit from far above the noise down to it.
+            if (WithShoulders(5, 3) is { } faint && Fit(faint) is var closer)
+            {
+                plain ??= Fit(cluster);
+                if (
+                    (plain.Rss / closer.Rss - 1) * (_last - _first - 2 * faint.Count) > 30 * (faint.Count - cluster.Count)
+                    && Misfit(closer) < 1.2 * TopNoise()
+                    && Shares(faint, closer) is { } withFaint
+                )
+                {
+                    return withFaint;
+                }
             }
 
             if (
@@ -105,16 +120,18 @@ internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadO
     private double TopNoise() => cluster.Max(outline => trace.Noise.Within(outline.Apex - (int)_width, outline.Apex + (int)_width, _width));
 
     /// <summary>A peak with no valley before it still bends the flank. Null if there are no more bends than maxima.</summary>
-    private List<Outline>? WithShoulders()
+    /// <param name="fineness">How many times narrower than a peak the smoothing is.</param>
+    /// <param name="deviations">How far a bend must stand out of its noise.</param>
+    private List<Outline>? WithShoulders(double fineness, double deviations)
     {
         if (_width < 5 || trace.IsClipped(_first, _last, _width))
         {
             return null;
         }
 
-        var kernel = TraceFilters.Kernel(Math.Min(_width, trace.Width) / 7);
+        var kernel = TraceFilters.Kernel(Math.Min(_width, trace.Width) / fineness);
         var bends = Bends(TraceFilters.Smooth([.. Points().Select(i => trace.Values[i] - found.Baseline[i])], kernel));
-        var least = Math.Max(0.02 * bends.Max(), 6 * TopNoise() * TensorPrimitives.Norm<double>(Bends([0, 0, .. kernel, 0, 0])));
+        var least = Math.Max(0.02 * bends.Max(), deviations * TopNoise() * TensorPrimitives.Norm<double>(Bends([0, 0, .. kernel, 0, 0])));
         var prominences = Maxima.Prominences(bends);
         List<int> places =
         [

@@ -37,18 +37,21 @@ public static class PeakIntegration
                     first == 0 ? MassFlags.PeakCutOff : MassFlags.BaselineBreak,
                     first + count == whole.Count ? MassFlags.PeakCutOff : MassFlags.BaselineBreak
                 );
-                var found = new StretchPeaks(
-                    count == whole.Count ? whole : new(whole, stretch, like),
-                    options,
-                    saturation,
-                    cuts,
-                    chromatogram.Unit
-                );
+                var part = count == whole.Count ? whole : new(whole, stretch, like);
+                var found = Search(part);
+                var own = found.Measure().ToList();
+                if (options is { Baseline: BaselineKind.Curve, FitShapes: true })
+                {
+                    Riders.Remeasure(part, own, found.Baseline, Search);
+                }
+
                 var isDip = IsDip(whole, stretch, stretches, like.Width);
-                var own = found.Measure().Select(each => isDip ? each with { Peak = InDip(each.Peak) } : each).ToList();
+                own = own.ConvertAll(each => isDip ? each with { Peak = InDip(each.Peak) } : each);
                 found.Baseline.CopyTo(baseline, first);
                 peaks.AddRange(own);
                 seen.AddRange(isDip || (own.Count == 0 && IsDark(whole, stretch, stretches)) ? [] : [stretch]);
+
+                StretchPeaks Search(PreparedTrace trace) => new(trace, options, saturation, cuts, chromatogram.Unit);
             }
         }
 

@@ -49,6 +49,68 @@ internal sealed class PeakOutlines
 
     private double WidestPeak => _trace.WidestPeak;
 
+    /// <summary>The standard uncertainty that the noise gives to the baseline's level, where it bridges so many points.</summary>
+    public double LevelNoise(int index, int bridged) =>
+        _trace.SmoothNoiseNear(index)
+        / TensorPrimitives.Norm<double>(_trace.Kernel)
+        * Math.Sqrt((1 + Math.Min(4, Math.Pow(bridged / Stiffness / 6, 2))) / (2 * Stiffness));
+
+    /// <summary>Under a bridge the baseline's bend is inferred and not seen, so a part of its sag is in doubt.</summary>
+    public double BendDoubt(int first, int last)
+    {
+        var sag = 0.0;
+        for (var i = first + 1; i < last; i += 1 + (last - first + 1) / 64)
+        {
+            sag = Math.Max(sag, Math.Abs(Baseline[i] - double.Lerp(Baseline[first], Baseline[last], (double)(i - first) / (last - first))));
+        }
+
+        return 0.15 * sag;
+    }
+
+    /// <summary>At each point, how far the valleys of a row of peaks have raised the baseline. They may be the peaks' tails.</summary>
+    /// <param name="isBaseline">For each point, whether it lies between the peaks.</param>
+    public double[] RaisedByValleys(bool[] isBaseline)
+    {
+        var (weights, raised) = (new double[isBaseline.Length], new double[isBaseline.Length]);
+        foreach (var (first, last) in Runs(i => isBaseline[i]))
+        {
+            weights.AsSpan(first..(last + 1)).Fill(last - first > 2 * _trace.Width || first == 0 || last == weights.Length - 1 ? 1 : 0);
+        }
+
+        double[]? curve = null;
+        foreach (var (first, last) in Runs(i => weights[i] == 0))
+        {
+            if (first > 0 && last < weights.Length - 1 && Outlines.Count(outline => outline.Apex >= first && outline.Apex <= last) > 2)
+            {
+                curve ??= TraceFilters.Spline(_trace.Values, weights, Stiffness);
+                for (var i = first; i <= last; i++)
+                {
+                    // The curve may swing over a long bridge, so it counts no lower than the bridge's ends.
+                    var chord = double.Lerp(Baseline[first], Baseline[last], (double)(i - first) / (last - first));
+                    raised[i] = Math.Max(0, Baseline[i] - Math.Max(Math.Min(curve[i], chord), Math.Min(Baseline[first], Baseline[last])));
+                }
+            }
+        }
+
+        return raised;
+    }
+
+    private IEnumerable<(int First, int Last)> Runs(Func<int, bool> holds)
+    {
+        for (int first = 0, i = 0; i <= _trace.Count; i++)
+        {
+            if (i == _trace.Count || !holds(i))
+            {
+                if (i > first)
+                {
+                    yield return (first, i - 1);
+                }
+
+                first = i + 1;
+            }
+        }
+    }
+
     /// <summary>The points that a peak's surroundings take in.</summary>
     private (int First, int Last) Around(int apex) =>
         (Math.Max(0, apex - (int)(1.5 * WidestPeak)), Math.Min(_trace.Count - 1, apex + (int)(1.5 * WidestPeak)));
@@ -256,7 +318,7 @@ internal sealed class PeakOutlines
                 // A drift may have its lowest point under the peaks, but not by much of their height or of its own level.
                 var floor = TensorPrimitives.Min<double>(smooth.AsSpan(bridge));
                 var height = TraceNoise.Quantile(smooth.AsSpan(bridge), 0.5) - floor;
-                var allowed = 4 * _trace.SmoothNoise + Math.Min(0.1 * height, floor >= 0 ? 0.25 * floor : double.MaxValue);
+                var allowed = 4 * _trace.SmoothNoise + Math.Min(0.1 * height, floor >= 0 ? 0.1 * floor : double.MaxValue);
                 if (TensorPrimitives.Min<double>(curve.AsSpan(bridge)) < floor - allowed)
                 {
                     var hull = TraceFilters.LowerHull(smooth.AsSpan(bridge));

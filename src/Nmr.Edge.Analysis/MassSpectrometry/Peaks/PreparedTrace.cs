@@ -16,25 +16,42 @@ internal sealed class PreparedTrace
     public PreparedTrace(Chromatogram trace, double? seconds)
     {
         (Times, Values, Mended) = (trace.Times.ToArray(), trace.Intensities.ToArray(), new double[trace.Count]);
+        Recorded = Values;
         TraceRepairs.BridgeLostScans(Values, Mended);
         Noise = new TraceNoise(Values);
-        (Width, Widest) = seconds * (Count - 1) / (Times[^1] - Times[0]) is { } given
-            ? (Math.Clamp(given, 1, Count), Math.Clamp(given, 1, Count))
-            : MeasureWidths();
-        double[] measured = [.. Values];
+
+        // Bursts would pass for the peaks, so the width is first measured without them. If peaks are that narrow, they were peaks.
+        double[] measured = [.. Values],
+            doubts = [.. Mended];
+        var hasBursts = TraceRepairs.RemoveBursts(Values, Mended, Noise);
+        (Width, Widest) = Widths();
+        if (hasBursts && Width <= TraceRepairs.WidestBurst)
+        {
+            measured.CopyTo(Values, 0);
+            doubts.CopyTo(Mended, 0);
+            (Width, Widest) = Widths();
+        }
+
         TraceRepairs.RemoveSpikes(Values, Mended, Noise, Width);
         TraceRepairs.BridgeDropouts(Values, Mended, Noise, Width);
         Noise = measured.SequenceEqual(Values) ? Noise : new TraceNoise(Values, Noise.Overall);
         Kernel = TraceFilters.Kernel(Width / 8);
         Smooth = TraceFilters.Smooth(Values, Kernel);
         _smoothingGain = SmoothingGain() ?? TensorPrimitives.Norm<double>(Kernel);
+
+        (double, double) Widths() =>
+            seconds * (Count - 1) / (Times[^1] - Times[0]) is { } given
+                ? (Math.Clamp(given, 1, Count), Math.Clamp(given, 1, Count))
+                : MeasureWidths();
     }
 
     /// <summary>A part of a trace, with its own noise if it is long enough to show it.</summary>
     /// <param name="like">A trace whose peaks are as wide.</param>
-    public PreparedTrace(PreparedTrace whole, Range part, PreparedTrace like)
+    /// <param name="tail">A curve to take away from the part.</param>
+    public PreparedTrace(PreparedTrace whole, Range part, PreparedTrace like, double[]? tail = null)
     {
-        (Times, Values, Mended) = (whole.Times[part], whole.Values[part], whole.Mended[part]);
+        (Times, Recorded, Mended) = (whole.Times[part], whole.Values[part], whole.Mended[part]);
+        Values = tail is null ? Recorded : TraceFilters.Minus(Recorded, tail);
         (Width, Widest, Kernel) = (like.Width, like.Widest, like.Kernel);
         Noise = new TraceNoise(Values, (Count < LeastForNoise ? 1 : 0.3) * like.Noise.Overall);
         Smooth = TraceFilters.Smooth(Values, Kernel);
@@ -44,6 +61,9 @@ internal sealed class PreparedTrace
     public double[] Times { get; }
 
     public double[] Values { get; }
+
+    /// <summary>The values before any tail was taken away. It is these that a detector clips.</summary>
+    public double[] Recorded { get; }
 
     /// <summary>How far off each value may be because it was lost and has been filled in.</summary>
     public double[] Mended { get; }
@@ -71,7 +91,7 @@ internal sealed class PreparedTrace
 
     /// <summary>Whether several points between two share the highest value, as when the detector saturates.</summary>
     public bool IsClipped(int first, int last, double width) =>
-        Values.AsSpan(first..(last + 1)) is var part && part.Count(TensorPrimitives.Max<double>(part)) >= Math.Max(3, width / 8);
+        Recorded.AsSpan(first..(last + 1)) is var part && part.Count(TensorPrimitives.Max<double>(part)) >= Math.Max(3, width / 8);
 
     private double? SmoothingGain()
     {
@@ -84,7 +104,7 @@ internal sealed class PreparedTrace
     /// <summary>From the most prominent maxima. Peaks lost in the noise of single points are looked for under more smoothing.</summary>
     private (double Typical, double Widest) MeasureWidths()
     {
-        List<(double Width, double Prominence)> found = [];
+        List<(double Width, double Prominence, double Weight)> found = [];
         foreach (var sigma in (double[])[0, 1.5, 4, 12, 36])
         {
             var kernel = TraceFilters.Kernel(sigma);
@@ -100,7 +120,8 @@ internal sealed class PreparedTrace
                 .Select(i =>
                     (
                         Width: OwnWidth(smooth, i, prominences[i], prominences[i] > 5 * threshold * Noise.Near(i, 0)),
-                        Prominence: prominences[i]
+                        Prominence: prominences[i],
+                        Weight: Math.Sqrt(prominences[i]) * (HasLongTail(smooth, i, prominences[i]) ? 1e-3 : 1)
                     )
                 )
                 .ToList();
@@ -118,8 +139,8 @@ internal sealed class PreparedTrace
         }
 
         found.Sort();
-        var lighter = found.Sum(peak => Math.Sqrt(peak.Prominence)) * 0.4;
-        var typical = found.Count == 0 ? 4 : found.Find(peak => (lighter -= Math.Sqrt(peak.Prominence)) <= 0).Width;
+        var lighter = found.Sum(peak => peak.Weight) * 0.4;
+        var typical = found.Count == 0 ? 4 : found.Find(peak => (lighter -= peak.Weight) <= 0).Width;
         return (
             Math.Max(1, typical),
             Math.Max(
@@ -128,6 +149,11 @@ internal sealed class PreparedTrace
             )
         );
     }
+
+    /// <summary>A solvent's peak is the tallest by far, and says little of the others' width.</summary>
+    private bool HasLongTail(double[] smooth, int apex, double prominence) =>
+        smooth[apex] - prominence / 2 is var level
+        && Maxima.Crossing(smooth, apex, Count - 1, level) - apex > 3 * (apex - Maxima.Crossing(smooth, apex, 0, level));
 
     /// <summary>A fused neighbour widens one side, so the other is trusted more, and so is the top of a peak that is clear of the noise.</summary>
     private double OwnWidth(double[] smooth, int apex, double prominence, bool isClear)

@@ -55,7 +55,7 @@ internal sealed class Saturation
     /// <param name="height">Above the baseline.</param>
     public Flag? Of(PreparedTrace trace, Outline peak, (int Start, int End) group, double height, double noise)
     {
-        var part = trace.Values[group.Start..(group.End + 1)];
+        var part = trace.Recorded[group.Start..(group.End + 1)];
         var own = (peak.Start - group.Start)..(peak.End - group.Start + 1);
         if ((height > 100 * noise && trace.IsClipped(peak.Start, peak.End, peak.Width)) || IsLevelTop(part, own, _highest, noise))
         {

@@ -18,7 +18,8 @@ internal sealed class StretchPeaks(
 
     public double[] Baseline => _found.Baseline;
 
-    public IEnumerable<(ChromatographicPeak Peak, PeakRegion Region)> Measure()
+    /// <param name="until">The groups that start after this time are left out.</param>
+    public IEnumerable<(ChromatographicPeak Peak, PeakRegion Region)> Measure(double until = double.MaxValue)
     {
         var isBaseline = new bool[trace.Count];
         Array.Fill(isBaseline, true);
@@ -27,11 +28,19 @@ internal sealed class StretchPeaks(
             isBaseline.AsSpan(outline.Start..(outline.End + 1)).Clear();
         }
 
+        var groups = Groups();
+        if (groups.Count == 0 || trace.Times[groups[0][0].Start] > until)
+        {
+            yield break;
+        }
+
         var blanks = new BlankAreas(trace, _found, isBaseline);
-        foreach (var group in Groups())
+        var raised = _found.RaisedByValleys(isBaseline);
+        var shot = ShotNoise.Of(trace, _found, groups.Where(group => group.Count == 1).Select(group => group[0]));
+        foreach (var group in groups.TakeWhile(group => trace.Times[group[0].Start] <= until))
         {
             var span = (group[0].Start, group[^1].End);
-            var doubts = new BaselineDoubts(trace, _found, isBaseline, span.Start, span.End);
+            var doubts = new BaselineDoubts(trace, _found, isBaseline, raised, span.Start, span.End);
             var parts = options.Baseline switch
             {
                 BaselineKind.Valley => DrawnBaselines.ValleyToValley(trace, _found, group),
@@ -41,7 +50,7 @@ internal sealed class StretchPeaks(
             };
             foreach (var part in parts)
             {
-                var (peak, region) = Measure(part, group, doubts, blanks);
+                var (peak, region) = Measure(part, group, doubts, blanks, shot);
                 if (
                     peak.Height > options.MinimumHeight
                     && peak.Area.Value > options.MinimumArea
@@ -52,18 +61,6 @@ internal sealed class StretchPeaks(
                 }
             }
         }
-    }
-
-    /// <summary>The furthest that a curve strays from the line between its ends.</summary>
-    private static double Sag(ReadOnlySpan<double> curve)
-    {
-        var sag = 0.0;
-        for (var i = 1; i < curve.Length - 1; i += 1 + curve.Length / 64)
-        {
-            sag = Math.Max(sag, Math.Abs(curve[i] - double.Lerp(curve[0], curve[^1], i / (curve.Length - 1.0))));
-        }
-
-        return sag;
     }
 
     private List<List<Outline>> Groups()
@@ -82,7 +79,7 @@ internal sealed class StretchPeaks(
         return groups;
     }
 
-    private (ChromatographicPeak, PeakRegion) Measure(PeakPart part, List<Outline> group, BaselineDoubts baseline, BlankAreas blanks)
+    private (ChromatographicPeak, PeakRegion) Measure(PeakPart part, List<Outline> group, BaselineDoubts baseline, BlankAreas blanks, double shot)
     {
         var (outline, first, own, count, times) = (part.Outline, part.First, part.Own, part.Own.Length, trace.Times);
         var (start, end, span) = (outline.Start - first, outline.End - first, (group[0].Start, group[^1].End));
@@ -100,18 +97,12 @@ internal sealed class StretchPeaks(
         // The baseline's error is shared by all the peak's points, and grows with the gap that it bridges.
         var (points, interval) = (end - start + 1.0, (times[outline.End] - times[outline.Start]) / Math.Max(1, end - start));
         var (beside, under) = (trace.Noise.Near(outline.Apex, trace.Width), trace.Noise.Within(outline.Start, outline.End, outline.Width));
-        var level = part.IsDrawn
-            ? trace.SmoothNoiseNear(outline.Apex)
-            : trace.SmoothNoiseNear(outline.Apex)
-                / TensorPrimitives.Norm<double>(trace.Kernel)
-                * Math.Sqrt((1 + Math.Min(4, Math.Pow(count / _found.Stiffness / 6, 2))) / (2 * _found.Stiffness));
+        var level = part.IsDrawn ? trace.SmoothNoiseNear(outline.Apex) : _found.LevelNoise(outline.Apex, count);
         var valleys =
             (outline.Start > 0 ? Math.Max(0, _found.Net[outline.Start]) : 0)
             + (outline.End < trace.Count - 1 ? Math.Max(0, _found.Net[outline.End]) : 0);
         var split = part.Doubt < 1 ? part.Doubt * area : 0.3 * valleys * outline.Width * interval;
-
-        // Under a group the baseline's bend is inferred and not seen, so a part of it is in doubt.
-        var sag = part.IsDrawn ? 0 : 0.15 * Sag(Baseline.AsSpan(span.Start..(span.End + 1))) * points * interval;
+        var sag = part.IsDrawn ? 0 : _found.BendDoubt(span.Start, span.End) * points * interval;
         var doubt = TensorPrimitives.Norm<double>([interval * under * Math.Sqrt(points), interval * level * points, split, sag]);
         var expected = TensorPrimitives.Norm<double>([under / Math.Sqrt(points), level, sag / (points * interval)]);
         Doubt[] rivals = part.IsDrawn
@@ -128,7 +119,7 @@ internal sealed class StretchPeaks(
                 .. rivals,
                 new("lost scans or spikes", interval * TensorPrimitives.Sum<double>(trace.Mended.AsSpan(outline.Start..(outline.End + 1)))),
                 new("tail beyond the end", 0.7 * width * interval * (Left(outline.Start, 0) + Left(outline.End, trace.Count - 1))),
-                new("noise on the peak", interval * OwnNoise()),
+                new("noise on the peak", outline.Width < ShotNoise.WidestPeak ? OwnNoise() : 0),
                 new("few scans across the peak", area * Aliasing(width)),
             ]);
 
@@ -140,7 +131,10 @@ internal sealed class StretchPeaks(
         flags.AddRange(
             part.Split == PeakSplit.Drop && options is { FitShapes: true, Baseline: BaselineKind.Curve } ? [MassFlags.SplitByDrop] : []
         );
-        var unsure = TensorPrimitives.Norm<double>([0, .. rivals.Select(rival => rival.U95)]) > 0.5 * area;
+
+        // A weak peak is unsure whatever its baseline, and its interval says so.
+        var spread = TensorPrimitives.Norm<double>([0, .. rivals.Select(rival => rival.U95)]);
+        var unsure = spread > 0.5 * area && (spread > 4 * doubt || quantity.U95 > area);
         flags.AddRange(unsure && !flags.Exists(flag => flag.Invalidates) ? [MassFlags.AreaUnsure] : []);
         var peak = new ChromatographicPeak(
             time,
@@ -162,16 +156,8 @@ internal sealed class StretchPeaks(
             new PeakRegion(times[first..(first + count)], part.Bottom, [.. part.Bottom.Zip(own, (bottom, signal) => bottom + signal)])
         );
 
-        // So few frequencies measure it that Student's factor is about 2.5. A drop leaves an edge, which has every frequency.
-        double OwnNoise()
-        {
-            var half = Math.Min(
-                apex - Maxima.Crossing(own, apex, 0, height / 2) ?? 0,
-                Maxima.Crossing(own, apex, count - 1, height / 2) - apex ?? 0
-            );
-            var noise = outline.Width < 8 && part.Split != PeakSplit.Drop ? TraceNoise.InSum(own, half) : 0;
-            return noise > 3.5 * under * Math.Sqrt(points) + Math.Abs(own[0]) + Math.Abs(own[^1]) ? 2.5 * noise : 0;
-        }
+        // The baseline's noise is reckoned generously: about half of its variance is to spare.
+        double OwnNoise() => Math.Sqrt(Math.Max(0, shot * shot * area * interval - 0.5 * Math.Pow(1.96 * interval * level * points, 2)));
 
         // A drop gives a rider all of the tail that it stands on.
         bool IsDroppedRider() =>

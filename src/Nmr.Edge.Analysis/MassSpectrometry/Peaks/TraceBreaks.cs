@@ -152,9 +152,16 @@ internal sealed class TraceBreaks
             && Math.Abs(size) > 1.7 * Math.Abs(entering - leaving)
             && (to - from == 1 || Math.Abs(size) > 2.5 * Math.Max(Change(from, -1), Change(to, 1)))
             && Math.Abs(size) > 10 * _trace.Noise.Near(from, _width)
+            && Math.Abs(size) > 8 * Wander()
             && Math.Abs(size) > 0.15 * (Math.Max(_values[from], _values[to]) - Math.Max(Floor(from, -1), Floor(to, 1)))
             ? size
             : null;
+
+        // Filtered noise is smooth from point to point, and still moves far in a few.
+        double Wander() =>
+            Math.Min(Wandering(Math.Max(0, from - 60)..(from + 1)), Wandering(to..Math.Min(Last + 1, to + 60)));
+
+        double Wandering(Range side) => _values[side] is { Length: > 20 } part ? TraceNoise.AtLag(part, to - from + 1) : 0;
 
         // The flank from a valley to an apex starts and ends level too, but only for a point.
         double Change(int end, int side) =>
@@ -210,9 +217,15 @@ internal sealed class TraceBreaks
 
             if (far != end && TensorPrimitives.Min(Beside(smooth, far, side * _reach)) > smooth[bottom] + 0.5 * depth)
             {
-                // Beside a peak the far rim cannot be seen, and is taken to mirror the near one.
-                (rim, far) =
-                    (Settled(rim, -side, 1), Rim(bottom, side) is { } seen ? Settled(seen, side, 1) : Towards(bottom, bottom - rim));
+                // Beside a peak the far rim cannot be seen. It is where the trace is back at the near rim's level.
+                rim = Settled(rim, -side, 1);
+                var level = TraceNoise.Quantile(Beside(smooth, rim, -side * _side), 0.5) - _trace.SmoothNoise;
+                var (least, most) = (Rim(bottom, side) is { } seen ? Settled(seen, side, 1) : far, Towards(bottom, bottom - rim + side));
+                for (far = least; side * (most - far) > 0 && smooth[far] < level; )
+                {
+                    far += side;
+                }
+
                 Break(Math.Min(rim, far), Math.Max(rim, far));
             }
         }

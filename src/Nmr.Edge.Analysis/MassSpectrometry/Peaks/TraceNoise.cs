@@ -46,24 +46,6 @@ internal sealed class TraceNoise
         / ThirtiethCentile
         / Math.Sqrt(6);
 
-    /// <summary>
-    /// The noise in the sum of a narrow peak's points, from the frequencies that are too high for its shape. Zero if there are none.
-    /// </summary>
-    /// <remarks>Differences cannot tell such a peak's bend from its shot noise, which is far above the baseline's.</remarks>
-    /// <param name="halfWidth">At half height, on its steeper side.</param>
-    public static double InSum(double[] peak, double halfWidth)
-    {
-        const int frequencies = 6;
-        var lowest = Math.Max(2.1, 5.6 / halfWidth);
-        return lowest < 3
-            ? Math.Sqrt(Enumerable.Range(0, frequencies).Average(k => Power(double.Lerp(lowest, Math.PI, k / (frequencies - 1.0)))))
-            : 0;
-
-        double Power(double frequency) =>
-            Math.Pow(peak.Select((value, i) => value * Math.Cos(frequency * i)).Sum(), 2)
-            + Math.Pow(peak.Select((value, i) => value * Math.Sin(frequency * i)).Sum(), 2);
-    }
-
     /// <summary>Around a point, since noise grows with the signal and changes along a run.</summary>
     public double Near(int index, double width)
     {
@@ -76,7 +58,7 @@ internal sealed class TraceNoise
 
     /// <summary>The root mean square between two points, a peak's own shot noise included, if it is sampled finely enough to show it.</summary>
     public double Within(int first, int last, double width) =>
-        width >= 8 && Part(first, last) is { Length: >= 8 } part
+        width >= ShotNoise.WidestPeak && Part(first, last) is { Length: >= 8 } part
             ? Math.Max(Overall, TensorPrimitives.Norm(part) / Math.Sqrt(part.Length))
             : Near((first + last) / 2, width);
 

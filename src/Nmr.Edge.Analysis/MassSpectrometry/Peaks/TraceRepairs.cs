@@ -3,6 +3,9 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 /// <summary>Mends the points of a trace that are faults of the instrument, and no part of any peak. Widths are in points.</summary>
 internal static class TraceRepairs
 {
+    /// <summary>Among peaks that are no wider than this, a burst cannot be told from one of them.</summary>
+    public const double WidestBurst = 4;
+
     private const int MostLost = 3;
 
     /// <summary>Up to three zeros between points that are clearly not zero are scans that were lost, not a valley.</summary>
@@ -32,7 +35,7 @@ internal static class TraceRepairs
             {
                 var next = i + lost;
                 var rise = 2 * values[next] - values[next + 1] - values[next - 1];
-                var bend = Math.Max(Math.Max(Bend(i - 2), Bend(i - 3)), Math.Max(Bend(next + 1), Bend(next + 2)));
+                var bend = BendBeside(values, i, next);
                 if (
                     Math.Min(fall, rise) > Math.Max(2.5 * bend, 0.15 * Math.Abs(values[next]))
                     && Math.Min(fall, rise) > 0.2 * Math.Max(fall, rise)
@@ -44,8 +47,36 @@ internal static class TraceRepairs
                 }
             }
         }
+    }
 
-        double Bend(int i) => Math.Abs(values[i - 1] - 2 * values[i] + values[i + 1]);
+    /// <summary>Two or three points that jump far above a smooth curve and drop straight back are electrical too.</summary>
+    /// <returns>Whether there were any.</returns>
+    public static bool RemoveBursts(double[] values, double[] doubts, TraceNoise noise)
+    {
+        var any = false;
+        for (var i = 4; i < values.Length - MostLost - 4; i++)
+        {
+            var rise = values[i] - 2 * values[i - 1] + values[i - 2];
+            for (var count = 2; count <= MostLost && rise > 10 * noise.Overall; count++)
+            {
+                var next = i + count;
+                var chord = (values[next] - values[i - 1]) / (count + 1);
+                var jump = Math.Min(values[i] - values[i - 1] - chord, values[next - 1] - values[next] + chord);
+                var bend = BendBeside(values, i, next);
+
+                // The foot of a narrow peak is steep on both sides. A burst's neighbours slope as the curve under it does.
+                var kink = Math.Min(values[i - 1] - values[i - 2], values[next] - values[next + 1]);
+                var beside = jump > 10 * noise.Overall ? noise.Near(i, 0) : jump;
+                if (jump > 10 * beside && Math.Max(bend, kink) < 0.1 * jump + 6 * beside && jump > 2 * Math.Max(bend, kink))
+                {
+                    Bridge(values, doubts, i, count);
+                    any = true;
+                    break;
+                }
+            }
+        }
+
+        return any;
     }
 
     /// <summary>One point far above the curve of its neighbours is electrical, where real peaks are several points wide.</summary>
@@ -76,6 +107,14 @@ internal static class TraceRepairs
 
         // Above the cubic through four neighbours.
         double Excess(int i) => values[i] - (4 * (values[i - 1] + values[i + 1]) - values[i - 2] - values[i + 2]) / 6;
+    }
+
+    /// <summary>The largest second difference just before one point, and from another on.</summary>
+    private static double BendBeside(double[] values, int first, int next)
+    {
+        return Math.Max(Math.Max(Bend(first - 2), Bend(first - 3)), Math.Max(Bend(next + 1), Bend(next + 2)));
+
+        double Bend(int i) => Math.Abs(values[i - 1] - 2 * values[i] + values[i + 1]);
     }
 
     /// <summary>By a straight line. The bend that the slopes on either side suggest is its doubt.</summary>
