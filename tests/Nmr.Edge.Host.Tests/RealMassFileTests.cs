@@ -112,7 +112,7 @@ public class RealMassFileTests
     public void Only_the_two_Finnigan_peaks_that_reach_the_converters_ceiling_are_invalid() =>
         Assert.Equal(
             [true, true, false, false, true],
-            PeakIntegration.Find(Read("andi-roundrobin/FINNIGAN/CENTSCNH.CDF").TotalIon()).Peaks.Select(peak => peak.IsValid)
+            PeakIntegration.Find(Read("andi-roundrobin/FINNIGAN/CENTSCNH.CDF").TotalIon()).Peaks.Select(peak => !peak.Flags.Any(flag => flag.Invalidates))
         );
 
     [Fact]

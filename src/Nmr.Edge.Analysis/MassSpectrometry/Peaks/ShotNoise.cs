@@ -17,7 +17,7 @@ internal static class ShotNoise
 
     /// <summary>The 95 % interval of a sum of points, over the root of that sum. Zero unless the peaks are clearly noisier than the baseline.</summary>
     /// <param name="alone">The peaks that touch no other.</param>
-    public static double Of(PreparedTrace trace, PeakOutlines found, IEnumerable<Outline> alone)
+    public static double Of(PreparedTrace trace, PeakOutlines found, IEnumerable<Outline> alone, Saturation saturation)
     {
         // A ripple is mostly the baseline's error, and must not speak for a tall peak.
         var least = Math.Max(10 * trace.Noise.Overall, 0.02 * found.Outlines.Max(peak => found.Net[peak.Apex]));
@@ -25,14 +25,14 @@ internal static class ShotNoise
             .Where(peak => peak.Width < WidestPeak && peak.Start > 0 && peak.End < trace.Count - 1)
             .Where(peak => peak.End - peak.Start > ShapeParameters && found.Net[peak.Apex] > least)
             .OrderByDescending(peak => found.Net[peak.Apex])
-            .Where(peak => !trace.IsClipped(peak.Start, peak.End, peak.Width))
+            .Where(peak => saturation.Of(trace, peak, (peak.Start, peak.End), found.Net[peak.Apex], Noise(peak)) is null)
             .Take(MostPeaks)
             .Select(peak => new Sample(
                 trace.Times[peak.Start..(peak.End + 1)],
                 TraceFilters.Minus(trace.Values[peak.Start..(peak.End + 1)], found.Baseline[peak.Start..(peak.End + 1)]),
                 peak.Apex - peak.Start,
                 peak.Width,
-                Math.Pow(trace.Noise.Near(peak.Apex, trace.Width), 2)
+                Math.Pow(Noise(peak), 2)
             ))
             .Where(peak => peak.Values.Sum() > 0 && peak.Values[peak.Apex] > 0)
             .ToList();
@@ -58,6 +58,8 @@ internal static class ShotNoise
         return Math.Min(Interval(gain, telling), Interval(rough, 2.0 * peaks.Count));
 
         static double Interval(double gain, double freedom) => Significance.Student(Math.Max(3, freedom), 1.96) * Math.Sqrt(gain);
+
+        double Noise(Outline peak) => trace.Noise.Near(peak.Apex, trace.Width);
 
         List<double[]> Fit(double gain) => peaks.ConvertAll(peak => peak.Fit(gain));
 

@@ -36,7 +36,7 @@ internal sealed class StretchPeaks(
 
         var blanks = new BlankAreas(trace, _found, isBaseline);
         var raised = _found.RaisedByValleys(isBaseline);
-        var shot = ShotNoise.Of(trace, _found, groups.Where(group => group.Count == 1).Select(group => group[0]));
+        var shot = ShotNoise.Of(trace, _found, groups.Where(group => group.Count == 1).Select(group => group[0]), saturation);
         foreach (var group in groups.TakeWhile(group => trace.Times[group[0].Start] <= until))
         {
             var span = (group[0].Start, group[^1].End);
