@@ -47,6 +47,11 @@ public sealed class SpectrumStepTests : IDisposable
             Conditions = new() { Nucleus = "1H", DummyScans = 4, PulseProgram = "zgpr" },
         };
         Assert.Equal(fid, StoredFid.ToFid(StoredFid.Settings(fid), points, points));
+
+        // The released program knows the kind "fid", and would misread these numbers under that name.
+        var row = Assert.IsType<StoredSignal>(StoredSignal.Of(fid));
+        Assert.NotEqual("fid", row.Kind);
+        Assert.Equal(fid.Conditions, Assert.IsType<Fid>(row.ToSignal()).Conditions);
     }
 
     [Fact]

@@ -4,7 +4,7 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
-/// <summary>A curve with its flaws found: phase drift, outliers, a baseline or a magnitude's floor, hum, and the colour of its noise.</summary>
+/// <summary>A curve with its flaws found: phase drift, outliers, a baseline or a magnitude's floor, hum, a step, and the noise's colour.</summary>
 /// <remarks>Up to three exponentials stand for the signal here, whatever is fitted to it afterwards.</remarks>
 /// <param name="Best">The account that explains most for its cost. Its curve has the drift removed.</param>
 /// <param name="Tried">Every account that was tried on the same points.</param>
@@ -33,6 +33,7 @@ internal sealed record CleanedDecay(Explanation Best, IReadOnlyList<Explanation>
             (extras.Floor, Causes.Floor, FitFlags.FloorFitted),
             (Axis.Drift is not null, Causes.PhaseDrift, FitFlags.DriftRemoved),
             (extras.Hum.Length > 0, Causes.Hum, FitFlags.HumRemoved),
+            (extras.Step is not null, Causes.Step, FitFlags.StepRemoved),
             (extras.Outliers.Length > 0, Causes.Outliers, FitFlags.OutliersDropped(extras.Outliers, options.Skip)),
         ];
         return all.Where(each => each.Found).Select(each => (each.Cause, each.Corrected));
@@ -45,6 +46,9 @@ internal static class Causes
     public const string Floor = "noise floor of a magnitude",
         PhaseDrift = "phase drift",
         Hum = "hum",
+        Step = "step in the record",
+        FirstEchoes = "first echoes",
+        Unresolved = "unresolved component",
         Outliers = "outliers",
         Colour = "coloured noise",
         Uneven = "uneven noise",

@@ -156,11 +156,16 @@ internal sealed class CurveMending
         }
 
         var background = fit.Background();
-        var hum = Part(fit.Model.HumAt, 3 * extras.Hum.Length);
-        var slope = Part(fit.Model.BaselineAt, extras.BaselineTerms);
+        var hum = fit.Part(fit.Model.HumAt..fit.Model.StepAt);
+        var slope = fit.Part(fit.Model.BaselineAt..fit.Model.FloorAt);
         if (extras.Hum.Length > 0)
         {
             Subtract(hum, Causes.Hum, FitFlags.HumRemoved, MainsHum.Cost(hum.Length));
+        }
+
+        if (extras.Step is not null)
+        {
+            Subtract(fit.Part(fit.Model.StepAt..), Causes.Step, FitFlags.StepRemoved, RecordStep.Cost(hum.Length));
         }
 
         if (extras.Floor)
@@ -168,7 +173,7 @@ internal sealed class CurveMending
             // Its size is known from the scatter, so a floor that agrees with that needs no other proof.
             var agrees = fit.Parameters[fit.Model.FloorAt] / Math.Sqrt(fit.Variance) is > 0.8 and < 1.8;
             TensorPrimitives.Subtract<double>(background, hum, background);
-            Subtract(background, Causes.Floor, FitFlags.FloorFitted, agrees ? RuledOut : Proved);
+            Subtract(background, Causes.Floor, FitFlags.FloorFitted, agrees || _axis.Drift?.IsMagnitude == true ? RuledOut : Proved);
         }
 
         if (extras.BaselineTerms > 1)
@@ -182,15 +187,6 @@ internal sealed class CurveMending
 
         // Under two cycles a record, a tone may be a baseline that bends.
         bool IsSlow(double[] tones) => tones.Any(tone => tone * Curve.Times.Length < 2 * Math.Tau);
-
-        double[] Part(int first, int count)
-        {
-            var without = (double[])fit.Parameters.Clone();
-            without.AsSpan(first, count).Clear();
-            var part = fit.Model.Whole(fit.Parameters);
-            TensorPrimitives.Subtract(part, fit.Model.Whole(without), part);
-            return part;
-        }
 
         void Subtract(double[] flaw, string cause, Flag corrected, double proof)
         {

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Nmr.Edge.Analysis.Trust;
+using Nmr.Edge.Numerics;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
@@ -18,18 +19,27 @@ internal sealed class DecayCleaning
     private readonly DiscardedAxis _axis;
     private readonly List<Explanation> _tried = [];
 
-    private DecayCleaning(RelaxationCurve curve, FitOptions options)
-    {
-        _axis = DiscardedAxis.Of(curve);
-        _curve = _axis.Drift is { } drift ? curve.With(drift.Signal) : curve;
-        _options = options;
-    }
+    private DecayCleaning(RelaxationCurve curve, DiscardedAxis axis, FitOptions options) =>
+        (_curve, _axis, _options) = (axis.Drift is { } drift ? curve.With(drift.Signal) : curve, axis, options);
 
     private int Count => _curve.Times.Length;
 
+    private bool IsMagnitude => _axis.Drift is { IsMagnitude: true };
+
     /// <param name="options">The model, whether a constant is always fitted, and the least count of terms.</param>
     /// <returns>Null where the curve is too short to be examined.</returns>
-    public static CleanedDecay? Examine(RelaxationCurve curve, FitOptions options) => new DecayCleaning(curve, options).Search();
+    public static CleanedDecay? Examine(RelaxationCurve curve, FitOptions options)
+    {
+        var axis = DiscardedAxis.Of(curve);
+        var phased = new DecayCleaning(curve, axis, options).Search();
+        if (phased is null || !MayHaveLostPhase(phased) || options is not { Model: RelaxationModel.Cpmg, Offset: false, SubtractTail: 0 })
+        {
+            return phased;
+        }
+
+        var unphased = new DecayCleaning(curve, DiscardedAxis.OfMagnitude(curve), options).Search();
+        return unphased is { Best.IsSound: true } && IsBetter(unphased.Best, phased.Best) ? unphased : phased;
+    }
 
     /// <summary>Schwarz's cost of two parameters, and the 2 under which a gain is no evidence.</summary>
     public static double TermCost(int points) => 2 * Math.Log(points) + 2;
@@ -48,13 +58,34 @@ internal sealed class DecayCleaning
             + (extras.BaselineTerms > 1 ? TermCost(count) : 0)
             + (extras.Floor ? floorAgrees ? 2 : constant + 4 : 0)
             + extras.Hum.Length * MainsHum.Cost(count)
+            + (extras.Step is null ? 0 : RecordStep.Cost(count))
             + extras.Outliers.Length * FirstEchoCost;
+    }
+
+    /// <summary>What a followed phase misses passes for slow noise, hum or a step.</summary>
+    private static bool MayHaveLostPhase(CleanedDecay phased) =>
+        phased.Axis.IsRestless
+        || (phased.Axis.Drift is not null && ((phased.Colour ?? phased.Axis.Colour) is not null || WavesOf(phased.Best) is not null));
+
+    /// <summary>Whether a magnitude wins back signal that the phase lost, and is explained more simply.</summary>
+    /// <remarks>A magnitude has less scatter wherever it is mostly noise, so only the points well above that are compared.</remarks>
+    private static bool IsBetter(Explanation magnitude, Explanation phased)
+    {
+        var (signal, noise) = (magnitude.Model.Relaxing(magnitude.Parameters), magnitude.Parameters[magnitude.Model.FloorAt]);
+        var strong = signal.Count(value => value > 4 * Math.Sqrt(magnitude.Variance));
+        var regained = Enumerable
+            .Range(0, strong)
+            .Except(magnitude.Extras.Outliers)
+            .Sum(i => magnitude.Curve.Signal.Span[i] - phased.Curve.Signal.Span[i] - noise * noise / (2 * signal[i]));
+        var ratio = Sums.Squares(magnitude.Residuals.AsSpan(0, strong)) / Sums.Squares(phased.Residuals.AsSpan(0, strong));
+        return regained > Math.Sqrt(strong * magnitude.Variance)
+            && strong * Math.Log(ratio) + (Score(magnitude) - magnitude.Misfit) - (Score(phased) - phased.Misfit) < -6;
     }
 
     private CleanedDecay? Search()
     {
         var hasBaseline = _options.Offset || (_axis.HasBaseline && _options.Model == RelaxationModel.Cpmg);
-        if (BestCount(new Disturbances { BaselineTerms = hasBaseline ? 1 : 0 }, null) is not { } best)
+        if (BestCount(new Disturbances { BaselineTerms = hasBaseline ? 1 : 0, Floor = IsMagnitude }, null) is not { } best)
         {
             return null;
         }
@@ -68,7 +99,7 @@ internal sealed class DecayCleaning
         {
             var outliers = Outliers.Find(best).Take(Outliers.Most(Count) - best.Extras.Outliers.Length).ToList();
             var without = best.Extras with { Outliers = [.. best.Extras.Outliers, .. outliers.Select(outlier => outlier.Point)] };
-            var dropped = outliers.Count > 0 ? BestCount(without, HumOf(best)) : null;
+            var dropped = outliers.Count > 0 ? BestCount(without, WavesOf(best)) : null;
 
             // Among few points, or at the start, a baseline or a missing term can make one point look wrong.
             var plain = dropped is not null && Count >= NoiseColour.LeastPoints && outliers.Any(outlier => outlier.Point > 0);
@@ -89,18 +120,23 @@ internal sealed class DecayCleaning
 
     private IEnumerable<Explanation?> Rivals(Explanation best, bool hasBaseline)
     {
-        var (extras, hum) = (best.Extras, HumOf(best));
+        var (extras, hum) = (best.Extras, WavesOf(best));
         var isDecay = _options.Model == RelaxationModel.Cpmg;
-        for (var terms = hasBaseline ? 1 : 0; terms <= (isDecay && Count >= NoiseColour.LeastPoints ? 2 : 1); terms++)
+        var mostTerms = isDecay && Count >= NoiseColour.LeastPoints ? 2 : 1;
+        for (var terms = hasBaseline ? 1 : 0; terms <= mostTerms && !IsMagnitude; terms++)
         {
-            // A slope is sought only where the residuals show something, or a constant has been found.
-            if ((terms != extras.BaselineTerms || extras.Floor) && (terms < 2 || extras.BaselineTerms > 0 || IsColoured(best)))
+            if (terms != extras.BaselineTerms || extras.Floor)
             {
                 yield return BestCount(extras with { BaselineTerms = terms, Floor = false }, hum);
             }
         }
 
-        if (isDecay && !extras.Floor && _curve.PhaseDegrees is null && TensorPrimitives.Min(_curve.Signal.Span) >= 0)
+        if (
+            isDecay
+            && extras is { Floor: false, Step: null }
+            && _curve.PhaseDegrees is null
+            && TensorPrimitives.Min(_curve.Signal.Span) >= 0
+        )
         {
             // A constant that was asked for stays, so there the floor is only a rival.
             var floored = BestCount(extras with { BaselineTerms = 0, Floor = true }, hum);
@@ -114,32 +150,23 @@ internal sealed class DecayCleaning
             yield return BestCount(toned, tone.Wave);
         }
 
-        var first = Enumerable.Range(0, Count).First(i => !extras.Outliers.Contains(i));
-        if (isDecay && first == 0 && extras.Outliers.Length < Outliers.Most(Count) && IsFirstDoubtful(best))
+        foreach (var (step, wave) in isDecay && extras is { Floor: false, Step: null } ? RecordStep.Strongest(best) : [])
         {
-            yield return BestCount(extras with { Outliers = [.. extras.Outliers, 0] }, hum);
+            TensorPrimitives.Add<double>(wave, hum ?? new double[Count], wave);
+
+            // A baseline that steps has no reason to start at zero.
+            yield return BestCount(extras with { Step = step, BaselineTerms = 1 }, wave);
+            yield return step.OfGain && !hasBaseline ? BestCount(extras with { Step = step, BaselineTerms = 0 }, wave) : null;
+        }
+
+        foreach (var dropped in isDecay ? FirstEchoes.WorthDropping(best) : [])
+        {
+            yield return BestCount(FirstEchoes.Without(extras, dropped), hum);
         }
     }
 
-    private static bool IsColoured(Explanation fit) => NoiseColour.Of(fit.Residuals, fit.Model.Count) is not null;
-
-    /// <summary>A wrong first echo either stands out or has been given a fast term of its own.</summary>
-    private bool IsFirstDoubtful(Explanation fit) =>
-        fit.Solution.Terms[0].Time < 3 * _curve.Times.Span[1] || fit.Residuals[0] * fit.Residuals[0] > 6 * fit.Variance;
-
-    private static double[]? HumOf(Explanation fit)
-    {
-        if (fit.Extras.Hum.Length == 0)
-        {
-            return null;
-        }
-
-        var silent = (double[])fit.Parameters.Clone();
-        silent.AsSpan(fit.Model.HumAt).Clear();
-        var hum = fit.Model.Whole(fit.Parameters);
-        TensorPrimitives.Subtract(hum, fit.Model.Whole(silent), hum);
-        return hum;
-    }
+    /// <summary>What the hum and the step add, if there are any.</summary>
+    private static double[]? WavesOf(Explanation fit) => fit.Model.HumAt < fit.Model.Count ? fit.Part(fit.Model.HumAt..) : null;
 
     /// <summary>The count with the best score, among those whose terms the data can tell apart.</summary>
     private Explanation? BestCount(Disturbances extras, double[]? hum)
@@ -148,7 +175,9 @@ internal sealed class DecayCleaning
         foreach (var fit in Explanation.Series(_curve, _options.Model, extras, _options.Components ?? 1, hum))
         {
             _tried.Add(fit);
-            if (best is not null && !(Score(fit) < Score(best)))
+
+            // An autoregression predicts a large and smooth misfit so well that the score may not show a term that is plainly needed.
+            if (best is not null && !(Score(fit) < Score(best)) && !(Count >= NoiseColour.LeastPoints && fit.Rss < 0.3 * best.Rss))
             {
                 break;
             }

@@ -15,6 +15,8 @@ internal sealed record Disturbances
     /// <summary>Tones, in radians a point.</summary>
     public double[] Hum { get; init; } = [];
 
+    public RecordStep? Step { get; init; }
+
     /// <summary>The points that are left out.</summary>
     public int[] Outliers { get; init; } = [];
 
@@ -24,13 +26,16 @@ internal sealed record Disturbances
 
 /// <summary>Exponentials with their disturbances, as values and derivatives.</summary>
 /// <remarks>
-/// The parameters are each term's amplitude and ln T, then the baseline's, the floor's noise, each tone's cosine, sine and frequency, and β.
+/// The parameters are each term's amplitude and ln T, then the baseline's, the floor's noise, each tone's cosine, sine and frequency,
+/// the step's size, and β.
 /// </remarks>
 internal sealed class DecayModel(ReadOnlyMemory<double> times, ExponentialModel shape, int terms, Disturbances extras)
 {
     private readonly double[] _first = new double[times.Length],
         _second = new double[times.Length];
     private readonly double[] _logTimes = extras.FreeShape ? [.. times.ToArray().Select(time => Math.Log(Math.Max(time, 1e-300)))] : [];
+
+    public ExponentialModel Shape => shape;
 
     public int Terms => terms;
 
@@ -42,7 +47,9 @@ internal sealed class DecayModel(ReadOnlyMemory<double> times, ExponentialModel 
 
     public int HumAt => FloorAt + (extras.Floor ? 1 : 0);
 
-    public int Count => HumAt + 3 * extras.Hum.Length + (extras.FreeShape ? 1 : 0);
+    public int StepAt => HumAt + 3 * extras.Hum.Length;
+
+    public int Count => StepAt + (extras.Step is null ? 0 : 1) + (extras.FreeShape ? 1 : 0);
 
     /// <summary>The terms alone.</summary>
     public double[] Relaxing(ReadOnlySpan<double> parameters)
@@ -78,6 +85,11 @@ internal sealed class DecayModel(ReadOnlyMemory<double> times, ExponentialModel 
     {
         values.Clear();
         AddTerms(parameters, values, jacobian);
+        if (extras.Step is { } step)
+        {
+            AddStep(step, parameters, values, jacobian);
+        }
+
         if (extras.Floor)
         {
             Rectify(parameters[FloorAt], values, jacobian);
@@ -90,7 +102,7 @@ internal sealed class DecayModel(ReadOnlyMemory<double> times, ExponentialModel 
             AddColumn(parameters, BaselineAt + power, _first, values, jacobian);
         }
 
-        for (var at = HumAt; at < HumAt + 3 * extras.Hum.Length; at += 3)
+        for (var at = HumAt; at < StepAt; at += 3)
         {
             MainsHum.Fill(parameters[at + 2], _first, _second);
             AddColumn(parameters, at, _first, values, jacobian);
@@ -142,6 +154,21 @@ internal sealed class DecayModel(ReadOnlyMemory<double> times, ExponentialModel 
         }
     }
 
+    private void AddStep(RecordStep step, ReadOnlySpan<double> parameters, Span<double> values, Span<double> jacobian)
+    {
+        _first.AsSpan(0, step.Point).Clear();
+        _first.AsSpan(step.Point).Fill(1);
+        if (step.OfGain)
+        {
+            values[step.Point..].CopyTo(_first.AsSpan(step.Point));
+            _second.AsSpan(0, step.Point).Fill(1);
+            _second.AsSpan(step.Point).Fill(1 + parameters[StepAt]);
+            ScaleTerms(jacobian, _second);
+        }
+
+        AddColumn(parameters, StepAt, _first, values, jacobian);
+    }
+
     /// <summary>The mean of Rice's distribution, by a rational form that is exact at no signal and within 0.1 % elsewhere.</summary>
     private void Rectify(double noise, Span<double> values, Span<double> jacobian)
     {
@@ -161,11 +188,17 @@ internal sealed class DecayModel(ReadOnlyMemory<double> times, ExponentialModel 
             }
         }
 
+        ScaleTerms(jacobian, _first);
+    }
+
+    /// <summary>The chain rule, for what acts on the terms' sum.</summary>
+    private void ScaleTerms(Span<double> jacobian, double[] factors)
+    {
         for (var k = 0; k < Count && !jacobian.IsEmpty; k++)
         {
             if (k < BaselineAt || (extras.FreeShape && k == Count - 1))
             {
-                TensorPrimitives.Multiply(Column(jacobian, k), _first, Column(jacobian, k));
+                TensorPrimitives.Multiply(Column(jacobian, k), factors, Column(jacobian, k));
             }
         }
     }

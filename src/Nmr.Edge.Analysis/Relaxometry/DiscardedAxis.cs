@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MathNet.Numerics.Statistics;
 using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Numerics;
 
@@ -14,6 +15,13 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
 
     private const int MostDegree = 3;
 
+    /// <summary>The phase seems to move in a way that no polynomial follows.</summary>
+    public bool IsRestless { get; private init; }
+
+    /// <summary>The axis of a curve that is taken as a magnitude, which needs no phase.</summary>
+    public static DiscardedAxis OfMagnitude(RelaxationCurve curve) =>
+        Nothing with { Drift = new PhaseDrift([.. curve.Signal.ToArray().Zip(curve.Across(), double.Hypot)], 0) { IsMagnitude = true } };
+
     public static DiscardedAxis Of(RelaxationCurve curve)
     {
         var across = curve.Across();
@@ -23,7 +31,7 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
         }
 
         // The phase is a polynomial in the point's number. A degree is added while it explains more than the noise could.
-        var (along, count) = (curve.Signal.ToArray(), across.Length);
+        (var along, across, var count) = (Outliers.Flattened(curve.Signal.Span), Outliers.Flattened(across), across.Length);
         var level = Turned.Settle(along, across, new double[count], 0, count);
         var best = level;
         for (var degree = 1; degree <= Math.Min(MostDegree, count / 5) && degree <= best.Degree + 2; degree++)
@@ -40,8 +48,8 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
         var colour = NoiseColour.Of(noise.AsSpan(count / 8), best.Basis.Count);
         var hasBaseline =
             count >= NoiseColour.LeastPoints && Enumerable.Range(best.Degree + 1, best.Basis.Count - best.Degree - 1).Sum(Gain) > 14;
-        var drift = ReferenceEquals(best, level) ? null : DriftOf(best, hasBaseline);
-        return new DiscardedAxis(drift, hasBaseline, hum?.Frequency, colour);
+        var drift = ReferenceEquals(best, level) ? null : DriftOf(curve, best, hasBaseline);
+        return new DiscardedAxis(drift, hasBaseline, hum?.Frequency, colour) { IsRestless = DiesWithSignal(best) };
 
         double Gain(int column) =>
             Math.Pow(Sums.Dot(best.Basis.Direction(column), best.Across), 2)
@@ -49,9 +57,9 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
     }
 
     /// <summary>A small drift costs the signal only its square, so one that is plain to see may still change nothing.</summary>
-    private static PhaseDrift? DriftOf(Turned turned, bool hasBaseline)
+    private static PhaseDrift? DriftOf(RelaxationCurve curve, Turned turned, bool hasBaseline)
     {
-        var (signal, offset) = ((double[])turned.Along.Clone(), turned.Basis.Coefficients(turned.Across)[^2..]);
+        var (signal, across, offset) = (curve.Signal.ToArray(), curve.Across(), turned.Basis.Coefficients(turned.Across)[^2..]);
         double lost = 0,
             most = 0;
         for (var i = 0; i < signal.Length; i++)
@@ -61,12 +69,29 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
             (lost, most) = (lost + loss * loss, Math.Max(most, Math.Abs(loss)));
 
             // A receiver's offset stands still while the signal turns. This leaves it constant, for the fit to find.
-            signal[i] -= hasBaseline ? offset[0] * sin + offset[1] * (cos - 1) : 0;
+            signal[i] = signal[i] * cos + across[i] * sin - (hasBaseline ? offset[0] * sin + offset[1] * (cos - 1) : 0);
         }
 
         return lost > 0.25 * Sums.Squares(turned.Noise) / signal.Length
             ? new PhaseDrift(signal, most / Math.Abs(TensorPrimitives.MaxMagnitude<double>(turned.Envelope)))
             : null;
+    }
+
+    /// <summary>What a restless phase puts across the signal dies with the signal, while noise and hum go on.</summary>
+    private static bool DiesWithSignal(Turned turned)
+    {
+        var (noise, count) = (turned.Noise, turned.Noise.Length);
+        if (count < NoiseColour.LeastPoints)
+        {
+            return false;
+        }
+
+        // Medians, so that the swing of the first echoes does not count.
+        double[] squares = [.. noise.Chunk(Math.Max(20, count / 16)).Where(block => block.Length >= 20).Select(MedianSquare)];
+        var (late, largest) = (MedianSquare(noise[(3 * count / 4)..]), Math.Abs(TensorPrimitives.MaxMagnitude<double>(turned.Envelope)));
+        return squares.Max() > 5 * late && squares.Max() / (2 * largest) > 0.05 * Math.Sqrt(late);
+
+        static double MedianSquare(double[] values) => ArrayStatistics.MedianInplace(Array.ConvertAll(values, value => value * value));
     }
 
     /// <summary>Fits a steady rate to ever more of the points, so that a phase that turns many times is never lost.</summary>
@@ -157,7 +182,12 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
                 Sums.Squares(Noise) / freedom,
                 NoiseColour.Of(Noise, Basis.Count)?.VarianceOf(Basis.Direction(Degree)) ?? 0
             );
-            return IsSettled && (gain > 3 * Sums.Squares(Noise) || gain > Math.Pow(Significance.Student(freedom, 3.3), 2) * variance);
+
+            // Among few points, the columns of a receiver's offset let a wild course fit the noise. That one turns signal away.
+            var isPlain = gain > 3 * Sums.Squares(Noise) && freedom >= 12;
+            return IsSettled
+                && (Noise.Length >= NoiseColour.LeastPoints || Sums.Squares(Across) < Sums.Squares(fewer.Across))
+                && (isPlain || gain > Math.Pow(Significance.Student(freedom, 3.3), 2) * variance);
         }
 
         /// <summary>A running mean that widens along the curve, as its signal slows and weakens.</summary>
@@ -184,4 +214,8 @@ internal sealed record DiscardedAxis(PhaseDrift? Drift, bool HasBaseline, double
 
 /// <param name="Signal">The curve with its phase followed from point to point.</param>
 /// <param name="Loss">The most that a single phase loses, as a share of the largest signal.</param>
-internal sealed record PhaseDrift(double[] Signal, double Loss);
+internal sealed record PhaseDrift(double[] Signal, double Loss)
+{
+    /// <summary>Each point has its own phase, so the noise has a floor.</summary>
+    public bool IsMagnitude { get; init; }
+}

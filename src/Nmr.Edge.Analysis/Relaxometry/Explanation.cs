@@ -78,8 +78,18 @@ internal sealed class Explanation
         return whole;
     }
 
+    /// <summary>What the parameters in this range add to each point.</summary>
+    public double[] Part(Range parameters)
+    {
+        var without = (double[])Parameters.Clone();
+        without.AsSpan(parameters).Clear();
+        var part = Model.Whole(Parameters);
+        TensorPrimitives.Subtract(part, Model.Whole(without), part);
+        return part;
+    }
+
     /// <summary>The fits with ever more terms. Each is made only when it is asked for.</summary>
-    /// <param name="background">A guess at what the hum adds, which is kept from the search for starting values.</param>
+    /// <param name="background">A guess at what the hum and the step add, which is kept from the search for starting values.</param>
     public static IEnumerable<Explanation> Series(
         RelaxationCurve curve,
         RelaxationModel kind,
@@ -122,7 +132,7 @@ internal sealed class Explanation
                 start[model.HumAt + 3 * k + 2] = extras.Hum[k];
             }
 
-            yield return extras is { BaselineTerms: < 2, Floor: false, Hum: [] }
+            yield return extras is { BaselineTerms: < 2, Floor: false, Hum: [], Step: null }
                 ? new Explanation(curve, model, start, plain.Converged)
                 : From(curve, model, start);
             if (!fitter.MayNeedMore(plain))
@@ -143,7 +153,7 @@ internal sealed class Explanation
             (lower[2 * j + 1], upper[2 * j + 1]) = (Math.Log(times[times.IndexOfAnyExcept(0)] / 20), Math.Log(100 * times[^1]));
         }
 
-        for (var at = model.HumAt + 2; at < model.HumAt + 3 * model.Extras.Hum.Length; at += 3)
+        for (var at = model.HumAt + 2; at < model.StepAt; at += 3)
         {
             (lower[at], upper[at]) = (start[at] - 2.0 / times.Length, start[at] + 2.0 / times.Length);
         }

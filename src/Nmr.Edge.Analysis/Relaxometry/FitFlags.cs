@@ -105,6 +105,23 @@ internal static class FitFlags
 
     public static readonly Flag HumRemoved = Flag.Warning("hum-removed", "A steady tone, such as mains hum, was fitted and removed.");
 
+    public static readonly Flag StepRemoved = Flag.Warning(
+        "step-removed",
+        "The baseline or the gain changed suddenly during the record. The step was fitted and removed."
+    );
+
+    public static readonly Flag FastStart = Flag.Invalid(
+        "fast-start",
+        "Much of the signal decays within the first few points, so its amplitude cannot be told. "
+            + "Sample sooner and faster, or measure only the rest with --skip."
+    );
+
+    public static Flag Clipped(int points) =>
+        Flag.Invalid(
+            "decay-clipped",
+            $"The first {points} points stand at the receiver's limit. Lower the gain, or leave them out with --skip {points}."
+        );
+
     public static readonly Flag ColouredNoise = Flag.Warning(
         "coloured-noise",
         "Neighbouring points share their noise, so the intervals were widened."

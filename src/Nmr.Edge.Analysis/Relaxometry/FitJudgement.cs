@@ -11,18 +11,14 @@ internal readonly record struct JudgedFit(RelaxationCurve Curve, ExponentialSolu
 /// <summary>Tests a least-squares fit's assumptions, and then corrects it, widens it or calls it invalid.</summary>
 internal static class FitJudgement
 {
-    /// <summary>A constant that gains this much χ² is not proved, but it would move the values by more than their intervals.</summary>
-    private const double PossibleConstant = 5.5,
-        ProvedConstant = 12;
+    /// <summary>A baseline that gains this much χ² is examined in full.</summary>
+    private const double ProvedConstant = 12;
 
     /// <summary>A correction that lowers the residual sum by this factor is beyond doubt.</summary>
-    private const double PlainGain = 1.3;
+    public const double PlainGain = 1.3;
 
     /// <summary>A drift that costs this share of the signal is removed whatever else is wrong with the fit.</summary>
     private const double LargeDrift = 0.01;
-
-    /// <summary>Past this share of the amplitude, a wrong shape is not covered but refused.</summary>
-    private const double LargeMisfit = 0.05;
 
     /// <param name="settled">The count was given, or no further term came near to being needed.</param>
     public static JudgedFit Of(
@@ -36,7 +32,7 @@ internal static class FitJudgement
         var plain = new JudgedFit(curve, solution, FitValues.Of(solution, options.Offset, curve.Unit), []);
         if (settled && Screen(curve, fitter, solution, options) is { } gain)
         {
-            return gain < PossibleConstant && options.SubtractTail == 0 ? plain : CoverConstant(plain, options);
+            return gain < FitRivals.PossibleConstant && options.SubtractTail == 0 ? plain : CoverConstant(plain, options);
         }
 
         // Taking a floor out in quadrature magnifies the noise near the null, which would pass for every kind of flaw.
@@ -51,7 +47,7 @@ internal static class FitJudgement
             && fitter.FitIfPlain(asked + 1) is { } more
             && FitReview.IsPlainlyNeeded(more)
             && !FitReview.HasMixedSigns(more)
-            && Screen(curve, fitter, more, options with { Components = null }) < PossibleConstant;
+            && Screen(curve, fitter, more, options with { Components = null }) < FitRivals.PossibleConstant;
         return !onlyFewer && DecayCleaning.Examine(curve, options) is { } cleaned ? Weigh(plain, cleaned, options) : plain;
     }
 
@@ -73,9 +69,10 @@ internal static class FitJudgement
             }
         }
 
-        var residuals = fitter.Residuals(solution, out var share);
-        var gain = share * solution.DegreesOfFreedom;
+        var residuals = fitter.Residuals(solution, out var baseline);
+        var gain = baseline.Level * solution.DegreesOfFreedom;
         return gain < ProvedConstant
+            && baseline.Sloping * solution.DegreesOfFreedom < Math.Max(FitRivals.PossibleSlope, gain + 3)
             && QuickScreen.IsWhite(residuals, solution.ResidualCorrelation, times.Length - solution.DegreesOfFreedom)
             ? gain
             : null;
@@ -84,7 +81,7 @@ internal static class FitJudgement
     private static JudgedFit CoverConstant(JudgedFit plain, FitOptions options)
     {
         using var fitter = new ExponentialFitter(plain.Curve.Times.Span, plain.Curve.Signal.Span, options.Model.Shape(offset: true));
-        return !options.Offset && fitter.Fit(plain.Solution.Terms.Count) is { } freed && IsComparable(freed)
+        return !options.Offset && fitter.Fit(plain.Solution.Terms.Count) is { } freed && FitRivals.IsComparable(freed)
             ? plain with
             {
                 Values = plain.Values.Covering(Causes.Constant(options.Model), FitValues.Of(freed, hasOffset: true, plain.Curve.Unit)),
@@ -92,14 +89,14 @@ internal static class FitJudgement
             : plain;
     }
 
-    /// <summary>A rival whose terms have run together has amplitudes that mean nothing.</summary>
-    private static bool IsComparable(ExponentialSolution rival) =>
-        !FitReview.HasMixedSigns(rival) && rival.TotalUncertainty < Math.Abs(rival.Terms.Sum(term => term.Amplitude)) / 4;
-
     private static JudgedFit Weigh(JudgedFit plain, CleanedDecay cleaned, FitOptions options)
     {
         var (best, findings) = (cleaned.Best, cleaned.Findings(options).ToList());
         var given = options.Components is not null;
+        if (options.Model == RelaxationModel.Cpmg && FirstEchoes.Clipped(plain.Curve, best) is > 0 and var clipped)
+        {
+            return plain with { Flags = [FitFlags.Clipped(clipped + options.Skip)] };
+        }
 
         // Three terms that leave a pattern which the discarded axis lacks describe a distribution. A constant is then only a fourth term.
         var misshapen = cleaned.Colour is not null && cleaned.Axis.Colour is null && best.Terms == ExponentialModel.MaxTerms;
@@ -137,8 +134,7 @@ internal static class FitJudgement
             judged = judged with { Flags = [.. judged.Flags, FitFlags.ColouredNoise] };
         }
 
-        judged = given ? judged : CoverShape(judged, cleaned, options);
-        return asAsked ? CoverRivals(judged, cleaned, options) : judged;
+        return asAsked ? FitRivals.Cover(judged, cleaned, options) : judged;
     }
 
     /// <summary>Among few points, a flaw cannot be told from the shape of terms that the record does not hold or tell apart.</summary>
@@ -218,76 +214,5 @@ internal static class FitJudgement
         TensorPrimitives.Subtract(fit.Curve.Signal.Span, signal, signal);
         TensorPrimitives.Add(signal, fit.Solution.Constant, signal);
         return fit.Curve.With(signal);
-    }
-
-    /// <summary>Covers the other accounts that the data do not rule out.</summary>
-    private static JudgedFit CoverRivals(JudgedFit judged, CleanedDecay cleaned, FitOptions options)
-    {
-        var (best, values) = (cleaned.Best, judged.Values);
-        foreach (var other in cleaned.Tried.Where(other => IsPossible(other, best, options) && IsComparable(other.Solution)))
-        {
-            var cause =
-                other.Extras.Hum.Length != best.Extras.Hum.Length ? Causes.Hum
-                : other.Extras.Floor != best.Extras.Floor ? Causes.Floor
-                : Causes.Constant(options.Model);
-            var colour = other.Model.Count < best.Model.Count ? NoiseColour.Of(other.Residuals, other.Model.Count) : cleaned.Colour;
-            values = values.Covering(cause, FitValues.Of(other, options, cause, colour, cleaned.Axis.Colour));
-        }
-
-        return judged with { Values = values };
-    }
-
-    private static bool IsPossible(Explanation other, Explanation best, FitOptions options)
-    {
-        var (gain, added) = (best.Misfit - other.Misfit, other.Extras.BaselineTerms - best.Extras.BaselineTerms);
-        var found = best.Extras.BaselineTerms > (options.Offset ? 1 : 0);
-        var alike = other.Extras.Hum.Length == best.Extras.Hum.Length && other.Extras.Floor == best.Extras.Floor;
-        if (other.Terms != best.Terms)
-        {
-            // What was taken for a baseline may be a slow component.
-            return alike && found && other.Terms == best.Terms + 1 && other.Extras.BaselineTerms == 0 && gain > 3;
-        }
-
-        if (!alike || added <= 0)
-        {
-            return other != best && DecayCleaning.Score(other) < DecayCleaning.Score(best) + 8;
-        }
-
-        // A baseline that is there has no reason to be level. Its slope is allowed for, unless that leaves the times undetermined.
-        return found
-            ? gain > 2 || other.Solution.Terms[^1].TimeUncertainty < 0.055 * other.Solution.Terms[^1].Time
-            : gain > PossibleConstant * added || (options.SubtractTail > 0 && added == 1);
-    }
-
-    /// <summary>The amplitude is an extrapolation to time zero, so it rests on the shape more than any other value does.</summary>
-    private static JudgedFit CoverShape(JudgedFit judged, CleanedDecay cleaned, FitOptions options)
-    {
-        var (best, values) = (cleaned.Best, judged.Values);
-        var (total, misfit) = (Math.Abs(values.Total.Value), OtherShapes.EarlyMisfit(best));
-        var refused = misfit > LargeMisfit * total;
-        values = values with { Total = values.Total.Widen(new Doubt(Causes.Shape, 2 * misfit)) };
-        var other = OtherShapes.Better(cleaned, options);
-        if (other is not null)
-        {
-            var colour = other.IsExact ? null : NoiseColour.Of(other.Residuals, other.Model.Count);
-            var rival = FitValues.Of(other, options, Causes.Shape, colour);
-            values =
-                other.Terms == values.Components.Length ? values.Covering(Causes.Shape, rival)
-                    : values.CoveringTotal(Causes.Shape, rival.Total);
-
-            // No sum of exponentials falls ever faster, as a solid's signal does.
-            refused |=
-                (other.Parameters[^1] > 1.2 && Math.Abs(rival.Total.Value - values.Total.Value) > LargeMisfit * total)
-                || (other.Parameters[^1] > 1.5 && judged.Solution.Rss > PlainGain * other.Rss);
-        }
-
-        return judged with
-        {
-            Values = values,
-            Flags =
-                refused ? [.. judged.Flags, FitFlags.NotExponential]
-                : other is not null ? [.. judged.Flags, FitFlags.OtherShape]
-                : judged.Flags,
-        };
     }
 }

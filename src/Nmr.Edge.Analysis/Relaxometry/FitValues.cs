@@ -59,7 +59,8 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
             quantity = quantity.Naming([
                 Part(Causes.Constant(options.Model), Math.Min(model.FloorAt, model.BaselineAt + (options.Offset ? 1 : 0)), model.FloorAt),
                 Part(Causes.Floor, model.FloorAt, model.HumAt),
-                Part(Causes.Hum, model.HumAt, model.HumAt + 3 * fit.Extras.Hum.Length),
+                Part(Causes.Hum, model.HumAt, model.StepAt),
+                Part(Causes.Step, model.StepAt, model.StepAt + (fit.Extras.Step is null ? 0 : 1)),
             ]);
             var (weights, scale) = (fit.Basis.Weights(parts), quantity.U / Math.Sqrt(white * fit.Variance));
             var coloured = colours
@@ -91,6 +92,16 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         };
 
     public FitValues CoveringTotal(string cause, Quantity rival) => this with { Total = Cover(Total, cause, rival) };
+
+    /// <summary>A rival with the same values, and intervals that are so many times as wide.</summary>
+    public FitValues Wider(double factor)
+    {
+        return new([.. Components.Select(part => new RelaxationComponent(Scale(part.Amplitude), Scale(part.Time)))], Scale(Total), Offset);
+
+        Quantity Scale(Quantity quantity) => new(quantity.Value, factor * quantity.U, factor * quantity.U95, quantity.Unit);
+    }
+
+    public FitValues WideningTotal(string cause, double u95) => this with { Total = Total.Widen(new Doubt(cause, u95)) };
 
     /// <summary>The farthest that a rival's values lie from these, in units of these intervals.</summary>
     public double DistanceTo(FitValues rival) =>
@@ -128,7 +139,7 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         var usual = steps.Average();
         var uneven = ((int[])[count / 16, count / 8, count / 4]).Any(early =>
             early >= 8
-                && steps.Skip(1).Take(early).Average() > steps.Skip(early + 1).Average() * Significance.VarianceRatio(early / 1.5, 2.5)
+                && steps.Skip(1).Take(early).Average() > steps.Skip(early + 1).Average() * Significance.VarianceRatio(early / 1.5, 3.1)
         );
         if (!uneven && !fit.Extras.Floor)
         {

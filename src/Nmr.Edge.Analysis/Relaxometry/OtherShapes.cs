@@ -19,7 +19,7 @@ internal static class OtherShapes
         var bare = new Disturbances
         {
             BaselineTerms = options.Offset ? 1 : 0,
-            Outliers = [.. best.Extras.Outliers.Where(point => point > 3)],
+            Outliers = [.. best.Extras.Outliers.Where(point => point > Math.Max(3, FirstEchoes.Dropped(best.Extras)))],
             FreeShape = true,
         };
         var same = best.Extras with { FreeShape = true };

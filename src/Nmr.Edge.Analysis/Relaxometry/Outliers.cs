@@ -2,11 +2,13 @@ using Nmr.Edge.Analysis.Trust;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
-/// <summary>Finds the points that belong to no smooth curve: spikes, dropouts, and first echoes that had not settled.</summary>
+/// <summary>Finds the points that belong to no smooth curve: spikes, bursts, dropouts, and first echoes that had not settled.</summary>
 internal static class Outliers
 {
     private const int Neighbours = 3,
-        Surroundings = 20;
+        Surroundings = 20,
+        LongestBurst = 25,
+        MostHighFirst = 3;
 
     /// <summary>The median of |x| for unit normal noise.</summary>
     private const double MedianSize = 0.6745;
@@ -38,13 +40,15 @@ internal static class Outliers
         var far = Significance.Student(count / 3.0, Significance.Largest(count) - 0.3);
         var usual = Math.Max(Median(sizes) / MedianSize, 0.1 * Math.Sqrt(fit.Variance));
         List<(int Point, double Size)> found = [];
-        for (var i = 0; i < count; i++)
+
+        // A run of high first points that goes on and on is the fast end of a distribution.
+        var first = FirstEchoes.Dropped(fit.Extras);
+        for (var i = first >= MostHighFirst && residuals[first] > 0 ? first + Neighbours : 0; i < count; i++)
         {
             // A misfit moves its neighbours too, and where the noise grows with the signal so do its surroundings.
-            if (sizes[i] > far * usual && Math.Abs(residuals[i] - Median(Around(residuals, i, Neighbours))) > 0.6 * Math.Abs(residuals[i]))
+            if (sizes[i] > far * usual && (StandsAlone(residuals, i) || IsInBurst(residuals, i)))
             {
-                var near = Around(residuals, i, Surroundings);
-                var scatter = Median([.. near.Zip(near.Skip(1), (a, b) => Math.Abs(b - a))]) / (MedianSize * Math.Sqrt(2));
+                var scatter = Scatter(Around(residuals, i, Surroundings));
                 found.AddRange(sizes[i] > far * scatter ? [(i, sizes[i] / Math.Max(usual, scatter))] : []);
             }
         }
@@ -52,6 +56,57 @@ internal static class Outliers
         // The largest drag the fit away from good points, so smaller ones wait for the next round.
         var largest = found.Count > 0 ? found.Max(outlier => sizes[outlier.Point]) : 0;
         return [.. found.Where(outlier => sizes[outlier.Point] > 0.5 * largest).OrderByDescending(outlier => outlier.Size)];
+    }
+
+    /// <summary>A copy in which each spike has its neighbours' median. It needs no fit, but does not judge the points at the ends.</summary>
+    public static double[] Flattened(ReadOnlySpan<double> values)
+    {
+        var (given, flat) = (values.ToArray(), values.ToArray());
+        if (given.Length < NoiseColour.LeastPoints)
+        {
+            return flat;
+        }
+
+        var far = 6 * Scatter(given);
+        for (var i = 2; i < given.Length - 2; i++)
+        {
+            if (Math.Abs(2 * given[i] - given[i - 1] - given[i + 1]) > far && Median(Around(given, i, 2)) is var usual)
+            {
+                flat[i] = Math.Abs(given[i] - usual) > far ? usual : given[i];
+            }
+        }
+
+        return flat;
+    }
+
+    /// <summary>The noise, from the median difference of neighbours.</summary>
+    private static double Scatter(double[] values) =>
+        Median([.. values.Zip(values.Skip(1), (a, b) => Math.Abs(b - a))]) / (MedianSize * Math.Sqrt(2));
+
+    private static bool StandsAlone(double[] residuals, int point) =>
+        Math.Abs(residuals[point] - Median(Around(residuals, point, Neighbours))) > 0.6 * Math.Abs(residuals[point]);
+
+    /// <summary>A burst or a dropout lasts several points. Unlike a misfit, it begins and ends within one.</summary>
+    private static bool IsInBurst(double[] residuals, int point)
+    {
+        var level = Median(Around(residuals, point, LongestBurst));
+        var (size, first, last) = (residuals[point] - level, point, point);
+        while (first > 0 && point - first < LongestBurst && Share(first - 1) > 0.6)
+        {
+            first--;
+        }
+
+        while (last < residuals.Length - 1 && last - first < LongestBurst && Share(last + 1) > 0.6)
+        {
+            last++;
+        }
+
+        return Math.Abs(size) > 0.6 * Math.Abs(residuals[point])
+            && first > 0
+            && Share(first) - Share(first - 1) > 0.5
+            && (last == residuals.Length - 1 || Share(last) - Share(last + 1) > 0.5);
+
+        double Share(int at) => (residuals[at] - level) / size;
     }
 
     private static double[] Around(double[] values, int point, int reach)

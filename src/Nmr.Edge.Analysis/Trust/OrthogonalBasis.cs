@@ -30,6 +30,16 @@ internal sealed class OrthogonalBasis(int points)
         _triangle.Add(parts);
     }
 
+    /// <summary>A copy with one more column.</summary>
+    public OrthogonalBasis With(ReadOnlySpan<double> column)
+    {
+        var more = new OrthogonalBasis(points);
+        more._units.AddRange(_units);
+        more._triangle.AddRange(_triangle);
+        more.Add(column);
+        return more;
+    }
+
     /// <summary>The unit vector of what a column adds to those before it.</summary>
     public ReadOnlySpan<double> Direction(int column) => _units[column];
 

@@ -63,11 +63,11 @@ public sealed class ExponentialFitter : IDisposable
     }
 
     /// <summary>A decay's residuals, on a scale of their own. They last until the fitter is next used.</summary>
-    /// <param name="constantShare">The share of their sum of squares that a constant would take. Zero where one is fitted.</param>
-    internal ReadOnlySpan<double> Residuals(ExponentialSolution solution, out double constantShare)
+    /// <param name="baseline">The shares of their sum of squares that a baseline would take. Zero where a constant is fitted.</param>
+    internal ReadOnlySpan<double> Residuals(ExponentialSolution solution, out (double Level, double Sloping) baseline)
     {
         ObjectDisposedException.ThrowIf(_curve is null, this);
-        constantShare = ExtraTerm.ConstantShare(_curve, _model, solution.Scaled);
+        baseline = ExtraTerm.BaselineShares(_curve, _model, solution.Scaled);
         return _curve.Scratch[.._curve.Count];
     }
 

@@ -76,8 +76,8 @@ internal static class ExtraTerm
         return (byLevel + largest) / rss;
     }
 
-    /// <summary>The same test for a constant under a decay. It leaves the residuals in the scratch column.</summary>
-    public static double ConstantShare(SampledCurve curve, in ExponentialModel model, in Parameters fit)
+    /// <summary>The same test for a level and for a sloping baseline under a decay. It leaves the residuals in the scratch column.</summary>
+    public static (double Level, double Sloping) BaselineShares(SampledCurve curve, in ExponentialModel model, in Parameters fit)
     {
         var (terms, size) = (fit.Terms, 2 * fit.Terms);
         for (var j = 0; j < terms; j++)
@@ -88,26 +88,34 @@ internal static class ExtraTerm
         var (sum, rss) = CurveSums.Residuals(curve, model, fit);
         if (model.HasConstant)
         {
-            return 0;
+            return (0, 0);
         }
 
         Span<double> normal = stackalloc double[size * size],
-            cross = stackalloc double[size],
+            withLevel = stackalloc double[size],
+            withSlope = stackalloc double[size],
             solved = stackalloc double[size];
         FillNormal(curve, terms, size, normal);
         if (!Cholesky.TryFactor(normal, size))
         {
-            return double.NaN;
+            return (double.NaN, double.NaN);
         }
 
         for (var j = 0; j < terms; j++)
         {
-            (cross[2 * j], cross[2 * j + 1], _) = curve.Product(j, null);
+            var (zeroth, first, second) = curve.Product(j, null);
+            (withLevel[2 * j], withLevel[2 * j + 1], withSlope[2 * j], withSlope[2 * j + 1]) = (zeroth, first, first, second);
         }
 
-        cross.CopyTo(solved);
+        // The products of the two columns, less the part of each that the fit already follows.
+        withLevel.CopyTo(solved);
         Cholesky.Solve(normal, solved);
-        return sum * sum / (Math.Abs(curve.Count - Dot(cross, solved)) * rss);
+        var (level, both) = (Math.Abs(curve.Count - Dot(withLevel, solved)), Sums.Total(curve.Times) - Dot(withSlope, solved));
+        withSlope.CopyTo(solved);
+        Cholesky.Solve(normal, solved);
+        var slope = Math.Abs(Sums.Squares(curve.Times) - Dot(withSlope, solved) - both * both / level);
+        var (byLevel, alongSlope) = (sum * sum / level, Sums.Dot(curve.Times, curve.Scratch) - sum * both / level);
+        return (byLevel / rss, (byLevel + alongSlope * alongSlope / slope) / rss);
     }
 
     private static void FillNormal(SampledCurve curve, int terms, int size, Span<double> normal)

@@ -6,7 +6,11 @@ namespace Nmr.Edge.Station.Storage;
 /// <remarks>What only files say comes last, after a zero: three numbers, the solvent's letters, another zero, and the pulse program's.</remarks>
 internal static class StoredFid
 {
-    public const string Kind = "fid";
+    public const string Kind = "fid",
+        KindWithRemarks = "fid-remarks";
+
+    /// <summary>Version 0.1.0 would read remarks as part of the nucleus, so an FID that has them is another kind.</summary>
+    public static string KindOf(Fid fid) => Remarks(fid).Length > 0 ? KindWithRemarks : Kind;
 
     public static double[] Settings(Fid fid) =>
         [

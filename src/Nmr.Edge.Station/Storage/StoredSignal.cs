@@ -26,7 +26,7 @@ internal sealed record StoredSignal(string Kind, string Unit, byte[] Times, byte
                 [.. series.Trains.SelectMany(train => train.Imaginary.ToArray())]
             ),
             MassRun run => StoredMassRun.Of(run),
-            Fid fid => Row(StoredFid.Kind, fid, StoredFid.Settings(fid), fid.Real.Span, fid.Imaginary.Span),
+            Fid fid => Row(StoredFid.KindOf(fid), fid, StoredFid.Settings(fid), fid.Real.Span, fid.Imaginary.Span),
             _ => null,
         };
 
@@ -40,7 +40,7 @@ internal sealed record StoredSignal(string Kind, string Unit, byte[] Times, byte
                 Echoes or Fids => new EchoTrain(Numbers(Times), Numbers(Real), Numbers(Imaginary)) { WindowsAreFids = Kind == Fids },
                 StoredMassRun.Kind => StoredMassRun.ToRun(Times, Numbers(Real), Numbers(Imaginary), Unit),
                 Series => ToSeries(Numbers(Times), Numbers(Real), Numbers(Imaginary)),
-                StoredFid.Kind => StoredFid.ToFid(Numbers(Times), Numbers(Real), Numbers(Imaginary)),
+                StoredFid.Kind or StoredFid.KindWithRemarks => StoredFid.ToFid(Numbers(Times), Numbers(Real), Numbers(Imaginary)),
                 _ => throw new JournalException(
                     $"The journal holds a signal of the kind \"{Kind}\", which a newer nmr-edge stored. Update nmr-edge."
                 ),

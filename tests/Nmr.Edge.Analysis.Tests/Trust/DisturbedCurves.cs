@@ -29,6 +29,7 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
         {
             "stretched" => t => Math.Exp(-Math.Pow(2 * t / slow, power)),
             "Gaussian solid" => t => (0.3 + share) * Math.Exp(-Math.Pow(4 * t / slow, 2)) + (0.7 - share) * Math.Exp(-t / (2 * slow)),
+            "very fast solid" => t => share * Math.Exp(-Math.Pow(t * count / (1 + 20 * slow), 2)) + (1 - share) * Math.Exp(-t / slow),
             _ => t => constants is [var fast, _] ? share * Math.Exp(-t / fast) + (1 - share) * Math.Exp(-t / slow) : Math.Exp(-t / slow),
         };
         var points = Array.ConvertAll(times, t => new Complex(shape(t), 0));
@@ -39,7 +40,7 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
         }
 
         // A third of the draws keep only the real axis.
-        var complex = flaw.Contains("drift", StringComparison.Ordinal) || (flaw != "magnitude" && seed % 3 > 0);
+        var complex = flaw.Contains("phase", StringComparison.Ordinal) || (flaw != "magnitude" && seed % 3 > 0);
         var turn = Complex.FromPolarCoordinates(1, complex ? Between(-3, 3) : 0);
         Complex[] recorded = [.. points.Zip(errors, (point, error) => (point + error) * turn)];
         var train = new EchoTrain(
@@ -47,7 +48,11 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
             Array.ConvertAll(recorded, point => flaw == "magnitude" ? point.Magnitude : point.Real),
             complex ? Array.ConvertAll(recorded, point => point.Imaginary) : []
         );
-        return new DisturbedCurve(train, RelaxationModel.Cpmg, flaw is "stretched" or "Gaussian solid" ? [] : constants);
+        return new DisturbedCurve(
+            train,
+            RelaxationModel.Cpmg,
+            flaw is "stretched" or "Gaussian solid" or "very fast solid" ? [] : constants
+        );
 
         double Between(double low, double high) => double.Lerp(low, high, random.NextDouble());
 
@@ -87,7 +92,8 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
                 case "hum":
                     var hertz = Math.Pow(60, other);
                     Change(errors, i =>
-                        errors[i] + noise * double.Lerp(0.5, 5, size) * Complex.FromPolarCoordinates(1, Math.Tau * hertz * times[i] + angle));
+                        errors[i] + noise * double.Lerp(0.5, 5, size) * Complex.FromPolarCoordinates(1, Math.Tau * hertz * times[i] + angle)
+                    );
                     break;
                 case "coloured noise":
                     var memory = double.Lerp(0.3, 0.95, size);
@@ -99,6 +105,30 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
                         errors[i] + noise * double.Lerp(0.3, 1, size)
                             * (wander = 0.97 * wander + 0.243 * new Complex(random.Normal(), random.Normal()))
                     );
+                    break;
+                case "restless phase":
+                    var walk = 0.0;
+                    Change(points, i =>
+                        points[i]
+                        * Complex.FromPolarCoordinates(
+                            1,
+                            double.Lerp(0.05, 0.5, size)
+                                * (other < 0.5 ? Math.Sin(angle + 300 * other * times[i]) : walk += 2 * random.Normal() / Math.Sqrt(count))
+                        )
+                    );
+                    break;
+                case "a step":
+                    // Of 1.5 to 10 times the noise, in the baseline or in the gain.
+                    var (from, jump) = ((int)(Between(0.05, 0.3) * count), sign * noise * double.Lerp(1.5, 10, size));
+                    var gain = Math.Clamp(jump / points[from].Real, -0.5, 0.5);
+                    Change(points, i => i < from ? points[i] : points[i] + (other < 0.5 ? jump : gain * points[i]));
+                    break;
+                case "a burst":
+                    var (first, length) = (1 + (int)(other * other * 0.8 * count), random.Next(3, 12));
+                    Change(errors, i => i >= first && i < first + length ? errors[i] + sign * double.Lerp(0.05, 0.3, size) : errors[i]);
+                    break;
+                case "settling":
+                    Change(points, i => points[i] * (1 - double.Lerp(0.05, 0.3, size) * Math.Exp(-i / double.Lerp(0.5, 2.5, other))));
                     break;
                 case "gain jitter":
                     Change(points, i => points[i] * (1 + double.Lerp(0.005, 0.03, size) * random.Normal()));

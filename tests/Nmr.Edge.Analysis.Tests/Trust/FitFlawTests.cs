@@ -36,6 +36,41 @@ public class FitFlawTests
     public void A_low_first_echo_is_left_out() => Holds(Fit(t => Pair(t) * (t == Times[0] ? 0.9 : 1)), "outliers-dropped", 0.05, 0.2);
 
     [Fact]
+    public void A_dropout_of_eight_echoes_is_left_out() =>
+        Holds(Fit(t => t is > 0.1 and < 0.117 ? 0 : Pair(t)), "outliers-dropped", 0.05, 0.2);
+
+    [Fact]
+    public void A_step_in_the_baseline_is_removed() => Holds(Fit(t => Pair(t) + (t > 0.3 ? 0.02 : 0)), "step-removed", 0.05, 0.2);
+
+    [Fact]
+    public void A_phase_that_wobbles_is_got_round_by_the_magnitude()
+    {
+        var fit = Fit(t => Complex.FromPolarCoordinates(Pair(t), 0.4 * Math.Sin(Math.Tau * 17 * t)));
+        Assert.Equal(["noise-floor-fitted", "phase-drift-removed"], Names(fit));
+        Holds(0.2, fit.Components[^1].Time);
+        Assert.InRange(fit.Components[^1].Time.U95, 0, 0.01);
+    }
+
+    [Fact]
+    public void A_solid_that_fills_only_the_first_points_is_not_dropped_as_spikes() =>
+        Assert.False(Fit(t => 0.6 * Math.Exp(-Math.Pow(t / 0.004, 2)) + 0.4 * Math.Exp(-t / 0.2)).IsValid);
+
+    [Fact]
+    public void A_clipped_start_is_invalid_and_the_advice_mends_it()
+    {
+        var train = new EchoTrain(
+            Times,
+            Array.ConvertAll(Synthetic.Curve(Times, t => Math.Exp(-t / 0.2), 0.002), value => Math.Min(value, 0.708))
+        );
+
+        // The decay passes 0.708 at 69 ms, midway between the 34th and the 35th echo.
+        var flag = Assert.Single(Relaxation.Fit(train, new FitOptions()).Flags, flag => flag.Invalidates);
+        Assert.Equal("decay-clipped", flag.Name);
+        Assert.EndsWith("--skip 34.", flag.Message, StringComparison.Ordinal);
+        Holds(0.2, Assert.Single(Relaxation.Fit(train, new FitOptions { Skip = 34 }).Components).Time);
+    }
+
+    [Fact]
     public void A_magnitude_with_no_label_loses_its_floor()
     {
         double[] sizes =
