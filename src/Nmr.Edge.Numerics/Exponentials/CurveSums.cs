@@ -10,6 +10,17 @@ internal readonly record struct Moments(double Zeroth, double First, double Seco
 /// <summary>The vector kernels of a fit. Every entry of its gradient and Hessian is a moment of a product of two columns.</summary>
 internal static class CurveSums
 {
+    /// <summary>Fills the decay columns and the residuals of a fit.</summary>
+    public static (double Sum, double Squares) Lay(SampledCurve curve, in ExponentialModel model, in Parameters at)
+    {
+        for (var j = 0; j < at.Terms; j++)
+        {
+            curve.FillDecay(j, Math.Exp(at.LogRates[j]));
+        }
+
+        return Residuals(curve, model, at);
+    }
+
     /// <summary>Writes the residuals into the scratch column, given that the decay columns are filled.</summary>
     /// <returns>Their sum and the sum of their squares.</returns>
     public static (double Sum, double Squares) Residuals(SampledCurve curve, in ExponentialModel model, in Parameters at)

@@ -19,6 +19,9 @@ public sealed class ExponentialFitter : IDisposable
     private readonly (bool Tried, ExponentialSolution? Found)[] _direct = new (bool, ExponentialSolution?)[ExponentialModel.MaxTerms + 1];
     private SampledCurve? _curve;
 
+    /// <summary>The fit whose decays and residuals are in the curve's columns. A test mostly asks for the one that was just made.</summary>
+    private ExponentialSolution? _laid;
+
     /// <param name="times">Finite, ascending, not negative and not all equal.</param>
     /// <param name="signal">Finite, one for each time.</param>
     public ExponentialFitter(ReadOnlySpan<double> times, ReadOnlySpan<double> signal, ExponentialModel model)
@@ -59,7 +62,7 @@ public sealed class ExponentialFitter : IDisposable
         // Two more parameters cost 2 ln n. The 2 less leaves room for what the linear estimate misses.
         return !LeavesOnlyNoise(solution, _curve.Count)
             || solution.Terms.Count == ExponentialModel.MaxTerms
-            || !(ExtraTerm.LargestShare(_curve, _model, solution.Scaled) * _curve.Count < 2 * Math.Log(_curve.Count) - 2);
+            || !(ExtraTerm.LargestShare(Lay(_curve, solution), _model, solution) * _curve.Count < 2 * Math.Log(_curve.Count) - 2);
     }
 
     /// <summary>A decay's residuals, on a scale of their own. They last until the fitter is next used.</summary>
@@ -67,7 +70,7 @@ public sealed class ExponentialFitter : IDisposable
     internal ReadOnlySpan<double> Residuals(ExponentialSolution solution, out (double Level, double Sloping) baseline)
     {
         ObjectDisposedException.ThrowIf(_curve is null, this);
-        baseline = ExtraTerm.BaselineShares(_curve, _model, solution.Scaled);
+        baseline = ExtraTerm.BaselineShares(Lay(_curve, solution), _model, solution);
         return _curve.Scratch[.._curve.Count];
     }
 
@@ -88,6 +91,17 @@ public sealed class ExponentialFitter : IDisposable
         return sharp && points >= PointsToJudgeResiduals && solution.ResidualCorrelation < 3 / Math.Sqrt(points);
     }
 
+    private SampledCurve Lay(SampledCurve curve, ExponentialSolution solution)
+    {
+        if (_laid != solution)
+        {
+            CurveSums.Lay(curve, _model, solution.Scaled);
+            _laid = solution;
+        }
+
+        return curve;
+    }
+
     private ExponentialSolution? Search(SampledCurve curve, int terms) =>
         FitIfPlain(terms) ?? SearchWidely(curve, terms, Direct(curve, terms));
 
@@ -95,6 +109,7 @@ public sealed class ExponentialFitter : IDisposable
     {
         if (!_direct[terms].Tried)
         {
+            _laid = null;
             _direct[terms] = (true, IntegralStart.TryFind(curve, _model, terms, out var start) ? Descend(curve, start) : null);
         }
 
@@ -169,6 +184,7 @@ public sealed class ExponentialFitter : IDisposable
 
     private ExponentialSolution? Descend(SampledCurve curve, in Parameters start)
     {
+        _laid = null;
         var projection = new Projection { At = start };
         projection.Evaluate(curve, _model);
         if (!double.IsFinite(projection.Rss))
@@ -177,6 +193,6 @@ public sealed class ExponentialFitter : IDisposable
         }
 
         var converged = DampedNewton.Minimise(curve, _model, ref projection);
-        return SolutionReport.Describe(curve, _model, projection, converged);
+        return _laid = SolutionReport.Describe(curve, _model, projection, converged);
     }
 }

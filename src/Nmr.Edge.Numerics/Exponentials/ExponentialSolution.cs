@@ -36,4 +36,6 @@ public sealed class ExponentialSolution
     public bool Converged { get; internal init; }
 
     internal Parameters Scaled { get; }
+
+    internal (double Sum, double Squares) ScaledResiduals { get; init; }
 }

@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 namespace Nmr.Edge.Numerics.Exponentials;
 
 /// <summary>Rao's score test for one more exponential: what it could explain while the fit's own parameters follow it linearly.</summary>
+/// <remarks>The curve's columns must hold the fit's decays and residuals.</remarks>
 internal static class ExtraTerm
 {
     private const double GridStep = 0.9;
@@ -18,25 +19,23 @@ internal static class ExtraTerm
     private const int MostColumns = 2 * (ExponentialModel.MaxTerms - 1) + 1;
 
     /// <returns>The largest share of the residual sum that a new term takes, over a grid of rates. NaN if that cannot be told.</returns>
-    public static double LargestShare(SampledCurve curve, in ExponentialModel model, in Parameters fit)
+    public static double LargestShare(SampledCurve curve, in ExponentialModel model, ExponentialSolution solution)
     {
-        var terms = fit.Terms;
-        for (var j = 0; j < terms; j++)
-        {
-            curve.FillDecay(j, Math.Exp(fit.LogRates[j]));
-        }
+        var (fit, terms) = (solution.Scaled, solution.Scaled.Terms);
 
         // A recovery's level is set free too, which can only overstate the share.
-        var (_, rss) = CurveSums.Residuals(curve, model, fit);
         var size = 2 * terms + (model.HasConstant || model.Level != 0 ? 1 : 0);
         Span<double> normal = stackalloc double[MostColumns * MostColumns];
         Span<double> cross = stackalloc double[size],
             solved = stackalloc double[size],
             descent = stackalloc double[size];
         FillNormal(curve, terms, size, normal);
+
+        // At a minimum the residuals have no part along the fit's own columns, unless one was added here.
         if (size > 2 * terms)
         {
             Products(curve, terms, curve.Ones, normal.Slice(2 * terms * size, size));
+            Products(curve, terms, curve.Scratch, descent);
         }
 
         if (!Cholesky.TryFactor(normal, size))
@@ -44,7 +43,6 @@ internal static class ExtraTerm
             return double.NaN;
         }
 
-        Products(curve, terms, curve.Scratch, descent);
         descent.CopyTo(solved);
         Cholesky.Solve(normal, solved);
         var (byLevel, largest) = (Dot(descent, solved), 0.0);
@@ -73,19 +71,13 @@ internal static class ExtraTerm
             largest = outside > 1e-10 * square ? Math.Max(largest, weight * along * along / outside) : largest;
         }
 
-        return (byLevel + largest) / rss;
+        return (byLevel + largest) / solution.ScaledResiduals.Squares;
     }
 
-    /// <summary>The same test for a level and for a sloping baseline under a decay. It leaves the residuals in the scratch column.</summary>
-    public static (double Level, double Sloping) BaselineShares(SampledCurve curve, in ExponentialModel model, in Parameters fit)
+    /// <summary>The same test for a level and for a sloping baseline under a decay.</summary>
+    public static (double Level, double Sloping) BaselineShares(SampledCurve curve, in ExponentialModel model, ExponentialSolution solution)
     {
-        var (terms, size) = (fit.Terms, 2 * fit.Terms);
-        for (var j = 0; j < terms; j++)
-        {
-            curve.FillDecay(j, Math.Exp(fit.LogRates[j]));
-        }
-
-        var (sum, rss) = CurveSums.Residuals(curve, model, fit);
+        var (terms, size, (sum, rss)) = (solution.Scaled.Terms, 2 * solution.Scaled.Terms, solution.ScaledResiduals);
         if (model.HasConstant)
         {
             return (0, 0);
@@ -108,12 +100,13 @@ internal static class ExtraTerm
         }
 
         // The products of the two columns, less the part of each that the fit already follows.
+        var plain = curve.TimeMoments();
         withLevel.CopyTo(solved);
         Cholesky.Solve(normal, solved);
-        var (level, both) = (Math.Abs(curve.Count - Dot(withLevel, solved)), Sums.Total(curve.Times) - Dot(withSlope, solved));
+        var (level, both) = (Math.Abs(plain.Zeroth - Dot(withLevel, solved)), plain.First - Dot(withSlope, solved));
         withSlope.CopyTo(solved);
         Cholesky.Solve(normal, solved);
-        var slope = Math.Abs(Sums.Squares(curve.Times) - Dot(withSlope, solved) - both * both / level);
+        var slope = Math.Abs(plain.Second - Dot(withSlope, solved) - both * both / level);
         var (byLevel, alongSlope) = (sum * sum / level, Sums.Dot(curve.Times, curve.Scratch) - sum * both / level);
         return (byLevel / rss, (byLevel + alongSlope * alongSlope / slope) / rss);
     }

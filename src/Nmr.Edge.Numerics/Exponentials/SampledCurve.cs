@@ -116,6 +116,15 @@ internal sealed class SampledCurve : IDisposable
             ? series.Moments(Times[0], _step, Count)
             : CurveSums.Of(this, Decay(term), other is { } column ? Decay(column) : Ones);
 
+    /// <summary>The moments of a constant.</summary>
+    public Moments TimeMoments()
+    {
+        var mean = (Times[0] + 1) / 2;
+        return _step > 0
+            ? new(Count, Count * mean, Count * (mean * mean + _step * _step * ((double)Count * Count - 1) / 12))
+            : CurveSums.Of(this, Ones, Ones);
+    }
+
     /// <summary>The means of equal blocks of an even grid, which decay at the same rates. Their times and scale are this curve's.</summary>
     /// <returns>Null where the grid is uneven or short.</returns>
     public SampledCurve? Coarsened()

@@ -12,12 +12,7 @@ internal static class SolutionReport
         int count = curve.Count,
             terms = at.Terms,
             linear = model.LinearCount(terms);
-        for (var j = 0; j < terms; j++)
-        {
-            curve.FillDecay(j, Math.Exp(at.LogRates[j]));
-        }
-
-        var rss = CurveSums.Residuals(curve, model, at).Squares;
+        var (sum, rss) = CurveSums.Lay(curve, model, at);
         var floor = count * Resolution * Resolution;
         var freedom = count - model.ParameterCount(terms);
 
@@ -59,6 +54,7 @@ internal static class SolutionReport
             ResidualCorrelation = rss > floor ? Sums.Dot(curve.Scratch[..(count - 1)], curve.Scratch[1..count]) / rss : 0,
             InformationCriterion = count * Math.Log(Math.Max(rss, floor) / count) + model.ParameterCount(terms) * Math.Log(count),
             Converged = converged,
+            ScaledResiduals = (sum, rss),
         };
     }
 
