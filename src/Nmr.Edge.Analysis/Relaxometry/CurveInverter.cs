@@ -26,7 +26,7 @@ internal sealed class CurveInverter(InversionOptions options)
 
         var plain = new PosedCurve(GridFor(curve, options.Offset), curve.Times, curve.Signal, options.Model, options.Offset);
         List<PosedCurve> tried = [plain];
-        var mending = new CurveMending(curve, plain, options, Pose);
+        var mending = Mend(curve, plain, Pose);
         var (best, problem) = (mending.Best, mending.Best.Problem);
         var solution = Solve(best, mending.Colour);
         var reason = InversionReview.Nothing(problem, solution, () => best.SmoothShare(solution), best.Variation, best.Signal.Length);
@@ -45,6 +45,35 @@ internal sealed class CurveInverter(InversionOptions options)
             tried.Add(new PosedCurve(grid, times, signal, options.Model, offset));
             return tried[^1];
         }
+    }
+
+    /// <summary>Whether leaving points out gains no more than chance does. They then only show a distribution's fast end.</summary>
+    private static bool AreSound(PosedCurve all, PosedCurve without) =>
+        all.Problem.LeastRss - without.Problem.LeastRss < (4 + 2 * (all.Times.Length - without.Times.Length)) * all.Problem.NoiseVariance;
+
+    private CurveMending Mend(
+        RelaxationCurve curve,
+        PosedCurve plain,
+        Func<ReadOnlyMemory<double>, ReadOnlyMemory<double>, bool, PosedCurve> pose
+    )
+    {
+        var isDecay = options.Model == RelaxationModel.Cpmg;
+        var alternation = isDecay ? EchoAlternation.Find(plain, signal => pose(curve.Times, signal, options.Offset)) : null;
+        var mending = alternation is { IsLarge: true, Levelled: var levelled }
+            ? new CurveMending(curve.Mended(levelled.Signal), levelled, options, pose)
+            : new CurveMending(curve, plain, options, pose);
+        mending.Rivals.RemoveAll(rival => rival.Cause == Causes.Outliers && AreSound(rival.One, rival.Other));
+        if (alternation is { IsLarge: true })
+        {
+            mending.Flags.Add(EchoAlternation.Removed);
+            mending.Rivals.Add((EchoAlternation.Cause, alternation.Levelled, alternation.Even, EchoAlternation.EvenShare));
+        }
+        else if (alternation is not null && !mending.Rivals.Exists(rival => rival.Cause == Causes.Outliers))
+        {
+            mending.Rivals.Add((EchoAlternation.Cause, plain, alternation.Levelled, 1));
+        }
+
+        return mending;
     }
 
     private BinnedKernel GridFor(RelaxationCurve curve, bool offset)
@@ -70,11 +99,27 @@ internal sealed class CurveInverter(InversionOptions options)
             best.SumsOf(problem.Sharpest, mending.Colour),
             grid.Step,
             mending.Rivals.Select(rival => new RivalDistribution(rival.Cause, SumsOf(rival.One), SumsOf(rival.Other), rival.Share))
-        );
-        values.DoubtTheFastest(grid.LogTimes, best.Times.Span);
-        values.DoubtTheTail(grid.LogTimes, best.Times.Span);
+        )
+        {
+            IsLightlySmoothed = options.Alpha is null,
+        };
+
+        // A recovery shows even its fastest part, as a constant, so the account with a free constant covers that.
+        if (options.Model == RelaxationModel.Cpmg || best.HasConstant)
+        {
+            var lost = best.Times.Span[1] > curve.Times.Span[1] ? Left() : [];
+            values.DoubtTheFastEnd(FastEnd.Without(sums.Amplitudes, grid.LogTimes, best.Times.Span));
+            values.DoubtTheFastEnd(FastEnd.WithTail(sums, grid, best.Times.Span, lost));
+        }
+
+        var isInversion = options.Model == RelaxationModel.InversionRecovery;
         var peaks = values.Peaks(grid.Times.Length);
         var (total, logMean) = (values.Total(curve.Unit), values.LogMean(sums.All, grid.LogTimes, grid.Step));
+        if (!(best.HasConstant && isInversion) && StretchedDecay.Of(sums, grid, best.Times.Span) is { } stretched)
+        {
+            total = DistributionValues.Reaching(total, FastEnd.Cause, stretched.Total);
+            logMean = DistributionValues.Reaching(logMean, FastEnd.Cause, stretched.LogMean);
+        }
 
         List<Flag> flags = [.. curve.Flags, .. mending.Flags];
         var (smoothShare, points) = (best.SmoothShare(solution), best.Signal.Length);
@@ -88,12 +133,11 @@ internal sealed class CurveInverter(InversionOptions options)
         }
 
         flags.AddRange(InversionReview.IsImpossible(logMean.Value, options.Model, curve.Flags) ? [FitFlags.ImpossibleTime] : []);
-        var isInversion = options.Model == RelaxationModel.InversionRecovery;
         Quantity? efficiency = best.HasConstant && isInversion && total.Value > 0 ? values.Read(each => each.Efficiency()) : null;
         var amplitudes = new double[grid.Times.Length];
         TensorPrimitives.Divide(sums.Amplitudes, efficiency?.Value ?? 1, amplitudes);
         var described = peaks.ConvertAll(peak => values.Describe(peak, grid, grid.LogTimes));
-        var (whole, constant) = (best.Times.Length == curve.Times.Length, sums.Offset("").Value);
+        var whole = best.Times.Length == curve.Times.Length;
         return new RelaxationDistribution(options.Model, curve)
         {
             Times = grid.Times,
@@ -115,11 +159,13 @@ internal sealed class CurveInverter(InversionOptions options)
 
         DistributionSums SumsOf(PosedCurve posed) => posed == best ? sums : posed.SumsOf(posed.Problem.Solve(solution.Alpha));
 
+        double[] Left() => [.. AtEveryPoint().Take(4).Select((fitted, i) => curve.Signal.Span[i] - fitted)];
+
         double[] AtEveryPoint()
         {
             var kernel = new LaplaceKernel(curve.Times.Span, grid.Kernel.TimeConstants.Span, options.Model.Shape(offset: false));
             var fitted = kernel.Predict(solution.Amplitudes.Span);
-            TensorPrimitives.Add(fitted, constant, fitted);
+            TensorPrimitives.Add(fitted, sums.Offset("").Value, fitted);
             return fitted;
         }
     }

@@ -67,6 +67,10 @@ internal sealed class DistributionSums
     /// <summary>How far unit noise moves the curve's mean, which is unrelated to how it moves the amplitudes.</summary>
     private double OfMean => _constant is null ? 0 : 1 / Math.Sqrt(_constant.Points);
 
+    /// <summary>The part of one of these values' uncertainty that is left without the misfit.</summary>
+    public static double NoiseShare(Quantity value) =>
+        value.WidenedBy is [] ? 1 : Math.Sqrt(1 - value.WidenedBy.Where(cause => cause.Name == Causes.Shape).Sum(cause => cause.Share));
+
     /// <summary>The same sums over other amplitudes, with no uncertainty.</summary>
     public DistributionSums With(ReadOnlyMemory<double> amplitudes) => new(amplitudes, _constant);
 

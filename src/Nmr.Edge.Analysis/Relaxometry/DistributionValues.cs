@@ -14,14 +14,15 @@ internal sealed class DistributionValues
     private const string Smoothing = "smoothing",
         Grid = "spacing of the bins",
         Overlap = "overlap of peaks",
-        RangeEnd = "end of the range",
-        TooFast = "signal faster than the first point";
+        RangeEnd = "end of the range";
 
-    /// <summary>A sharp peak's bias grows as α to the power 0.4, so the whole of it is this many times α d/dα.</summary>
-    private const double WholeBias = 2.5;
-
-    /// <summary>Spikes in neighbouring bins can trade any amount in a linear account, though neither can fall below zero.</summary>
-    private const double MostSharpNoise = 2;
+    /// <summary>The whole bias over α d/dα, and the most that the unsmoothed value's noise counts over the smoothed one's.</summary>
+    /// <remarks>
+    /// A sharp peak's bias grows as α to the power 0.4, and more steeply under light smoothing. Spikes in neighbouring bins can trade any
+    /// amount in a linear account of the noise, though neither can fall below zero.
+    /// </remarks>
+    private static readonly (double Bias, double SharpNoise) Heavy = (2.5, 2),
+        Light = (2, 1.5);
 
     private readonly DistributionSums _sharpest,
         _eased,
@@ -47,37 +48,22 @@ internal sealed class DistributionValues
 
     public DistributionSums Sums { get; }
 
-    /// <summary>What has mostly relaxed by the first point is a guess. It may be absent, or the edge of something larger.</summary>
-    public void DoubtTheFastest(ReadOnlySpan<double> logTimes, ReadOnlySpan<double> sampled)
-    {
-        var (seen, amplitudes) = (Math.Log(2 * sampled[sampled.IndexOfAnyExcept(0)]), Sums.Amplitudes.ToArray());
-        for (var bin = 0; bin < amplitudes.Length; bin++)
-        {
-            amplitudes[bin] *= Math.Clamp(1 - 2 * (seen - logTimes[bin]), 0, 1);
-        }
+    /// <summary>Whether α adds only a few noise variances to the residuals, as a curve's automatic one does. Its bias is then smaller.</summary>
+    public bool IsLightlySmoothed { get; init; }
 
-        if (!Sums.Amplitudes.SequenceEqual(amplitudes))
-        {
-            _rivals.Add(new RivalDistribution(TooFast, Sums, Sums.With(amplitudes)));
-        }
+    /// <summary>Adds only what an interval lacks to hold a rival value, with a margin for that value's own noise.</summary>
+    public static Quantity Reaching(Quantity found, string cause, double rival)
+    {
+        var reach = Math.Abs(rival - found.Value) + found.U95 / 2;
+        return found.Widen(new Doubt(cause, Math.Sqrt(Math.Max(0, reach * reach - found.U95 * found.U95))));
     }
 
-    /// <summary>Where a distribution nears the first point, its tail may go on past it, by as much as the noise hides.</summary>
-    public void DoubtTheTail(ReadOnlySpan<double> logTimes, ReadOnlySpan<double> sampled)
+    /// <summary>Covers other amplitudes at the fast end, if there are any.</summary>
+    public void DoubtTheFastEnd(double[]? rival)
     {
-        var (near, amplitudes, flank) = (Math.Log(12 * sampled[sampled.IndexOfAnyExcept(0)]), Sums.Amplitudes.ToArray(), 0.0);
-        for (var bin = 0; bin < amplitudes.Length; bin++)
+        if (rival is not null)
         {
-            flank += amplitudes[bin] * Math.Clamp(near - logTimes[bin], 0, 1);
-        }
-
-        // A distribution that runs unbroken over two decades, as a stretched decay's does, has a longer tail than the noise accounts for.
-        var run = amplitudes.SkipWhile(amplitude => amplitude == 0).TakeWhile(amplitude => amplitude > 0).Count();
-        var broad = run * _step > Math.Log(100) ? 0.03 * Sums.Total : 0;
-        if (Math.Min(8 * Sums.Noise + broad, flank / 4) is > 0 and var hidden)
-        {
-            amplitudes[0] += hidden;
-            _rivals.Add(new RivalDistribution(TooFast, Sums, Sums.With(amplitudes)));
+            _rivals.Add(new RivalDistribution(FastEnd.Cause, Sums, Sums.With(rival)));
         }
     }
 
@@ -87,14 +73,19 @@ internal sealed class DistributionValues
     public DistributionPeak Describe((int Summit, double[] Selection) peak, BinnedKernel grid, double[] logTimes)
     {
         var (own, width) = (peak.Selection, grid.Times.Length);
-        var reach = (int)Math.Round(0.7 * Math.Sqrt(Moments(own, logTimes).Spread) / grid.Step);
-        double[] others = [.. own.Select((inside, bin) => inside == 0 && Sums.Amplitudes[bin] > 0 ? 1.0 : 0)],
-            wider = PeakRegions.Grow(own, reach, width),
-            narrower = [.. own.Zip(PeakRegions.Grow(others, reach, width), (inside, taken) => inside * (1 - taken))];
+        var reach = (int)Math.Round(0.5 * Math.Sqrt(Moments(own, logTimes).Spread) / grid.Step);
+        var others = new double[own.Length];
+        for (var bin = 0; bin < own.Length; bin++)
+        {
+            others[bin] = own[bin] == 0 && Sums.Amplitudes[bin] > 0 ? 1 : 0;
+        }
+
+        var (wider, narrower) = (PeakRegions.Grow(own, reach, width), Without(own, PeakRegions.Grow(others, reach, width)));
 
         // In a rival account the peak may lie a little to one side, where this one has empty bins.
         var margin = (int)Math.Ceiling(0.5 / grid.Step);
-        own = [.. own.Zip(PeakRegions.Grow(own, margin, width), PeakRegions.Grow(others, margin / 3, width)).Select(Claim)];
+        own = Without(PeakRegions.Grow(own, margin, width), PeakRegions.Grow(others, margin / 3, width));
+        TensorPrimitives.Max(own, peak.Selection, own);
         return new DistributionPeak(
             Cover(LogMean(own, logTimes, grid.Step), selection => _plain.LogMean(selection, logTimes)),
             Cover(Fraction(own), selection => _plain.Fraction(selection)),
@@ -102,7 +93,12 @@ internal sealed class DistributionValues
             null
         );
 
-        static double Claim((double Inside, double Near, double Taken) bin) => Math.Max(bin.Inside, bin.Near * (1 - bin.Taken));
+        static double[] Without(double[] selection, double[] taken)
+        {
+            TensorPrimitives.Subtract(1, taken, taken);
+            TensorPrimitives.Multiply(selection, taken, taken);
+            return taken;
+        }
 
         Quantity Cover(Quantity found, Func<double[], Quantity> read) =>
             Shift(found, Doubt.Covering(Overlap, found.Value, read(wider).Value, read(narrower).Value));
@@ -178,7 +174,7 @@ internal sealed class DistributionValues
                 && (
                     area >= PeakRegions.Undeniable * Sums.Total
                     || !_rivals.Exists(rival =>
-                        rival is { Share: 1, Cause: not TooFast }
+                        rival is { Share: 1, Cause: not FastEnd.Cause }
                         && rival.One == Sums
                         && rival.Other.Total < Sums.Total - area / 2
                         && TensorPrimitives.Dot(peak.Selection, rival.Other.Amplitudes) < area / 4
@@ -190,14 +186,15 @@ internal sealed class DistributionValues
     public Quantity Read(Func<DistributionSums, Quantity> read, double grid = 0)
     {
         var (found, sharp) = (read(Sums), read(_sharpest));
+        var (wholeBias, mostSharpNoise) = IsLightlySmoothed ? Light : Heavy;
 
         // A bias has one sign, so it adds to the noise's interval whole, and not in quadrature.
         var bias = Math.Max(
             Doubt.Covering(Smoothing, found.Value, sharp.Value).U95,
-            WholeBias * Doubt.Covering(Smoothing, found.Value, read(_eased).Value).U95
+            wholeBias * Doubt.Covering(Smoothing, found.Value, read(_eased).Value).U95
         );
-        var (noise, sharpNoise) = (WithoutMisfit(found), WithoutMisfit(sharp));
-        var whole = bias + (sharpNoise > noise ? Math.Min(sharpNoise, MostSharpNoise * noise) : noise);
+        var (noise, sharpNoise) = (found.U95 * DistributionSums.NoiseShare(found), sharp.U95 * DistributionSums.NoiseShare(sharp));
+        var whole = bias + (sharpNoise > noise ? Math.Min(sharpNoise, mostSharpNoise * noise) : noise);
         found = found.Widen(new Doubt(Smoothing, Math.Sqrt(whole * whole - noise * noise)), new Doubt(Grid, grid));
         foreach (var (cause, one, other, share) in _rivals)
         {
@@ -207,9 +204,6 @@ internal sealed class DistributionValues
 
         return found;
     }
-
-    private static double WithoutMisfit(Quantity value) =>
-        value.U95 * Math.Sqrt(1 - value.WidenedBy.Where(cause => cause.Name == Causes.Shape).Sum(cause => cause.Share));
 
     /// <summary>A rival's value has noise of its own, so covering it takes more than a sum in quadrature.</summary>
     private static Quantity Shift(Quantity found, Doubt shift) =>

@@ -9,8 +9,9 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 /// <summary>Decides how far the data support a distribution.</summary>
 internal static class InversionReview
 {
-    /// <summary>About as many as a curve has. A misfit that is spread over more shapes acts like noise in each.</summary>
-    private const double FewShapes = 25;
+    /// <summary>A misfit that is spread over more shapes than these acts like noise in each. A map spreads it far more thinly.</summary>
+    private const double FewShapes = 25,
+        FewShapesOfMap = 9;
 
     public static readonly Flag NeedsEfficiency = FitFlags.NeedsOffset with
     {
@@ -97,7 +98,7 @@ internal static class InversionReview
         var expected = freedom * colour * problem.NoiseVariance;
         squares -= Math.Pow(step * step / 16, 2) * problem.NullRss;
         return freedom > 0 && squares > expected * Significance.VarianceRatio(freedom, 2.5)
-            ? (squares - expected) * Math.Min(1, FewShapes / freedom)
+            ? (squares - expected) * Math.Min(1, (problem.IsMap ? FewShapesOfMap : FewShapes) / freedom)
             : 0;
     }
 
@@ -161,7 +162,7 @@ internal static class InversionReview
     /// <summary>Refuses a total that a wrong shape may have put far out. A map spreads its misfit thinly, so less is allowed.</summary>
     public static void Shape(List<Flag> flags, Quantity total, double noise, bool isMap)
     {
-        var misshapen = total.DoubtsOf().Any(doubt => doubt.Name == Causes.Shape && doubt.U95 > (isMap ? 0.06 : 0.1) * total.Value);
+        var misshapen = total.DoubtsOf().Any(doubt => doubt.Name == Causes.Shape && doubt.U95 > (isMap ? 0.036 : 0.1) * total.Value);
         Raise(flags, NotExponential, misshapen && total.Value > 30 * noise && !flags.Contains(WrongModel));
     }
 

@@ -52,7 +52,7 @@ internal sealed class MapInverter(InversionOptions options)
         }
 
         var values = new DistributionValues(sums, solution, new(problem, problem.Sharpest, step), step, rivals);
-        values.DoubtTheFastest(logT2, series.Times);
+        values.DoubtTheFastEnd(FastEnd.Without(sums.Amplitudes, logT2, series.Times));
         ReadOnlyMemory<double>[] rows = [.. Enumerable.Range(0, t1.Times.Length).Select(i => solution.Amplitudes.Slice(i * width, width))];
         var map = new T1T2Map(
             t1.Times,

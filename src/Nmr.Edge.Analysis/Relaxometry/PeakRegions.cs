@@ -157,6 +157,9 @@ internal sealed class PeakRegions
     private bool IsReal(double[] selection)
     {
         var share = TensorPrimitives.Dot(selection, _sums.Amplitudes) / _sums.Total;
-        return share >= Undeniable || (share >= Ripple && _sums.Sum(selection, "") is var area && area.Value > 3 * area.U);
+
+        // A misfit widens a peak's interval. It is no reason to move that peak into its neighbour's values.
+        return share >= Undeniable
+            || (share >= Ripple && _sums.Sum(selection, "") is var area && area.Value > 3 * area.U * DistributionSums.NoiseShare(area));
     }
 }

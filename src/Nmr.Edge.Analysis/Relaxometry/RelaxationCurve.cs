@@ -65,6 +65,21 @@ public sealed record RelaxationCurve
     /// <summary>The same curve with a corrected signal.</summary>
     internal RelaxationCurve With(double[] signal) => this with { Signal = signal, Parts = null };
 
+    /// <summary>The same, with the correction made in both recorded axes too, so that the discarded one can still be examined.</summary>
+    internal RelaxationCurve Mended(ReadOnlyMemory<double> signal)
+    {
+        if (Parts is not var (real, imaginary, cos, sin))
+        {
+            return this with { Signal = signal };
+        }
+
+        var (change, newReal, newImaginary) = (new double[signal.Length], real.ToArray(), imaginary.ToArray());
+        TensorPrimitives.Subtract(signal.Span, Signal.Span, change);
+        TensorPrimitives.MultiplyAdd(change, cos / (cos * cos + sin * sin), real.Span, newReal);
+        TensorPrimitives.MultiplyAdd(change, sin / (cos * cos + sin * sin), imaginary.Span, newImaginary);
+        return this with { Signal = signal, Parts = (newReal, newImaginary, cos, sin) };
+    }
+
     /// <summary>Averages the windows, corrects the phase and applies the options. Unusable data gives an empty curve and a flag.</summary>
     internal static RelaxationCurve From(EchoTrain raw, FitOptions options)
     {

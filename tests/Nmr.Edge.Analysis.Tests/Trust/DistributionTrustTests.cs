@@ -38,6 +38,38 @@ public class DistributionTrustTests
         Assert.True(coverage.Usable >= usable && coverage.Outside <= 0.1, $"{coverage}");
     }
 
+    [Fact]
+    public void A_stretched_decays_total_and_mean_are_covered()
+    {
+        var (times, inverter, outside) = (Synthetic.Echoes(300, 0.002), new LaplaceInverter(new()), 0);
+        for (var seed = 0; seed < 20; seed++)
+        {
+            var power = 0.55 + 0.02 * seed;
+            var signal = Synthetic.Curve(times, time => Math.Exp(-Math.Pow(time / 0.06, power)), 0.003, seed);
+            var found = inverter.Invert(new EchoTrain(times, signal));
+            var (total, mean) = (found.Total!.Value, found.LogMean!.Value);
+            Assert.True(found.IsValid && total.U95 < 0.15);
+
+            // The mean of ln T follows from the distribution's moments: ln τ + γ (1 − 1/β).
+            outside += Math.Abs(total.Value - 1) > total.U95 || Math.Abs(mean.Value - 0.06 * Math.Exp(0.5772 - 0.5772 / power)) > mean.U95 ? 1 : 0;
+        }
+
+        Assert.InRange(outside, 0, 2);
+    }
+
+    [Theory]
+    [InlineData(0.05, 2)]
+    [InlineData(-0.03, 6)]
+    public void Echoes_that_alternate_are_levelled_and_keep_the_fast_part(double size, double settling)
+    {
+        var clean = Synthetic.Curve(Echoes, time => 0.3 * Math.Exp(-time / 0.003) + 0.7 * Math.Exp(-time / 0.08), 0.001);
+        double[] signal = [.. clean.Select((value, i) => value * (1 - size * Math.Pow(-1, i) * Math.Exp(-i / settling)))];
+        var found = new LaplaceInverter(new()).Invert(new EchoTrain(Echoes, signal));
+        Assert.Equal("alternation-removed", Assert.Single(found.Flags).Name);
+        Expect.Near(1, found.Total?.Value, 0.01);
+        Assert.InRange(found.Total!.Value.U95, Math.Abs(found.Total.Value.Value - 1), 0.1);
+    }
+
     [Theory]
     [InlineData(2, 0)]
     [InlineData(2, 0.15)]
