@@ -113,7 +113,8 @@ internal sealed record DisturbedFid(Fid Fid, AreaRegion[] Regions, double[] Area
         var share = Complex.FromPolarCoordinates(random.Between(0.003, 0.05), random.Between(0, Math.Tau));
         for (var (n, bad) = (0, flaw == Flaw.Roll ? random.Next(2, 9) : 0); n < bad; n++)
         {
-            values[(int)FilterDelay + 1 + n] += 5 * share * total * Math.Exp(-2.0 * n / bad) * new Complex(random.Normal(), random.Normal());
+            var size = 5 * share * total * Math.Exp(-2.0 * n / bad);
+            values[(int)FilterDelay + 1 + n] += size * new Complex(random.Normal(), random.Normal());
         }
 
         return flaw switch

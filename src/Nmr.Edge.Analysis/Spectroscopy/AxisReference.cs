@@ -14,7 +14,10 @@ internal sealed record AxisReference(SpectrumPeak Line, double Shift, double Dou
             ? At(reference.Ppm, line, spectrum, whiteNoise)
             : null;
 
-    /// <summary>Noise moves the very top of a broad line far more than it moves the centre of its top third, so that is used where it has the points.</summary>
+    /// <summary>
+    /// Noise moves the very top of a broad line far more than it moves the centre of its top third, so that is used where it has the
+    /// points.
+    /// </summary>
     public static AxisReference At(double ppm, SpectrumPeak line, Spectrum spectrum, double whiteNoise)
     {
         var shifts = spectrum.Ppm.Span;

@@ -5,8 +5,8 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 
 /// <summary>Finds the phase and the baseline together, from the parts of a spectrum that hold no line.</summary>
 /// <remarks>
-/// There the real part is a smooth baseline, the lines' wings, and as much of their dispersion as the phase is wrong by. All are linear, so one
-/// regression finds them, and its covariance says how much each can have moved an area.
+/// There the real part is a smooth baseline, the lines' wings, and as much of their dispersion as the phase is wrong by.
+/// All are linear, so one regression finds them, and its covariance says how much each can have moved an area.
 /// </remarks>
 internal sealed class Background
 {
@@ -138,7 +138,8 @@ internal sealed class Background
         _fit is null || Guess.ZeroDoubt == 0
             ? 0
             : Math.Max(
-                Math.Abs(Math.IEEERemainder(Phase.Zero - other.Zero + (Phase.First - other.First) * _pivot, 360)) / Math.Sqrt(PhaseVariance(1, 0)),
+                Math.Abs(Math.IEEERemainder(Phase.Zero - other.Zero + (Phase.First - other.First) * _pivot, 360))
+                    / Math.Sqrt(PhaseVariance(1, 0)),
                 Guess.FirstDoubt > 0 ? Math.Abs(Phase.First - other.First) / Math.Sqrt(PhaseVariance(0, 1)) : 0
             );
 
@@ -153,7 +154,8 @@ internal sealed class Background
         var (means, weights, forgiven) = _unpruned;
         var left = new SmoothRegression(_terms, _spline.Count, means, weights, straight: true, forgiven).Residuals;
         bool[] free = [.. weights.Select(weight => weight > 0)];
-        return (BinNoise.Spread(left, free), BinNoise.Spread([.. left.Select((value, bin) => value - left[Math.Max(0, bin - 1)])], free) / Math.Sqrt(2));
+        double[] steps = [.. left.Select((value, bin) => value - left[Math.Max(0, bin - 1)])];
+        return (BinNoise.Spread(left, free), BinNoise.Spread(steps, free) / Math.Sqrt(2));
     }
 
     /// <summary>The broad lines that could stand in for the baseline's bends, and whether they explain the data better.</summary>
@@ -196,7 +198,9 @@ internal sealed class Background
         double Score(double[] data) => new SmoothRegression(terms, _spline.Count, data, weights, straight: false, forgiven).Score;
     }
 
-    /// <summary>The variance of a weighted sum of <see cref="Real"/>: its own noise, and what that of the rest did to the phase and the baseline.</summary>
+    /// <summary>
+    /// The variance of a weighted sum of <see cref="Real"/>: its own noise, and what that of the rest did to the phase and the baseline.
+    /// </summary>
     public double? VarianceOf(double[] weights)
     {
         if (_fit is null)
@@ -243,7 +247,9 @@ internal sealed class Background
     private double PhaseVariance(double perZero, double perFirst) =>
         _binVariance * _fit!.Propagate([.. new double[_fit.Coefficients.Length - 2], perZero, perFirst]).Variance;
 
-    /// <param name="lastTurn">In radians. While the phase still moves far, what the regression leaves is no evidence of lines or bends.</param>
+    /// <param name="lastTurn">
+    /// In radians. While the phase still moves far, what the regression leaves is no evidence of lines or bends.
+    /// </param>
     private bool Fit(double lastTurn)
     {
         var means = _bins.Means(Real);
@@ -271,7 +277,9 @@ internal sealed class Background
         return true;
     }
 
-    /// <summary>Near strong lines the model's own error is far above the noise, and would pass for phase or baseline. So those bins count for less.</summary>
+    /// <summary>
+    /// Near strong lines the model's own error is far above the noise, and would pass for phase or baseline. So those bins count for less.
+    /// </summary>
     private void Regress(double[] means, bool[] free, double lastTurn)
     {
         var level = means.Where((_, bin) => free[bin]).Median();

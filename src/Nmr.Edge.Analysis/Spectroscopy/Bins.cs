@@ -2,7 +2,9 @@ using Nmr.Edge.Numerics;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
-/// <summary>A spectrum cut into runs of points, long enough that their means have nearly independent noise. A remainder is left out.</summary>
+/// <summary>
+/// A spectrum cut into runs of points, long enough that their means have nearly independent noise. A remainder is left out.
+/// </summary>
 internal sealed class Bins
 {
     /// <param name="correlation">Over how many points the noise is correlated.</param>
@@ -22,7 +24,9 @@ internal sealed class Bins
     /// <summary>Of the bin's middle, from -0.5 to 0.5.</summary>
     public double Position(int bin) => Phase.Position((bin + 0.5) * Size - 0.5, Points);
 
-    /// <summary>Takes from each point the straight line between the values of the nearest bins, which goes on beyond the last ones.</summary>
+    /// <summary>
+    /// Takes from each point the straight line between the values of the nearest bins, which goes on beyond the last ones.
+    /// </summary>
     public void Subtract(double[] values, double[] points)
     {
         for (int bin = 0, k = 0; bin < Count - 1; bin++)
@@ -35,7 +39,9 @@ internal sealed class Bins
         }
     }
 
-    /// <summary>The weights, with none for a short run of bins between lines. That is a valley in a crowd, which may lie far above the baseline.</summary>
+    /// <summary>
+    /// The weights, with none for a short run of bins between lines. That is a valley in a crowd, which may lie far above the baseline.
+    /// </summary>
     public double[] WithoutShortRuns(double[] weights, double shortest)
     {
         double[] kept = [.. weights];

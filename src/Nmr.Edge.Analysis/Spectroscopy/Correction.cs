@@ -3,7 +3,9 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
-/// <summary>Restores a late start, sets a suppressed solvent aside, and finds the phase. None of that depends on the regions asked for.</summary>
+/// <summary>
+/// Restores a late start, sets a suppressed solvent aside, and finds the phase. None of that depends on the regions asked for.
+/// </summary>
 internal sealed class Correction
 {
     public const string BroadDoubt = "broad line or baseline",
@@ -56,9 +58,9 @@ internal sealed class Correction
         _phased = _wasPhased ? new Background(_model, PhaseGuess.Fixed(default), options.Baseline) : FindPhase(_model);
         RestoreStart(signal);
         WeighBroadLines();
-        if (solvent is { IsPlain: false } && _phased.Guess.ZeroDoubt > 0)
+        if (solvent is { IsPlain: false } && _phased.Guess.ZeroDoubt > 0 && (_phased.HasDips || solvent.Outweighs(_phased.Real)))
         {
-            WeighSolvent(solvent.In(Raw));
+            WeighSolvent(Raw == raw ? solvent : solvent.In(Raw));
         }
 
         WeighTops();
@@ -116,7 +118,9 @@ internal sealed class Correction
         }
     }
 
-    /// <summary>A line that only may be a suppressed solvent is one if the others, phased without it, rule out the phase that it led to.</summary>
+    /// <summary>
+    /// A line that only may be a suppressed solvent is one if the others, phased without it, rule out the phase that it led to.
+    /// </summary>
     private void WeighSolvent(SuppressedSolvent solvent)
     {
         var model = BackgroundModel.Of(Raw, solvent) with { StartDoubts = _model.StartDoubts };
@@ -132,11 +136,9 @@ internal sealed class Correction
             return;
         }
 
-        var isBetter = without.WhiteVariance < 0.5 * _phased.WhiteVariance || without.IsMoreUprightThan(_phased);
-        if (errors > Certain || isBetter)
+        if (errors > 3 * Certain || without.WhiteVariance < 0.5 * _phased.WhiteVariance || without.IsMoreUprightThan(_phased))
         {
             _rivals.Clear();
-            _rivals.AddRange(errors < 3 * Certain && !isBetter ? [(SolventDoubt, _model, _phased.Phase)] : []);
             (_model, _phased) = (model, without);
             WeighBroadLines();
         }
@@ -200,9 +202,8 @@ internal sealed class Correction
         // Broad lines that were fitted at a wrong phase would stand in for its error.
         var model = _model with { Raw = whole, Survey = BackgroundModel.Of(whole, null).Survey, BroadLines = [] };
         var guess = IsPhased(model) ? PhaseSearch.Near(default, whole) : PhaseSearch.Find(model.Survey.Groups, whole, null)[0];
-        return model.Survey.Groups.Count > 0 && new Background(model, guess, BaselineShape.Auto) is var turned && turned.ErrorsFrom(default) > Certain
-            ? (model, turned.Phase)
-            : null;
+        var turned = model.Survey.Groups.Count > 0 ? new Background(model, guess, BaselineShape.Auto) : null;
+        return turned?.ErrorsFrom(default) > Certain ? (model, turned.Phase) : null;
     }
 
     private IEnumerable<Flag?> Doubts(Signal signal)
@@ -266,11 +267,6 @@ internal sealed class Correction
         {
             var other = new Background(model, PhaseGuess.Fixed(phase), _options.Baseline, declared).Real;
             TensorPrimitives.Subtract(other, chosen.Real, other);
-            if (model.Solvent is null && _model.Solvent is { } solvent)
-            {
-                TensorPrimitives.Subtract(other, solvent.Line(chosen.Phase).Real, other);
-            }
-
             return other;
         }
     }

@@ -5,7 +5,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
-/// <summary>Second differences between neighbouring boxes of points. They show lines of about the box's width, and are blind to baselines.</summary>
+/// <summary>
+/// Second differences between neighbouring boxes of points. They show lines of about the box's width, and are blind to baselines.
+/// </summary>
 /// <remarks>It is asked many times for each spectrum, so its memory is borrowed.</remarks>
 internal sealed class Curvature : IDisposable
 {
@@ -42,11 +44,16 @@ internal sealed class Curvature : IDisposable
 
         for (; start < count; start++)
         {
-            curvature[start + margin] = (3 * (sums[start + 2 * width] - sums[start + width]) - (sums[start + 3 * width] - sums[start])) * scale;
+            curvature[start + margin] = At(start + margin, width);
         }
 
         return curvature;
     }
+
+    public double At(int point, int width) =>
+        point - width - width / 2 is >= 0 and var start && start + 3 * width <= _points
+            ? (3 * (_sums[start + 2 * width] - _sums[start + width]) - (_sums[start + 3 * width] - _sums[start])) / width
+            : 0;
 
     public void Dispose()
     {
@@ -64,7 +71,8 @@ internal sealed class Curvature : IDisposable
             var size = whole.At(width);
             TensorPrimitives.Abs(size, size);
 
-            // A quarter of a normal variable's magnitudes are under 0.319. The floor keeps a strong line's far wings from masking everything.
+            // A quarter of a normal variable's magnitudes are under 0.319. The floor keeps a strong line's far wings from masking
+            // everything.
             var threshold = Math.Max(4.5 * LowerQuartile(size, width) / 0.319, 1e-3 * TensorPrimitives.Max<double>(size));
 
             // Wide boxes would smear the lines already found over the gaps between them, which are the baseline's best evidence.
@@ -84,7 +92,9 @@ internal sealed class Curvature : IDisposable
         return mask;
     }
 
-    /// <summary>Of the values with a straight line in place of each masked run, from the mean just before it to the mean just after.</summary>
+    /// <summary>
+    /// Of the values with a straight line in place of each masked run, from the mean just before it to the mean just after.
+    /// </summary>
     private static Curvature Bridged(double[] values, bool[] mask, int width)
     {
         var bridged = ArrayPool<double>.Shared.Rent(values.Length);

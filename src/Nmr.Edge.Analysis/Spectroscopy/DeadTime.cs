@@ -18,7 +18,9 @@ internal sealed class DeadTime
     /// <summary>A prediction from many lines in noise shrinks towards zero, by up to this share of the signal.</summary>
     private const double Shrinkage = 0.5;
 
-    /// <summary>Where the prediction is too rough to show a bend, the first points are kept, and doubted by this share of the signal.</summary>
+    /// <summary>
+    /// Where the prediction is too rough to show a bend, the first points are kept, and doubted by this share of the signal.
+    /// </summary>
     private const double UnseenBend = 0.05;
 
     private DeadTime(Fid fid, int points)
@@ -82,7 +84,9 @@ internal sealed class DeadTime
             ? new DeadTime(fid, (int)points)
             : null;
 
-    /// <summary>An FID whose dead time was given, and is long enough to restore, as one that only expects to be so late. Else null.</summary>
+    /// <summary>
+    /// An FID whose dead time was given, and is long enough to restore, as one that only expects to be so late. Else null.
+    /// </summary>
     public static Fid? AsRecorded(Signal signal) =>
         signal is Fid { FilterDelay: <= -0.75 and > -MostPoints, IsSequential: false, Real.Length: >= 256 } fid
             ? fid with

@@ -2,7 +2,9 @@ using Nmr.Edge.Numerics.Wavelets;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
-/// <summary>All but <see cref="Auto"/> are from L. P. Menezes' dissertation on wavelet filters for MR spectroscopy (IFSC/USP, 2017).</summary>
+/// <summary>
+/// All but <see cref="Auto"/> are from L. P. Menezes' dissertation on wavelet filters for MR spectroscopy (IFSC/USP, 2017).
+/// </summary>
 public enum DenoiseMethod
 {
     /// <summary>Hard thresholds on an undecimated transform, with the noise measured level by level.</summary>

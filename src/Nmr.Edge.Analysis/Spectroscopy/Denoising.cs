@@ -9,7 +9,9 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <param name="Values">The real part after the filter.</param>
 /// <param name="Noise">The standard deviation in the noise regions before the filter.</param>
 /// <param name="NoiseAfter">The same afterwards. It understates the error, which is largest on the lines.</param>
-/// <param name="ApparentGainDb">The published measure: the rise of the mean square over the variance in the noise regions. Null where either is 0.</param>
+/// <param name="ApparentGainDb">
+/// The published measure: the rise of the mean square over the variance in the noise regions. Null where either is 0.
+/// </param>
 public sealed record DenoiseResult(
     ReadOnlyMemory<double> Values,
     IReadOnlyList<ShiftRange> NoiseRegions,
@@ -104,7 +106,9 @@ public static class Denoising
         }
     }
 
-    /// <summary>The details that sharpen a line's top are too small to pass the threshold. So each tall line's top is fitted to the data again.</summary>
+    /// <summary>
+    /// The details that sharpen a line's top are too small to pass the threshold. So each tall line's top is fitted to the data again.
+    /// </summary>
     private static void RestoreTops(ReadOnlySpan<double> values, Span<double> filtered, double tall)
     {
         for (var top = 1; top < filtered.Length - 1; top++)

@@ -55,7 +55,9 @@ internal sealed record Estimate(double Value, double[] Weights, double PerShift,
     }
 }
 
-/// <summary>All that is in doubt about a processed spectrum: its noise, what that did to its phase, baseline and axis, and rival readings.</summary>
+/// <summary>
+/// All that is in doubt about a processed spectrum: its noise, what that did to its phase, baseline and axis, and rival readings.
+/// </summary>
 internal sealed record SpectrumDoubt(Background Background)
 {
     /// <summary>A rival is no more exact than the reading that was chosen, so the interval reaches a little beyond it.</summary>

@@ -36,7 +36,9 @@ internal static partial class Experiment
 
     public static bool SuppressesSolvent(this NmrConditions conditions) => Suppression().IsMatch(conditions.PulseProgram ?? "");
 
-    /// <summary>Edited, inverted and difference spectra do. Other nuclei than protons are edited so often that only a plain pulse rules it out.</summary>
+    /// <summary>
+    /// Edited, inverted and difference spectra do. Other nuclei than protons are edited so often that only a plain pulse rules it out.
+    /// </summary>
     public static bool MayPointDown(this NmrConditions conditions) =>
         Signed().IsMatch(conditions.PulseProgram ?? "") || !(conditions.IsProton() || PlainPulse().IsMatch(conditions.PulseProgram ?? ""));
 

@@ -19,7 +19,8 @@ internal static class FidTransform
         var values = new Complex[size];
         var late = fid.IsSequential ? new Complex[size] : values;
 
-        // The points before a filter's delay are part of the signal's rise. Without a filter the first point counts half, as in any trapezium rule.
+        // The points before a filter's delay are part of the signal's rise. Without a filter the first point counts half, as in any
+        // trapezium rule.
         var decay = Math.Exp(-Math.PI * broadening * fid.DwellTime);
         var weight = Math.Pow(decay, -fid.FilterDelay) * 2 * fid.DwellTime * fid.Megahertz;
         ReadOnlySpan<double> reals = fid.Real.Span,
@@ -89,7 +90,8 @@ internal static class FidTransform
         }
 
         var offset = ReceiverOffset(fid);
-        Complex[] tail = [.. Enumerable.Range(end - length, length).Select(n => new Complex(fid.Real.Span[n], fid.Imaginary.Span[n]) - offset)];
+        var points = Enumerable.Range(end - length, length);
+        Complex[] tail = [.. points.Select(n => new Complex(fid.Real.Span[n], fid.Imaginary.Span[n]) - offset)];
         Fourier.Forward(tail);
         var powers = Array.ConvertAll(tail, value => value.Real * value.Real + value.Imaginary * value.Imaginary);
         var noise = powers.Median();
@@ -97,7 +99,9 @@ internal static class FidTransform
         return head > 0 ? Math.Sqrt(powers.Where(power => power > Clear * noise).Sum() / head) : 0;
     }
 
-    /// <summary>A receiver's constant offset would be a spike at the centre. It is removed only where the tail is level, so no line is taken for it.</summary>
+    /// <summary>
+    /// A receiver's constant offset would be a spike at the centre. It is removed only where the tail is level, so no line is taken for it.
+    /// </summary>
     private static Complex ReceiverOffset(Fid fid)
     {
         var length = fid.Real.Length / 4;
@@ -114,6 +118,7 @@ internal static class FidTransform
 
         ReadOnlySpan<double> Quarter(ReadOnlyMemory<double> part, int quarter) => part.Span.Slice(quarter * length, length);
 
-        Complex Mean(int quarter) => new Complex(Sums.Total(Quarter(fid.Real, quarter)), Sums.Total(Quarter(fid.Imaginary, quarter))) / length;
+        Complex Mean(int quarter) =>
+            new Complex(Sums.Total(Quarter(fid.Real, quarter)), Sums.Total(Quarter(fid.Imaginary, quarter))) / length;
     }
 }

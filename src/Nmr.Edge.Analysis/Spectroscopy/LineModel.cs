@@ -4,7 +4,9 @@ using Nmr.Edge.Numerics;
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
 /// <summary>A sum of Lorentzian-Gaussian mixtures (pseudo-Voigt lines) on a straight baseline, at the points 0, 1, 2 and so on.</summary>
-/// <remarks>The parameters are the baseline's level and slope, then each line's height, centre, half-width and, if it may have one, Gaussian share.</remarks>
+/// <remarks>
+/// The parameters are the baseline's level and slope, then each line's height, centre, half-width and, if it may have one, Gaussian share.
+/// </remarks>
 internal sealed class LineModel(int points, bool mixed)
 {
     public const int BaselineParameters = 2;

@@ -8,7 +8,9 @@ internal static class LineSearch
 {
     public const int FewestPoints = 12;
 
-    /// <summary>No real line has exactly the model's shape, so a misfit under this share of the tallest point earns no further line.</summary>
+    /// <summary>
+    /// No real line has exactly the model's shape, so a misfit under this share of the tallest point earns no further line.
+    /// </summary>
     private const double ShapeError = 0.01;
 
     /// <param name="whiteVariance">Of the noise; see <see cref="Background.WhiteVariance"/>.</param>
@@ -75,7 +77,9 @@ internal static class LineSearch
         return (Math.Max(best.Height, 0), best.Centre, best.HalfWidth);
     }
 
-    /// <summary>Two merged lines are first fitted as one, and a small line beside that one does not part them. Halving the nearest line does.</summary>
+    /// <summary>
+    /// Two merged lines are first fitted as one, and a small line beside that one does not part them. Halving the nearest line does.
+    /// </summary>
     private static double[]? Split(LineModel model, IReadOnlyList<double> parameters, double near)
     {
         var lines = parameters.Skip(LineModel.BaselineParameters).Chunk(model.PerLine).ToList();

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
@@ -40,7 +41,17 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
         var (tallest, clearest) = (scales.Max(scale => scale.Tallest), scales.Max(scale => scale.Tallest / scale.Noise));
         var clear = scales.Where(scale => !(scale.Tallest / scale.Noise < Math.Min(30, 0.7 * clearest))).ToList();
         var chosen = clear.FirstOrDefault(scale => scale.Tallest >= 0.4 * tallest, clear[0]);
-        return new(chosen.Width, FindGroups(inPhase.At(chosen.Width), quadrature.At(chosen.Width), chosen.Width, chosen.Noise, multiplet));
+        var groups = FindGroups(inPhase.At(chosen.Width), quadrature.At(chosen.Width), chosen.Width, chosen.Noise, multiplet);
+        return new(chosen.Width, groups.ConvertAll(RightWayUp));
+
+        // The dip of a close doublet bends more than its two tops. Wider boxes see the doublet whole, pointing the other way.
+        LineGroup RightWayUp(LineGroup group) =>
+            Bend(group.Point, 3 * chosen.Width) is var whole
+            && (whole / group.Direction).Real < -Math.Max(0.7 * whole.Magnitude, 0.3 * Bend(group.Point, chosen.Width).Magnitude)
+                ? group with { Direction = -group.Direction }
+                : group;
+
+        Complex Bend(int point, int width) => new(inPhase.At(point, width), quadrature.At(point, width));
     }
 
     /// <summary>
@@ -57,7 +68,7 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
         List<LineGroup> groups = [];
         while (
             groups.Count < MostGroups
-            && Array.IndexOf(left, TensorPrimitives.Max<double>(left)) is var top
+            && TopOf(left) is var top
             && left[top] > Math.Max(5.5 * noise, 0.01 * tallest)
         )
         {
@@ -82,6 +93,13 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
 
         groups.RemoveAll(group => group.Weight == 0);
         return groups;
+    }
+
+    /// <summary>Sizes are never negative, so their bits are in the same order as they are, and integers are far quicker to search.</summary>
+    private static int TopOf(ReadOnlySpan<double> sizes)
+    {
+        var bits = MemoryMarshal.Cast<double, long>(sizes);
+        return bits.IndexOf(TensorPrimitives.Max(bits));
     }
 
     private static void Square(ReadOnlySpan<double> real, ReadOnlySpan<double> imaginary, Span<double> squares)

@@ -14,7 +14,9 @@ internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
     public static NoiseLevel In(ReadOnlySpan<double> values, Range region) =>
         new(Math.Sqrt(Squares(values[region]).AboutMean / (values[region].Length - 1)), [region]);
 
-    /// <summary>Cuts the spectrum into blocks, and pools those that are about as quiet as its quietest quarter. A slope is not noise.</summary>
+    /// <summary>
+    /// Cuts the spectrum into blocks, and pools those that are about as quiet as its quietest quarter. A slope is not noise.
+    /// </summary>
     public static NoiseLevel Find(ReadOnlySpan<double> values)
     {
         var count = Math.Clamp(values.Length / 16, 1, Blocks);
@@ -74,7 +76,9 @@ internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
         return Math.Sqrt(sum / Points);
     }
 
-    /// <summary>The noise of the middle, where a receiver's filter has made the ends quieter. Lines raise some blocks, but never half alike.</summary>
+    /// <summary>
+    /// The noise of the middle, where a receiver's filter has made the ends quieter. Lines raise some blocks, but never half alike.
+    /// </summary>
     private static double? Plateau(ReadOnlySpan<double> variances, double quiet)
     {
         if (variances.Length < Blocks)
@@ -89,7 +93,9 @@ internal sealed record NoiseLevel(double Sigma, List<Range> Stretches)
         return low > 1.3 * quiet && median < 1.5 * low && median < 8 * quiet ? median : null;
     }
 
-    /// <summary>The sums of squares about the mean and about the best straight line, in one pass. Measuring from the first value keeps the digits.</summary>
+    /// <summary>
+    /// The sums of squares about the mean and about the best straight line, in one pass. Measuring from the first value keeps the digits.
+    /// </summary>
     private static (double AboutMean, double AboutLine) Squares(ReadOnlySpan<double> values)
     {
         double count = values.Length,

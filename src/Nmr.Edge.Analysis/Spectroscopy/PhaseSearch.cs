@@ -34,7 +34,6 @@ internal static class PhaseSearch
             return [PhaseGuess.Fixed(new Phase(0, first ?? 0))];
         }
 
-        var total = groups.Sum(group => group.Weight);
         var spread = (double)(groups.Max(group => group.Point) - groups.Min(group => group.Point)) / points;
 
         // A few lines fit many delays, and interference fits some, so a delay must earn its place, and more so against the file's own.
@@ -47,11 +46,13 @@ internal static class PhaseSearch
             var late = raw.MostTurns == 1 && Alignment(groups, new Phase(0, expected), points).Magnitude < Aligned ? 4 * reach : reach;
             var (least, most) = (Math.Min(0, expected) - late, Math.Max(0, expected) + Math.Min(reach, 1080 / spread));
             double[] trials = [.. Enumerable.Range(0, reach > 0 ? (int)((most - least) / step) + 1 : 0).Select(i => least + i * step)];
-            var scores = Array.ConvertAll(trials, trial =>
-                Sum(trial).Magnitude
-                - 0.03 * Math.Log(1 + Math.Abs(trial - expected) / 8 / raw.UsualFirstOrder)
-                - (raw.IsFromFid && trial > 90 ? 0.03 : 0)
-            );
+            var scores = Array.ConvertAll(Sums(groups, points, least, step, trials.Length), sum => sum.Magnitude);
+            foreach (var (i, trial) in trials.Index())
+            {
+                scores[i] -= 0.03 * Math.Log(1 + Math.Abs(trial - expected) / 8 / raw.UsualFirstOrder);
+                scores[i] -= raw.IsFromFid && trial > 90 ? 0.03 : 0;
+            }
+
             found.AddRange(
                 Enumerable
                     .Range(0, trials.Length)
@@ -87,16 +88,24 @@ internal static class PhaseSearch
                 ? zero + 180
                 : zero;
 
-        Complex Sum(double trial)
-        {
-            var sum = Complex.Zero;
-            for (var i = 0; i < groups.Count; i++)
-            {
-                sum += groups[i].Weight / total * groups[i].Direction * new Phase(0, trial).At(Phase.Position(groups[i].Point, points));
-            }
+        Complex Sum(double trial) => Sums(groups, points, trial, 0, 1)[0];
+    }
 
-            return sum;
+    /// <summary>The lines' mean direction at each of some evenly spaced first orders.</summary>
+    private static Complex[] Sums(IReadOnlyList<LineGroup> groups, int points, double least, double step, int count)
+    {
+        var (sums, total) = (new Complex[count], groups.Sum(group => group.Weight));
+        foreach (var group in groups)
+        {
+            var position = Phase.Position(group.Point, points);
+            var (term, turn) = (group.Weight / total * group.Direction * new Phase(0, least).At(position), new Phase(0, step).At(position));
+            for (var i = 0; i < sums.Length; i++, term *= turn)
+            {
+                sums[i] += term;
+            }
         }
+
+        return sums;
     }
 
     /// <summary>The phase that the lines' tops show, and by how many standard errors its first order differs from this one's.</summary>
@@ -145,7 +154,9 @@ internal static class PhaseSearch
         && groups.Sum(group => group.Weight * Math.Abs((group.Direction * phase.At(Phase.Position(group.Point, points))).Real))
             < 0.85 * groups.Sum(group => group.Weight);
 
-    /// <summary>Whether the real part has no negative lobe, which an error of 15° would make, or its lines lie along the real axis.</summary>
+    /// <summary>
+    /// Whether the real part has no negative lobe, which an error of 15° would make, or its lines lie along the real axis.
+    /// </summary>
     /// <remarks>Some of them may point down, as in an edited carbon spectrum.</remarks>
     public static bool IsPhased(double[] real, IReadOnlyList<LineGroup> groups) =>
         (real.Median() is var level && level - real.Min() < 0.017 * (real.Max() - level)) || LieAlongRealAxis(groups);

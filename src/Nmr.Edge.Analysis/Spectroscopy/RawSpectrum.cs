@@ -26,7 +26,9 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
     /// <summary>The share of its start that the FID, with its window, still has at its end.</summary>
     public double Undecayed { get; private init; }
 
-    /// <summary>The largest first-order phase to look for. A digital filter's known delay leaves little, and an unstated dead time may leave much.</summary>
+    /// <summary>
+    /// The largest first-order phase to look for. A digital filter's known delay leaves little, and an unstated dead time may leave much.
+    /// </summary>
     public double MostTurns { get; init; } = 20;
 
     /// <summary>The first-order phase that the file leads one to expect, in degrees.</summary>
@@ -57,11 +59,15 @@ internal sealed record RawSpectrum(double[] Ppm, Complex[] Values, double? Megah
         }
     }
 
-    /// <summary>A first-order phase moves the signal's start. This factor makes the window 1 there again, so that areas keep their size.</summary>
+    /// <summary>
+    /// A first-order phase moves the signal's start. This factor makes the window 1 there again, so that areas keep their size.
+    /// </summary>
     public double WindowGain(double firstOrderDegrees) =>
         Math.Exp(Math.Clamp(Math.PI * (Broadening ?? 0) * PointsPerHertz / Ppm.Length * firstOrderDegrees / 360, -1, 1));
 
-    /// <summary>With the imaginary part that the real one implies, where it has none. Null where its steps are too uneven for that.</summary>
+    /// <summary>
+    /// With the imaginary part that the real one implies, where it has none. Null where its steps are too uneven for that.
+    /// </summary>
     public RawSpectrum? WithImaginary()
     {
         if (HasImaginary)

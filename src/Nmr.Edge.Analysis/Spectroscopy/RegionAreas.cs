@@ -5,7 +5,9 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <summary>Measures a region, by summing it or by fitting its lines.</summary>
 internal static class RegionAreas
 {
-    /// <summary>What the areas themselves show to be in doubt. A sum above its flanks may rightly be negative, on a neighbour's hollow wing.</summary>
+    /// <summary>
+    /// What the areas themselves show to be in doubt. A sum above its flanks may rightly be negative, on a neighbour's hollow wing.
+    /// </summary>
     public static IEnumerable<Flag> Review(List<RegionArea> areas, SpectrumDoubt doubt, bool allowsNegative)
     {
         if (areas.Any(area => area.Area?.WidenedBy.Any(cause => cause is { Name: Correction.BroadDoubt, Share: > 0.5 }) == true))

@@ -14,7 +14,9 @@ internal sealed record Regressor(double[] Column, double Expected = 0, double Pr
 }
 
 /// <summary>Least squares on a spline with a penalty on its bends (Eilers and Marx's P-spline), and on further terms.</summary>
-/// <remarks>The penalty's weight maximises the restricted likelihood. Read as a prior, it also gives the doubt where there are no data.</remarks>
+/// <remarks>
+/// The penalty's weight maximises the restricted likelihood. Read as a prior, it also gives the doubt where there are no data.
+/// </remarks>
 internal sealed class SmoothRegression
 {
     private readonly IReadOnlyList<Regressor> _terms;
@@ -93,7 +95,9 @@ internal sealed class SmoothRegression
         return residuals;
     }
 
-    /// <summary>Of the normal matrix plus the quadratic form that sums the squared second differences of the spline's coefficients.</summary>
+    /// <summary>
+    /// Of the normal matrix plus the quadratic form that sums the squared second differences of the spline's coefficients.
+    /// </summary>
     private double[] Factor(double[] normal, int splines, double stiffness)
     {
         ReadOnlySpan<double> stencil = [1, -2, 1];

@@ -8,7 +8,9 @@ public static class SpectrumAnalysis
 {
     private const int FewestPoints = Denoising.FewestPoints;
 
-    /// <summary>Transforms, phases, levels and references a <see cref="Fid"/>, or does what a <see cref="Spectrum"/> still needs of that.</summary>
+    /// <summary>
+    /// Transforms, phases, levels and references a <see cref="Fid"/>, or does what a <see cref="Spectrum"/> still needs of that.
+    /// </summary>
     /// <returns>The spectrum, with every flag raised on the way. It has no points where the data are unusable.</returns>
     public static Spectrum ToSpectrum(Signal signal, SpectrumOptions? options = null)
     {

@@ -68,7 +68,10 @@ internal static class SpectrumFlags
 
     public static readonly Flag NotAnFid = Flag.Warning("option-ignored", "Broadening and truncation need an FID, and this is a spectrum.");
 
-    public static readonly Flag NoImaginaryPart = Flag.Warning("option-ignored", "A spectrum with uneven steps and no imaginary part cannot be phased.");
+    public static readonly Flag NoImaginaryPart = Flag.Warning(
+        "option-ignored",
+        "A spectrum with uneven steps and no imaginary part cannot be phased."
+    );
 
     public static Flag NoReference(ShiftRange window) =>
         Flag.Invalid("no-reference", $"There is no peak within {window} ppm to set the axis on.");
@@ -111,7 +114,8 @@ internal static class SpectrumFlags
     public static Flag RegionOutside(ShiftRange region, Spectrum spectrum) =>
         Flag.Invalid(
             RegionOutsideName,
-            $"The region {region} ppm is not within the spectrum, which spans {spectrum.Ppm.Span[0]:F2} to {spectrum.Ppm.Span[^1]:F2} ppm, or has too few points."
+            $"The region {region} ppm is not within the spectrum, which spans "
+                + $"{spectrum.Ppm.Span[0]:F2} to {spectrum.Ppm.Span[^1]:F2} ppm, or has too few points."
         );
 
     public static Flag RegionTooWide(ShiftRange region, int points) =>

@@ -44,7 +44,9 @@ public sealed record SpectrumOptions
 
     public IReadOnlyList<AreaRegion> Regions { get; init; } = [];
 
-    /// <summary>Whether lines may point down, as in an edited or a difference spectrum. Null goes by the nucleus and the pulse program.</summary>
+    /// <summary>
+    /// Whether lines may point down, as in an edited or a difference spectrum. Null goes by the nucleus and the pulse program.
+    /// </summary>
     internal bool? AllowsNegative { get; init; }
 
     public QualityLimits Limits { get; init; } = new();

@@ -3,7 +3,9 @@ using Nmr.Edge.Signals;
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
 /// <summary>A region's area, and the lines fitted to it if it was deconvolved.</summary>
-/// <param name="Area">In the signal's unit times ppm. For an FID that is the lines' amplitude at its start. Null where a flag says why not.</param>
+/// <param name="Area">
+/// In the signal's unit times ppm. For an FID that is the lines' amplitude at its start. Null where a flag says why not.
+/// </param>
 public sealed record RegionArea(AreaRegion Region, Quantity? Area, IReadOnlyList<FittedLine> Lines)
 {
     internal Estimate? Estimate { get; init; }

@@ -50,11 +50,8 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
                 .Where(peak => Math.Abs(peak.Ppm) <= Farthest * _scale && Standard(peak) is not null)
                 .OrderByDescending(peak => peak.Height),
         ];
-        if (line is not null && _conditions.IsProton() && Standard(Near(line.Ppm - Grease, 0.008)) is { } tms && tms.Height > 0.05 * line.Height)
-        {
-            line = tms;
-        }
-
+        var lower = line is not null && _conditions.IsProton() ? Standard(Near(line.Ppm - Grease, 0.008)) : null;
+        line = lower?.Height > 0.05 * line?.Height ? lower : line;
         var solvent = _conditions.SolventShift();
         if (solvent is { } known)
         {
@@ -86,12 +83,14 @@ internal sealed class StandardSearch(Spectrum spectrum, IReadOnlyList<SpectrumPe
         }
 
         var least = 0.01 * peaks.Select(peak => peak.Height).DefaultIfEmpty().Max();
-        if (!isInPlace && _conditions.IsProton() && Standard(peaks.LastOrDefault(peak => peak.Height > least)) is { Ppm: > -Lost and < Lost } last)
+        var lowest = isInPlace || !_conditions.IsProton() ? null : peaks.LastOrDefault(peak => peak.Height > least);
+        if (Standard(lowest) is { Ppm: > -Lost and < Lost } last)
         {
             return (null, 0, SpectrumFlags.ReferenceMissed("TMS, TSP or DSS", last.Ppm));
         }
 
-        return solvent is { } listed && Near(listed, 0.03 * _scale) is null && Near(listed, _conditions.IsProton() ? Lost : Farthest * _scale) is { } moved
+        var reach = _conditions.IsProton() ? Lost : Farthest * _scale;
+        return solvent is { } listed && Near(listed, 0.03 * _scale) is null && Near(listed, reach) is { } moved
             ? (null, 0, SpectrumFlags.ReferenceMissed("the solvent's line", moved.Ppm))
             : default;
     }

@@ -1,11 +1,16 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
+using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Spectroscopy;
 
-/// <summary>What is left of a suppressed solvent: a line of any shape, with a phase of its own, and often far taller than the sample's.</summary>
-/// <remarks>Whatever its shape, its wings are a series in 1/x. That is fitted beside it, and taken out before the phase is looked for.</remarks>
+/// <summary>
+/// What is left of a suppressed solvent: a line of any shape, with a phase of its own, and often far taller than the sample's.
+/// </summary>
+/// <remarks>
+/// Whatever its shape, its wings are a series in 1/x. That is fitted beside it, and taken out before the phase is looked for.
+/// </remarks>
 internal sealed class SuppressedSolvent
 {
     private const int Terms = 3;
@@ -46,12 +51,16 @@ internal sealed class SuppressedSolvent
     /// <summary>The spectrum less the wings, and with a straight line in place of the <see cref="Core"/>.</summary>
     public RawSpectrum Without { get; }
 
-    /// <summary>The share of the line's own area that is in doubt: all where it is known to be suppressed, and else its lost wings.</summary>
+    /// <summary>
+    /// The share of the line's own area that is in doubt: all where it is known to be suppressed, and else its lost wings.
+    /// </summary>
     public double ShareInDoubt => _raw.Conditions.SuppressesSolvent() ? 1 : 0.15;
 
     public Range Core => (_centre - _radius + 1)..(_centre + _radius);
 
-    /// <summary>Whether the pulse program, or the line's plainly different phase, says that it was suppressed. Else it only may have been.</summary>
+    /// <summary>
+    /// Whether the pulse program, or the line's plainly different phase, says that it was suppressed. Else it only may have been.
+    /// </summary>
     public bool IsPlain { get; private set; }
 
     /// <summary>Null unless a strong line stands where a solvent is suppressed, and there are others.</summary>
@@ -111,6 +120,9 @@ internal sealed class SuppressedSolvent
     /// <summary>Whether a point is so near that what stands there is likely to be the solvent's too.</summary>
     public bool Covers(int point) => Math.Abs(point - _centre) <= 1.5 * _radius;
 
+    /// <summary>Whether its area, as its wings show it, is enough of a level spectrum's to move the phase.</summary>
+    public bool Outweighs(double[] real) => Math.PI * _radius * _dispersion.Magnitude > 0.15 * Sums.Total(real);
+
     /// <summary>The same line, in another transform of the same FID.</summary>
     public SuppressedSolvent In(RawSpectrum raw) => new(raw, _centre, _radius);
 
@@ -140,6 +152,13 @@ internal sealed class SuppressedSolvent
 
     private bool Disagrees(List<LineGroup> others, SpectrumOptions options)
     {
+        // A lower line cannot mislead the first search, so it is left to the closer test that follows.
+        var height = _raw.Values[_centre].Magnitude / Without.Values.Max(value => value.Magnitude);
+        if (!(height > 1))
+        {
+            return false;
+        }
+
         var points = _raw.Values.Length;
         var guess = PhaseSearch.Find(others, Without, options.FirstOrderDegrees)[0];
         var own = LineSurvey.Of(_raw).Groups.FirstOrDefault(group => Math.Abs(group.Point - _centre) < _radius);
@@ -152,17 +171,18 @@ internal sealed class SuppressedSolvent
             double.RadiansToDegrees(2 * Math.Acos(Math.Min(1, upright)))
             + (least < _centre && most > _centre ? 0 : 2 * guess.FirstDoubt * lever);
         var turn = guess.Phase.At(Phase.Position(_centre, points));
-        var towers = _raw.Values[_centre].Magnitude > 3 * Without.Values.Max(value => value.Magnitude);
         var wings = double.RadiansToDegrees(Math.Asin((_dispersion * turn).Real / _dispersion.Magnitude));
         return own is not null
             && upright > 0.9
             && (
                 Math.Abs(double.RadiansToDegrees((own.Direction * turn).Phase)) > Stray + leeway
-                || (towers && Math.Abs(wings) > StrayWings + leeway)
+                || (height > 3 && Math.Abs(wings) > StrayWings + leeway)
             );
     }
 
-    /// <summary>1/x, from 1 at the edge of the core, and straight within it. Without a digital filter it wraps round the spectrum.</summary>
+    /// <summary>
+    /// 1/x, from 1 at the edge of the core, and straight within it. Without a digital filter it wraps round the spectrum.
+    /// </summary>
     private double Falloff(double point)
     {
         var (x, perPoint) = (point - _centre, Math.PI / _raw.Values.Length);

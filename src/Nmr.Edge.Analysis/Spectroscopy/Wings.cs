@@ -16,8 +16,8 @@ internal sealed class Wings
     /// <param name="lines">The tallest first. A stray has a phase of its own, as what is left of a suppressed solvent does.</param>
     /// <param name="lineWidth">In bins.</param>
     /// <param name="deadTurns">
-    /// Of an FID that starts at its first point, its dead time in dwells. What leaves one end of its spectrum comes back at the other, which
-    /// makes a cotangent of 1/x. Null where a digital filter cuts the wings off.
+    /// Of an FID that starts at its first point, its dead time in dwells. What leaves one end of its spectrum comes back at the other,
+    /// which makes a cotangent of 1/x. Null where a digital filter cuts the wings off.
     /// </param>
     public Wings(double[] signal, bool[] free, IReadOnlyList<(int Bin, bool IsStray)> lines, double lineWidth, double? deadTurns)
     {
