@@ -95,7 +95,7 @@ internal sealed record LineSurvey(int Width, IReadOnlyList<LineGroup> Groups)
         return groups;
     }
 
-    /// <summary>Sizes are never negative, so their bits are in the same order as they are, and integers are far quicker to search.</summary>
+    /// <summary>Sizes are never negative, so their bits are in the same order, and integers are far quicker to search.</summary>
     private static int TopOf(ReadOnlySpan<double> sizes)
     {
         var bits = MemoryMarshal.Cast<double, long>(sizes);
