@@ -6,7 +6,7 @@ namespace Nmr.Edge.Analysis.Chemometrics;
 /// <remarks>Its own limits take in every component, and stop only gross outliers. The keen ones are <see cref="UsualLimits"/>.</remarks>
 internal sealed record OutlierScreen(PrincipalComponents Components, double T2Limit, double ResidualLimit)
 {
-    /// <summary>The chance that one test flags a sample like the training set. It adds next to nothing to that of the usual limits.</summary>
+    /// <summary>The chance that one test flags a sample like the training set. It adds little to that of the usual limits.</summary>
     private const double FalseAlarm = 1e-4;
     private const int MostComponents = 10,
         Folds = 7,

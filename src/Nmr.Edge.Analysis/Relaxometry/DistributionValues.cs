@@ -21,7 +21,7 @@ internal sealed class DistributionValues
     /// A sharp peak's bias grows as α to the power 0.4, and more steeply under light smoothing. Spikes in neighbouring bins can trade any
     /// amount in a linear account of the noise, though neither can fall below zero.
     /// </remarks>
-    private static readonly (double Bias, double SharpNoise) Heavy = (2.5, 2),
+    private static readonly (double Bias, double SharpNoise) Heavy = (2.5, 4),
         Light = (2, 1.5);
 
     private readonly DistributionSums _sharpest,
@@ -48,7 +48,7 @@ internal sealed class DistributionValues
 
     public DistributionSums Sums { get; }
 
-    /// <summary>Whether α adds only a few noise variances to the residuals, as a curve's automatic one does. Its bias is then smaller.</summary>
+    /// <summary>Whether α adds only a few noise variances to the residuals, as a curve's automatic one does.</summary>
     public bool IsLightlySmoothed { get; init; }
 
     /// <summary>Adds only what an interval lacks to hold a rival value, with a margin for that value's own noise.</summary>

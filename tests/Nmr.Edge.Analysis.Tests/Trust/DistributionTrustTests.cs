@@ -51,7 +51,8 @@ public class DistributionTrustTests
             Assert.True(found.IsValid && total.U95 < 0.15);
 
             // The mean of ln T follows from the distribution's moments: ln τ + γ (1 − 1/β).
-            outside += Math.Abs(total.Value - 1) > total.U95 || Math.Abs(mean.Value - 0.06 * Math.Exp(0.5772 - 0.5772 / power)) > mean.U95 ? 1 : 0;
+            var truth = 0.06 * Math.Exp(0.5772 * (1 - 1 / power));
+            outside += Math.Abs(total.Value - 1) > total.U95 || Math.Abs(mean.Value - truth) > mean.U95 ? 1 : 0;
         }
 
         Assert.InRange(outside, 0, 2);
