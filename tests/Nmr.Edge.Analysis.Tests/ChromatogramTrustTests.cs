@@ -76,7 +76,9 @@ public class ChromatogramTrustTests(ITestOutputHelper output)
     [Fact]
     public void A_clipped_peak_on_a_tail_is_still_seen_to_be_clipped()
     {
-        var run = Run(time => [(57, Math.Min(3e5, 1000 + 5e6 * MassData.Peak(time, 20, 2, 25) + 2e6 * (Peak(time, 60) + Peak(time, 180) / 4)))]);
+        var run = Run(time =>
+            [(57, Math.Min(3e5, 1000 + 5e6 * MassData.Peak(time, 20, 2, 25) + 2e6 * Peak(time, 60) + 5e5 * Peak(time, 180)))]
+        );
         Assert.Contains(Quantitation.Area(run, new("rider", 57, 60, 4)).Flags, flag => flag.Invalidates);
     }
 

@@ -123,7 +123,8 @@ internal static class DisturbedTraces
 
         var trace =
             new Chromatogram(kept.Select(i => (double)i).ToArray(), kept.Select(i => Math.Min(ceiling, values[i]) + noise[i]).ToArray());
-        return (new MassRun([]) { Chromatograms = [trace] }, new TargetCompound("target", null, apex, (fault == "shoulder" ? 1 : 2.5) * sigma), area);
+        var target = new TargetCompound("target", null, apex, (fault == "shoulder" ? 1 : 2.5) * sigma);
+        return (new MassRun([]) { Chromatograms = [trace] }, target, area);
 
         double Between(double least, double most) => least + random.NextDouble() * (most - least);
 

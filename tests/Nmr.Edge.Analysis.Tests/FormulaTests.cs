@@ -124,25 +124,55 @@ public class FormulaTests
         var cluster = IsotopeCluster.Find(new(new double[] { 136, 137, 138 }, new[] { 100, 8.3, 0.7 }));
         var ranked = FormulaSearch.Rank(cluster, new());
         Assert.Equal("C8H8O2", ranked[0].Formula.ToString());
-        Assert.True(FormulaSearch.IsUndecided(ranked));
+        Assert.True(FormulaSearch.IsUndecided(ranked, cluster));
     }
 
     [Fact]
     public void Fragments_tell_apart_formulas_whose_clusters_are_alike()
     {
-        // The cluster lies midway between those of methyl benzoate and a terpene, so only the fragments can order these two.
-        Assert.Equal("C8H8O2", Better((39, 4), (50, 12), (51, 30), (77, 70), (78, 5), (92, 2), (105, 100), (106, 8)));
-        Assert.Equal("C10H16", Better((27, 20), (39, 30), (41, 35), (53, 25), (67, 70), (68, 100), (79, 35), (93, 70), (121, 25)));
+        // Methyl dodecanoate and phenyl salicylate have the same mass and the same number of carbons.
+        Assert.Equal("C13H26O2", Best((29, 11), (41, 25), (43, 27), (55, 23), (59, 9), (74, 100), (87, 62), (143, 11), (171, 9), (183, 8)));
+        Assert.Equal("C13H10O3", Best((39, 14), (51, 4), (63, 4), (65, 22), (77, 5), (93, 14), (94, 6), (121, 100), (122, 7.7)));
 
-        static string Better(params (double Mass, double Height)[] fragments)
-        {
-            (double Mass, double Height)[] peaks = [.. fragments, (136, 30), (137, 2.97)];
-            var spectrum = new MassSpectrum(Array.ConvertAll(peaks, peak => peak.Mass), Array.ConvertAll(peaks, peak => peak.Height));
-            return FormulaSearch
-                .Rank(IsotopeCluster.Find(spectrum), new() { Count = 100 })
-                .Select(candidate => candidate.Formula.ToString())
-                .First(formula => formula is "C8H8O2" or "C10H16");
-        }
+        static string Best(params (double Mass, double Height)[] fragments) =>
+            FormulaSearch.Rank(ClusterOf([.. fragments, (214, 5), (215, 0.71)]), new())[0].Formula.ToString();
+    }
+
+    [Fact]
+    public void Fragments_put_methyl_benzoate_first_and_a_terpene_far_ahead_of_it()
+    {
+        var ester = Ranked((39, 4), (50, 12), (51, 30), (77, 70), (78, 5), (92, 2), (105, 100), (106, 8), (136, 30), (137, 2.65));
+        Assert.Equal("C8H8O2", ester[0]);
+
+        // Nine carbons fit this cluster best, so C9H12O may rightly lead.
+        var terpene = Ranked((27, 20), (39, 30), (41, 35), (53, 25), (67, 70), (68, 100), (79, 35), (93, 70), (136, 30), (137, 2.97));
+        Assert.Contains("C10H16", terpene[..2]);
+        Assert.DoesNotContain("C8H8O2", terpene[..3]);
+
+        static string[] Ranked(params (double, double)[] peaks) =>
+            [.. FormulaSearch.Rank(ClusterOf(peaks), new()).Select(candidate => candidate.Formula.ToString())];
+    }
+
+    [Fact]
+    public void A_stronger_ion_that_has_lost_hydrogen_is_not_taken_for_the_molecular_ion()
+    {
+        Assert.Equal("C7H8", Best((39, 12), (51, 6), (63, 8), (65, 12), (91, 100), (92, 60), (93, 4.2)));
+        Assert.Equal("C14H10", Best((76, 9), (89, 9), (151, 6), (152, 8), (176, 17), (177, 9), (178, 100), (179, 15.2), (180, 1.1)));
+
+        static string Best(params (double, double)[] peaks) => FormulaSearch.Rank(ClusterOf(peaks), new())[0].Formula.ToString();
+    }
+
+    [Fact]
+    public void A_cluster_that_may_be_a_fragment_is_not_decided()
+    {
+        // Tetrachloromethane has no molecular ion. A weak peak above chlorobenzene's cluster could be one.
+        (double, double)[] chlorobenzene = [(50, 12), (51, 14), (77, 48), (112, 100), (113, 6.6), (114, 32), (115, 2.1)];
+        Assert.True(IsUndecided([(35, 14), (47, 22), (82, 22), (84, 14), (117, 100), (119, 96), (121, 31), (123, 3.3)]));
+        Assert.True(IsUndecided([.. chlorobenzene, (156, 1.5)]));
+        Assert.False(IsUndecided(chlorobenzene));
+
+        static bool IsUndecided((double, double)[] peaks) =>
+            FormulaSearch.IsUndecided(FormulaSearch.Rank(ClusterOf(peaks), new()), ClusterOf(peaks));
     }
 
     [Fact]
@@ -171,11 +201,15 @@ public class FormulaTests
                 height => Math.Round(height * (1 + 0.04 * random.Normal()) + 0.1 * random.Normal(), 1)
             );
             var count = Array.FindLastIndex(seen, height => height > 0.4) + 1;
-            var ranked = FormulaSearch.Rank(IsotopeCluster.Find(new(exact.Masses[..count], seen.AsMemory(0, count))), new());
-            return ranked[0].Formula.ToString() != formula && !FormulaSearch.IsUndecided(ranked);
+            var cluster = IsotopeCluster.Find(new(exact.Masses[..count], seen.AsMemory(0, count)));
+            var ranked = FormulaSearch.Rank(cluster, new());
+            return ranked[0].Formula.ToString() != formula && !FormulaSearch.IsUndecided(ranked, cluster);
         });
         Assert.InRange(wrong, 0, 1);
     }
+
+    private static IsotopeCluster ClusterOf((double Mass, double Height)[] peaks) =>
+        IsotopeCluster.Find(new(Array.ConvertAll(peaks, peak => peak.Mass), Array.ConvertAll(peaks, peak => peak.Height)));
 
     private static MassSpectrum Mixture(params (string Formula, double Amount)[] parts)
     {

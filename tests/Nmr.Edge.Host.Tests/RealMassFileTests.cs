@@ -112,7 +112,9 @@ public class RealMassFileTests
     public void Only_the_two_Finnigan_peaks_that_reach_the_converters_ceiling_are_invalid() =>
         Assert.Equal(
             [true, true, false, false, true],
-            PeakIntegration.Find(Read("andi-roundrobin/FINNIGAN/CENTSCNH.CDF").TotalIon()).Peaks.Select(peak => !peak.Flags.Any(flag => flag.Invalidates))
+            PeakIntegration
+                .Find(Read("andi-roundrobin/FINNIGAN/CENTSCNH.CDF").TotalIon())
+                .Peaks.Select(peak => !peak.Flags.Any(flag => flag.Invalidates))
         );
 
     [Fact]
@@ -224,6 +226,20 @@ public class RealMassFileTests
         Assert.Equal(14, run.Lines.Count);
         Assert.All(Product.Json(run.Lines), line =>
             Assert.Equal((line.Text("query"), "CC BY"), (line.Text("hits.0.name"), line.Text("hits.0.properties.License")))
+        );
+    }
+
+    [Fact]
+    public async Task No_MassBank_record_is_decided_for_a_wrong_formula()
+    {
+        var folder = Path.GetDirectoryName(MassData.Real("massbank-ccby/MSBNK-MSSJ-MSJ01042.txt"))!;
+        using var run = await Product.Run("ms", "formula", folder, "--json");
+        Assert.Equal(14, run.Lines.Count);
+        Assert.All(Product.Json(run.Lines), line =>
+            Assert.True(
+                line.Text("flags").Contains("undecided")
+                    || File.ReadLines(line.Text("file")).Contains($"CH$FORMULA: {line.Text("candidates.0.formula")}")
+            )
         );
     }
 

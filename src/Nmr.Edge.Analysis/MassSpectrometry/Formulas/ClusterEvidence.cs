@@ -7,6 +7,11 @@ internal static class ClusterEvidence
     private const double OfPeak = 0.07,
         OfTallest = 0.003;
 
+    /// <summary>A weak cluster also has the noise of the whole spectrum.</summary>
+    private const double OfBasePeak = 0.0005;
+
+    private const int LostHydrogens = 2;
+
     /// <summary>Multiples of that error, each with how often it is met. The least is that of a cluster which was computed.</summary>
     private static readonly (double Scale, double Share)[] Instruments =
     [
@@ -22,9 +27,8 @@ internal static class ClusterEvidence
     /// <param name="computed">From the same first mass, and two masses longer if the cluster is whole.</param>
     public static double Of(IsotopeCluster cluster, double[] computed)
     {
-        var measured = cluster.Abundances;
-        var tallest = measured.Index().MaxBy(peak => peak.Item).Index;
-        var faintest = Math.Min(0.05, measured.Where(share => share > 0).Min() / measured[tallest]);
+        var tallest = cluster.Abundances.Index().MaxBy(peak => peak.Item).Index;
+        var (measured, faintest, noise) = Surroundings(cluster, computed, tallest);
         var peaks = Enumerable
             .Range(0, computed.Length)
             .Where(i => i != tallest)
@@ -46,7 +50,7 @@ internal static class ClusterEvidence
         double Peak(int place, double seen, double expected, double scale)
         {
             // A peak that is not listed may have been under the threshold, and then says only that it is small.
-            var error = scale * double.Hypot(OfPeak * Math.Max(seen, 0), OfTallest);
+            var error = scale * double.Hypot(OfPeak * Math.Max(seen, 0), noise);
             if (seen == 0)
             {
                 return Student(Math.Max(0, expected - faintest) / error);
@@ -59,5 +63,36 @@ internal static class ClusterEvidence
 
         // Five degrees of freedom, so that one peak with a stranger under it does not decide alone.
         static double Student(double z) => -3 * Math.Log(1 + z * z / 5);
+    }
+
+    /// <summary>
+    /// What the rest of a spectrum says: how much of the cluster is from ions that lost hydrogen, and how faint a peak shows.
+    /// </summary>
+    /// <returns>The cluster without those ions' isotopes; and the weakest listed peak and the noise, as shares of its tallest.</returns>
+    private static (double[] Measured, double Faintest, double Noise) Surroundings(IsotopeCluster cluster, double[] computed, int tallest)
+    {
+        double[] measured = [.. cluster.Abundances];
+        if (!cluster.HasLighterPeaks || cluster.Spectrum is not { } spectrum)
+        {
+            return (measured, Math.Min(0.05, measured.Where(share => share > 0).Min() / measured[tallest]), OfTallest);
+        }
+
+        var top = Height(cluster.First + tallest);
+        var lighter = Enumerable.Range(cluster.First - LostHydrogens, LostHydrogens).Select(mass => Height(mass) / top * measured[tallest]);
+        double[] shares = [.. lighter, .. measured];
+        for (var lost = 0; lost < LostHydrogens; lost++)
+        {
+            // No formula may explain a peak away altogether.
+            for (var k = 1; k < computed.Length && lost + k < shares.Length; k++)
+            {
+                shares[lost + k] = Math.Max(0.3 * shares[lost + k], shares[lost + k] - shares[lost] * computed[k] / computed[0]);
+            }
+        }
+
+        var heights = spectrum.Intensities.ToArray().Where(height => height > 0).ToList();
+        var removed = 1 - shares[LostHydrogens + tallest] / measured[tallest];
+        return (shares[LostHydrogens..], Math.Min(0.5, heights.Min() / top), OfTallest + OfBasePeak * heights.Max() / top + 0.05 * removed);
+
+        double Height(int mass) => Math.Max(0, spectrum.Sum(mass - 0.35, mass + 0.65));
     }
 }

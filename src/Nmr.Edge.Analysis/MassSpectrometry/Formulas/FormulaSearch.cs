@@ -85,6 +85,9 @@ public static class FormulaSearch
     /// <summary>The first formula is decided if it has this much of the support.</summary>
     private const double Decisive = 0.95;
 
+    /// <summary>A formula at a greater distance is only the least bad, as when an element is outside the search.</summary>
+    private const double Unlike = 8;
+
     /// <returns>The best first.</returns>
     /// <exception cref="MassAnalysisException">The search would be too large.</exception>
     public static IReadOnlyList<FormulaCandidate> Rank(IsotopeCluster cluster, FormulaOptions options)
@@ -146,8 +149,15 @@ public static class FormulaSearch
         }
     }
 
-    /// <summary>Whether the data cannot tell the first of a ranking from the others.</summary>
-    internal static bool IsUndecided(IReadOnlyList<FormulaCandidate> ranked) => ranked is [{ Support: < Decisive }, ..];
+    /// <summary>
+    /// Whether the data cannot tell the first of a ranking from the others, or do not show that it is the whole molecule.
+    /// </summary>
+    internal static bool IsUndecided(IReadOnlyList<FormulaCandidate> ranked, IsotopeCluster cluster) =>
+        ranked is [var first, ..]
+        && (
+            first is { Support: < Decisive } or { Distance: > Unlike }
+            || (cluster.IsWhole && cluster.HasLighterPeaks && (!first.IsOddElectron || cluster.HasHeavierPeak))
+        );
 
     /// <summary>The distance of one formula's cluster from a measured one, with their first peaks lined up.</summary>
     public static double Distance(IsotopeCluster cluster, Formula formula)

@@ -19,6 +19,10 @@ internal sealed class FragmentEvidence
     /// <summary>Fragments come in series and are not independent, so a spectrum counts as no more than this many peaks.</summary>
     private const double MostWeight = 9;
 
+    /// <summary>The shares of belief that go to common ions, and to what common losses leave. The rest goes to any part.</summary>
+    private const double OfIons = 0.3,
+        OfLosses = 0.2;
+
     private static readonly int[] Masses = Array.ConvertAll(Compositions.Symbols, symbol => Element.Of(symbol).Lightest);
 
     private readonly (int Mass, double Weight)[] _peaks;
@@ -66,7 +70,18 @@ internal sealed class FragmentEvidence
         var part = new int[counts.Length];
         Choose(0, 0, 2, [1]);
         var (total, span) = (belief.Skip(_lightest).Sum() + 1e-12, _heaviest - _lightest + 1);
-        return _peaks.Sum(peak => peak.Weight * Math.Log(Strangers + (1 - Strangers) * span * belief[peak.Mass] / total));
+        var ions = Spread(CommonPieces.Ions, counts, rings, spare: 8);
+        var left = Spread(
+            CommonPieces.Losses.Select(loss => (counts.Zip(loss.Counts, (all, lost) => all - lost).ToArray(), loss.Odds)),
+            counts,
+            rings,
+            spare: 4
+        );
+        return _peaks.Sum(peak =>
+        {
+            var odds = (1 - OfIons - OfLosses) * belief[peak.Mass] / total + OfIons * ions[peak.Mass] + OfLosses * left[peak.Mass];
+            return peak.Weight * Math.Log(Strangers + (1 - Strangers) * span * odds);
+        });
 
         // The pattern is that of the chlorine and bromine so far, at every second mass.
         void Choose(int element, int mass, int freeValences, double[] pattern)
@@ -121,6 +136,31 @@ internal sealed class FragmentEvidence
                 }
             }
         }
+    }
+
+    /// <summary>Spreads a unit of belief over those of some pieces that a formula can give.</summary>
+    /// <param name="spare">Odds that are kept back, so that a formula gains little by allowing few pieces.</param>
+    private double[] Spread(IEnumerable<(int[] Counts, double Odds)> pieces, int[] counts, double rings, double spare)
+    {
+        var belief = new double[_heaviest + 1];
+        foreach (var (piece, odds) in pieces)
+        {
+            var (mass, own, fits) = (0, 1.0, true);
+            for (var element = 0; element < piece.Length; element++)
+            {
+                fits &= piece[element] >= 0 && piece[element] <= counts[element];
+                (mass, own) = (mass + piece[element] * Masses[element], own + piece[element] * (Compositions.Valences[element] - 2) / 2.0);
+            }
+
+            // What is left must be able to hold its hydrogen, and a piece gains few double bonds as it breaks off.
+            if (fits && own >= -0.5 && mass >= _lightest && mass <= _heaviest)
+            {
+                belief[mass] += odds * Math.Exp(-0.8 * Math.Max(0, own - rings - 0.5));
+            }
+        }
+
+        var total = belief.Sum() + spare;
+        return Array.ConvertAll(belief, odds => odds / total);
     }
 
     private static double[] WithHalogen(double[] pattern, double heavy) =>

@@ -11,6 +11,9 @@ public sealed class IsotopeCluster
     /// <summary>Peaks of a contaminant under this share of its tallest are too noisy to decide how much of it there is.</summary>
     private const double WeakContaminantPeak = 0.05;
 
+    /// <summary>The most that the next peak can have of the first for each unit of mass. Pure silicon has that.</summary>
+    private const double MostIsotope = 0.0018;
+
     private IsotopeCluster(int first, double[] intensities, double[] masses, bool isWhole)
     {
         var start = Array.FindIndex(intensities, intensity => intensity > 0);
@@ -44,6 +47,15 @@ public sealed class IsotopeCluster
     /// </summary>
     internal MassSpectrum? Spectrum { get; private init; }
 
+    internal bool HasLighterPeaks => Spectrum is { Count: > 0 } spectrum && MassSpectrum.Nominal(spectrum.Masses.Span[0]) < First;
+
+    /// <summary>Whether the spectrum has a peak beyond it that was too weak to be chosen, but could be the molecular ion.</summary>
+    internal bool HasHeavierPeak =>
+        Spectrum is { BasePeak.Intensity: var tallest } spectrum
+        && Enumerable
+            .Range(0, spectrum.Count)
+            .Any(i => MassSpectrum.Nominal(spectrum.Masses.Span[i]) > Last && spectrum.Intensities.Span[i] > 0.005 * tallest);
+
     /// <summary>The peaks from one whole mass to another.</summary>
     /// <exception cref="MassAnalysisException">There are too few, or the range is too wide.</exception>
     public static IsotopeCluster Between(MassSpectrum spectrum, int first, int last) => Cut(spectrum, first, last, isWhole: false);
@@ -73,15 +85,18 @@ public sealed class IsotopeCluster
             last = peaks.Where(peak => peak.Value >= strong).Max(peak => peak.Key);
             var tallest = Enumerable.Range(last - 6, 7).MaxBy(peaks.GetValueOrDefault);
 
-            // Only chlorine and bromine put a strong peak two units under the tallest. One unit under it is a loss of hydrogen.
-            for (
-                first = tallest;
-                tallest - first < 8
-                    && peaks.GetValueOrDefault(first - 2) > Math.Max(0.12 * peaks[tallest], peaks.GetValueOrDefault(first - 1));
-
-            )
+            // Only chlorine and bromine put a strong peak two units under the tallest. If it is much weaker, there is one above too.
+            var least = (peaks.GetValueOrDefault(tallest + 2) > 0.25 * peaks[tallest] ? 0.12 : 0.6) * peaks[tallest];
+            first = tallest;
+            while (tallest - first < 8 && peaks.GetValueOrDefault(first - 2) > Math.Max(least, peaks.GetValueOrDefault(first - 1)))
             {
                 first -= 2;
+            }
+
+            // A next peak that no isotopes could give is the molecular ion, above a stronger one that has lost hydrogen.
+            if (peaks.GetValueOrDefault(first + 1) > Math.Max(strong, (0.1 + MostIsotope * first) * peaks[first]))
+            {
+                first++;
             }
 
             while (last - first < 20 && (peaks.ContainsKey(last + 1) || peaks.ContainsKey(last + 2)))

@@ -32,7 +32,7 @@ internal sealed class BaselineDoubts
         _unseen = found.Lifted[first..(last + 1)];
         var (before, after) = (Side(first, -1), Side(last, 1));
         var noise = _noise = trace.SmoothNoiseNear((first + last) / 2);
-        Raise(i => 1.3 * raised[i] - 0.7 * noise);
+        Raise(i => 1.8 * raised[i] - 0.8 * noise);
 
         // With an end of the trace on one side, the baseline may as well go on level from the other.
         var (openStart, openEnd) = (first < trace.Width / 2, trace.Count - 1 - last < trace.Width / 2);

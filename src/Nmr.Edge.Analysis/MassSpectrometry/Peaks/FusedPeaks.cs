@@ -27,7 +27,9 @@ internal sealed class FusedPeaks(PreparedTrace trace, PeakOutlines found, IReadO
     private readonly double _tallest = cluster.Max(outline => found.Net[outline.Apex]);
     private readonly double _width = Math.Min(cluster.MaxBy(outline => found.Net[outline.Apex])!.Width, trace.Widest);
 
-    /// <summary>Cuts a group at the valleys that are all but at the baseline, and at the lowest others until each part can be fitted.</summary>
+    /// <summary>
+    /// Cuts a group at the valleys that are all but at the baseline, and at the lowest others until each part can be fitted.
+    /// </summary>
     public static IEnumerable<List<Outline>> Clusters(List<Outline> group, double[] net)
     {
         Stack<List<Outline>> left = new([group]);

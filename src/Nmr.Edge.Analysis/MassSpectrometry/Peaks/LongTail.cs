@@ -5,7 +5,7 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 
 /// <summary>A fall that lasts longer than a peak, as after a solvent. It bends too sharply for the baseline's curve to follow.</summary>
 /// <remarks>
-/// It is fitted with one exponential or three. That need not be its true shape: once they are taken away, the curve can follow what is left.
+/// It is fitted with one exponential or three. That need not be its true shape, since the curve can follow what they leave.
 /// </remarks>
 /// <param name="Start">The first point at which it is clear of its own peak.</param>
 /// <param name="End">From here on its bend is lost in the noise.</param>
@@ -92,12 +92,13 @@ internal sealed record LongTail(int Start, int End, double[] Terms)
         }
 
         // A tail may have peaks on it, but the trace does not pass under it.
-        if (!IsSeen() || points.Count(point => point.Index <= bent && Misfit(point.Index) < -5 * point.Noise - 15 * Tolerance * (Hull(point.Index) - floor)) > 2)
+        if (!IsSeen() || points.Count(point => point.Index <= bent && IsUnder(point)) > 2)
         {
             return null;
         }
 
-        var tail = new LongTail(start, start, [.. fit.Take(2 * Exponentials).Select((value, k) => value * (k % 2 == 0 ? height : seconds))]);
+        double[] terms = [.. fit.Take(2 * Exponentials).Select((value, k) => value * (k % 2 == 0 ? height : seconds))];
+        var tail = new LongTail(start, start, terms);
         var (end, span) = (start, 2 * trace.Width * seconds / decay);
         while (end < last && Bend(trace.Times[end] - trace.Times[start]) > 0.5 * trace.SmoothNoise)
         {
@@ -111,6 +112,8 @@ internal sealed record LongTail(int Start, int End, double[] Terms)
         double Place(int i) => (trace.Times[i] - trace.Times[start]) / seconds;
 
         double Misfit(int i) => smooth[i] - floor - height * Model(fit, Place(i));
+
+        bool IsUnder(Point point) => Misfit(point.Index) < -5 * point.Noise - 15 * Tolerance * (Hull(point.Index) - floor);
 
         double Bend(double time) => tail.At(time) - 2 * tail.At(time + span) + tail.At(time + 2 * span);
 
@@ -129,7 +132,9 @@ internal sealed record LongTail(int Start, int End, double[] Terms)
         }
     }
 
-    /// <summary>The points that pass a test from the start, or for two widths on end. A shorter row is a valley, and may lie above the tail.</summary>
+    /// <summary>
+    /// The points that pass a test from the start, or for two widths on end. A shorter row is a valley, and may lie above the tail.
+    /// </summary>
     private static List<Point> InRows(List<Point> points, Predicate<Point> passes, double width)
     {
         List<Point> kept = [];

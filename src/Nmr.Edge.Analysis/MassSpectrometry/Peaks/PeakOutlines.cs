@@ -154,7 +154,9 @@ internal sealed class PeakOutlines
         int Reach(double? halfWidth) => (int)Math.Max(1.7 * _trace.Width + 1, 4.5 * halfWidth ?? 0);
     }
 
-    /// <remarks>A step in the baseline, or a bend that the curve missed, is a maximum above the curve but not in the trace itself.</remarks>
+    /// <remarks>
+    /// A step in the baseline, or a bend that the curve missed, is a maximum above the curve but not in the trace itself.
+    /// </remarks>
     private List<int> Apexes(double[] net, double[] rawProminences)
     {
         var prominences = Maxima.Prominences(net);
@@ -227,7 +229,9 @@ internal sealed class PeakOutlines
     }
 
     /// <summary>Where a flank is down to a thousandth, if it goes on falling as it does higher up.</summary>
-    /// <remarks>The foot itself is lost in the noise and the drift. The factors are exact for an exponential tail, and generous for a Gaussian.</remarks>
+    /// <remarks>
+    /// The foot itself is lost in the noise and the drift. The factors are exact for an exponential tail, and generous for a Gaussian.
+    /// </remarks>
     private int Foot(double[] net, int apex, int bound, double width)
     {
         var clear = net[apex] / _trace.SmoothNoiseNear(apex);

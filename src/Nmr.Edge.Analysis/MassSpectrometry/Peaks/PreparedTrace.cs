@@ -155,7 +155,9 @@ internal sealed class PreparedTrace
         smooth[apex] - prominence / 2 is var level
         && Maxima.Crossing(smooth, apex, Count - 1, level) - apex > 3 * (apex - Maxima.Crossing(smooth, apex, 0, level));
 
-    /// <summary>A fused neighbour widens one side, so the other is trusted more, and so is the top of a peak that is clear of the noise.</summary>
+    /// <summary>
+    /// A fused neighbour widens one side, so the other is trusted more, and so is the top of a peak that is clear of the noise.
+    /// </summary>
     private double OwnWidth(double[] smooth, int apex, double prominence, bool isClear)
     {
         const double gaussianAtFourFifths = 0.567;

@@ -32,7 +32,8 @@ internal static class Riders
             var under = Array.ConvertAll(times[window], time => tail.At(time - from));
             var level = new PreparedTrace(trace, window, trace, under);
             var rest = search(level);
-            var riders = rest.Measure(to).Where(rider => rider.Peak.Height > 2 * LongTail.Tolerance * tail.At(rider.Peak.Time - from)).ToList();
+            var riders = rest.Measure(to).ToList();
+            riders.RemoveAll(rider => rider.Peak.Height < 2 * LongTail.Tolerance * tail.At(rider.Peak.Time - from));
             to = riders.Select(rider => rider.Peak.GroupEnd).Append(to).Max();
             var before = peaks.FindAll(found => found.Peak.Time > from && found.Peak.Time <= to);
             before.RemoveAll(found => !riders.Exists(rider => Holds(rider.Peak, found.Peak.Time)) && Remains(level, found.Peak));
@@ -76,7 +77,9 @@ internal static class Riders
             )
         );
 
-    /// <summary>The times between which the tail is hidden, by this peak and by those that follow each other too closely to show it.</summary>
+    /// <summary>
+    /// The times between which the tail is hidden, by this peak and by those that follow each other too closely to show it.
+    /// </summary>
     private static (double From, double To) Bridge(ChromatographicPeak peak, List<(ChromatographicPeak Peak, PeakRegion Region)> riders)
     {
         var (from, to) = (peak.GroupStart, peak.GroupEnd);

@@ -2,7 +2,9 @@ using Nmr.Edge.Analysis.Trust;
 
 namespace Nmr.Edge.Analysis.MassSpectrometry;
 
-/// <summary>How the noise grows with the signal, in a trace whose peaks are too narrow for differences to tell it from their bend.</summary>
+/// <summary>
+/// How the noise grows with the signal, in a trace whose peaks are too narrow for differences to tell it from their bend.
+/// </summary>
 /// <remarks>
 /// One narrow peak says little, so the tallest are pooled. What a fitted shape leaves is too much if the shape is wrong, and what lies
 /// at the highest frequencies is too much if the peak is very narrow. So the smaller of the two counts.
@@ -15,7 +17,9 @@ internal static class ShotNoise
     private const int MostPeaks = 6,
         ShapeParameters = 4;
 
-    /// <summary>The 95 % interval of a sum of points, over the root of that sum. Zero unless the peaks are clearly noisier than the baseline.</summary>
+    /// <summary>
+    /// The 95 % interval of a sum of points, over the root of that sum. Zero unless the peaks are clearly noisier than the baseline.
+    /// </summary>
     /// <param name="alone">The peaks that touch no other.</param>
     public static double Of(PreparedTrace trace, PeakOutlines found, IEnumerable<Outline> alone, Saturation saturation)
     {
@@ -36,9 +40,12 @@ internal static class ShotNoise
             ))
             .Where(peak => peak.Values.Sum() > 0 && peak.Values[peak.Apex] > 0)
             .ToList();
-        var rough = peaks.Count == 0 ? 0 : peaks.Average(peak => (peak.HighPower() - peak.Variance * peak.Values.Length) / peak.Values.Sum());
+        var rough = peaks
+            .Select(peak => (peak.HighPower() - peak.Variance * peak.Values.Length) / peak.Values.Sum())
+            .DefaultIfEmpty()
+            .Average();
         var freedom = peaks.Sum(peak => peak.Values.Length - ShapeParameters);
-        if (rough <= 0 || Misfit(Fit(0), 0) < Significance.VarianceRatio(freedom, 3))
+        if (rough <= 0 || Misfit(Fit(0), 0) < Significance.VarianceRatio(freedom, 2.3))
         {
             return 0;
         }
@@ -55,7 +62,7 @@ internal static class ShotNoise
         }
 
         var telling = peaks.Sum(peak => Math.Max(0.5, peak.Values.Count(value => gain * value > peak.Variance) - ShapeParameters));
-        return Math.Min(Interval(gain, telling), Interval(rough, 2.0 * peaks.Count));
+        return Math.Min(Interval(gain, telling), Interval(rough, peaks.Sum(peak => peak.Width < 5 ? 1 : 2)));
 
         static double Interval(double gain, double freedom) => Significance.Student(Math.Max(3, freedom), 1.96) * Math.Sqrt(gain);
 
@@ -63,10 +70,7 @@ internal static class ShotNoise
 
         List<double[]> Fit(double gain) => peaks.ConvertAll(peak => peak.Fit(gain));
 
-        double Misfit(List<double[]> curves, double gain) =>
-            peaks.Zip(curves).Sum(each =>
-                each.First.Values.Zip(each.Second, (value, curve) => Math.Pow(value - curve, 2) / (each.First.Variance + gain * curve)).Sum()
-            ) / freedom;
+        double Misfit(List<double[]> curves, double gain) => peaks.Zip(curves, (peak, curve) => peak.Squares(curve, gain)).Sum() / freedom;
     }
 
     /// <param name="Values">Above the baseline.</param>
@@ -84,6 +88,9 @@ internal static class ShotNoise
                 Math.Pow(Values.Select((value, i) => value * Math.Cos(frequency * i)).Sum(), 2)
                 + Math.Pow(Values.Select((value, i) => value * Math.Sin(frequency * i)).Sum(), 2);
         }
+
+        public double Squares(double[] curve, double gain) =>
+            Values.Zip(curve, (value, fitted) => Math.Pow(value - fitted, 2) / (Variance + gain * fitted)).Sum();
 
         public double[] Fit(double gain)
         {

@@ -79,7 +79,13 @@ internal sealed class StretchPeaks(
         return groups;
     }
 
-    private (ChromatographicPeak, PeakRegion) Measure(PeakPart part, List<Outline> group, BaselineDoubts baseline, BlankAreas blanks, double shot)
+    private (ChromatographicPeak, PeakRegion) Measure(
+        PeakPart part,
+        List<Outline> group,
+        BaselineDoubts baseline,
+        BlankAreas blanks,
+        double shot
+    )
     {
         var (outline, first, own, count, times) = (part.Outline, part.First, part.Own, part.Own.Length, trace.Times);
         var (start, end, span) = (outline.Start - first, outline.End - first, (group[0].Start, group[^1].End));

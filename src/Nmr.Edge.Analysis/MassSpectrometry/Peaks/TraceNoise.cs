@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Nmr.Edge.Analysis.MassSpectrometry;
 
-/// <summary>The noise of one point of a trace, from fourth differences, in which a drift or a well-sampled peak leaves next to nothing.</summary>
+/// <summary>
+/// The noise of one point of a trace, from fourth differences, in which a drift or a well-sampled peak leaves next to nothing.
+/// </summary>
 internal sealed class TraceNoise
 {
     /// <summary>Of the absolute value of a standard normal variate.</summary>
@@ -56,7 +58,9 @@ internal sealed class TraceNoise
             : Math.Max(Overall, Math.Min(Quantile(part, 0.5) / Median, 1.5 * Quantile(part, 0.25) / 0.3186));
     }
 
-    /// <summary>The root mean square between two points, a peak's own shot noise included, if it is sampled finely enough to show it.</summary>
+    /// <summary>
+    /// The root mean square between two points, a peak's own shot noise included, if it is sampled finely enough to show it.
+    /// </summary>
     public double Within(int first, int last, double width) =>
         width >= ShotNoise.WidestPeak && Part(first, last) is { Length: >= 8 } part
             ? Math.Max(Overall, TensorPrimitives.Norm(part) / Math.Sqrt(part.Length))

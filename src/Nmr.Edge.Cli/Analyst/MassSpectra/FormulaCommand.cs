@@ -18,7 +18,7 @@ internal static class FormulaCommand
 
     private static readonly Flag Undecided = Flag.Warning(
         "undecided",
-        "The data cannot tell the first formulas apart. Name the elements with --elements, or give the whole spectrum."
+        "The data do not settle the formula, or the cluster may be a fragment. Give --elements, --cluster, or the whole spectrum."
     );
 
     private static readonly Setting Cluster = new("cluster", "A:B", "The cluster's first and last mass. Default: the heaviest cluster.");
@@ -91,7 +91,7 @@ internal static class FormulaCommand
             [
                 .. range is null && spectrum.Count > cluster.Abundances.Count + 2 ? [Assumed(cluster)] : Array.Empty<Flag>(),
                 .. candidates.Any(each => each.WithinTolerance) ? Array.Empty<Flag>() : [NoFit],
-                .. FormulaSearch.IsUndecided(candidates) ? [Undecided] : Array.Empty<Flag>(),
+                .. FormulaSearch.IsUndecided(candidates, cluster) ? [Undecided] : Array.Empty<Flag>(),
             ];
             var line = new FormulaLine(
                 path,
