@@ -14,6 +14,9 @@ internal static class ShotNoise
     /// <summary>In points. A wider peak shows its own noise.</summary>
     public const double WidestPeak = 8;
 
+    /// <summary>A narrower peak has every frequency and no shape to fit, so all of it would pass for noise.</summary>
+    private const double NarrowestPeak = 1.9;
+
     private const int MostPeaks = 6,
         ShapeParameters = 4;
 
@@ -26,7 +29,7 @@ internal static class ShotNoise
         // A ripple is mostly the baseline's error, and must not speak for a tall peak.
         var least = Math.Max(10 * trace.Noise.Overall, 0.02 * found.Outlines.Max(peak => found.Net[peak.Apex]));
         var peaks = alone
-            .Where(peak => peak.Width < WidestPeak && peak.Start > 0 && peak.End < trace.Count - 1)
+            .Where(peak => peak.Width is > NarrowestPeak and < WidestPeak && peak.Start > 0 && peak.End < trace.Count - 1)
             .Where(peak => peak.End - peak.Start > ShapeParameters && found.Net[peak.Apex] > least)
             .OrderByDescending(peak => found.Net[peak.Apex])
             .Where(peak => saturation.Of(trace, peak, (peak.Start, peak.End), found.Net[peak.Apex], Noise(peak)) is null)
