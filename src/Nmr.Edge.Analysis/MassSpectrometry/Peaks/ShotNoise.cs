@@ -58,7 +58,7 @@ internal static class ShotNoise
         for (var round = 0; round < 2; round++)
         {
             var curves = Fit(gain);
-            for (gain = 4 * rough; gain > 1e-6 * rough && Misfit(curves, gain) < 1; )
+            for (gain = 4 * rough; gain > 1e-6 * rough && Misfit(curves, gain) < 1;)
             {
                 gain /= 1.2;
             }

@@ -221,7 +221,7 @@ internal sealed class TraceBreaks
                 rim = Settled(rim, -side, 1);
                 var level = TraceNoise.Quantile(Beside(smooth, rim, -side * _side), 0.5) - _trace.SmoothNoise;
                 var (least, most) = (Rim(bottom, side) is { } seen ? Settled(seen, side, 1) : far, Towards(bottom, bottom - rim + side));
-                for (far = least; side * (most - far) > 0 && smooth[far] < level; )
+                for (far = least; side * (most - far) > 0 && smooth[far] < level;)
                 {
                     far += side;
                 }
