@@ -115,7 +115,10 @@ internal sealed class HardwareSettings
             kind.Bench,
             () => CoreCommand.Link(setup, twin),
             () => CoreSetup.Of(setup, quick, false).Open().Check()
-        );
+        )
+        {
+            MakeSafe = () => CoreSetup.Of(setup, quick, false).Open().MakeSafe(),
+        };
     }
 
     private static double? ParseSpeed(string text) =>

@@ -90,7 +90,7 @@ public sealed class FieldLoopTests : IDisposable
     {
         _bench.Hold(NominalTesla + 0.002);
         _bench.Rig.Gap.Overheating.Towards(6, 1);
-        Assert.Equal("over-temperature", _bench.Wait(10).Faults[0].Name);
+        Assert.Equal(["over-temperature", "field-unlocked"], _bench.Wait(10).Faults.Select(fault => fault.Name));
         Assert.Equal(0, _bench.Rig.CoilDac.Volts);
         Assert.Equal(
             "over-temperature",

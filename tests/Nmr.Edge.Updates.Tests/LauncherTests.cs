@@ -102,6 +102,32 @@ public sealed class LauncherTests : IDisposable
     }
 
     [Fact]
+    public async Task After_the_watchdogs_signal_a_frozen_service_and_its_deaf_core_are_gone_before_the_launcher_is()
+    {
+        await _site.Install(_site.Pack("1.1.0", """sleep 60 >/dev/null 2>&1 & echo "$$ $!"; exec >/dev/null 2>&1; kill -STOP $$"""));
+        using var launcher = _site.Launch();
+        await launcher.Until(process => process.Lines.Count == 2);
+
+        await launcher.Signal("ABRT");
+        await launcher.Exited();
+
+        Assert.Equal(134, launcher.ExitCode);
+        Assert.DoesNotContain(launcher.Lines[1].Split(' '), HoldsFiles);
+
+        static bool HoldsFiles(string id)
+        {
+            try
+            {
+                return !File.ReadAllText($"/proc/{id}/status").Contains("State:\tZ", StringComparison.Ordinal);
+            }
+            catch (IOException)
+            {
+                return false;
+            }
+        }
+    }
+
+    [Fact]
     public async Task A_slot_from_which_the_service_still_runs_is_not_emptied()
     {
         await _site.Upgrade("1.1.0");

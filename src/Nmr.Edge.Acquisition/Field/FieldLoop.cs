@@ -76,7 +76,10 @@ internal sealed class FieldLoop
     public bool Frozen { get; set; }
 
     /// <summary>Why no measurement can be trusted now, if so.</summary>
-    public Flag? Fault => Sensors.HeatFault ?? _coilWatch.Fault ?? (IsAway || Returning || _clock.Now < _settledAt ? Unlocked : null);
+    public Flag? Fault => Sensors.HeatFault ?? _coilWatch.Fault ?? LockFault;
+
+    /// <summary>It stands beside a worse fault too, or its alarm would clear while the field is far off.</summary>
+    public Flag? LockFault => IsAway || Returning || _clock.Now < _settledAt ? Unlocked : null;
 
     private bool IsAway => Math.Abs(_quick - SetPoint ?? 0) > _toleranceTesla;
 

@@ -11,8 +11,9 @@ public sealed record FedSample(string? Code, Quantity? Mass, IReadOnlyList<Flag>
 /// <summary>Moves one sample at a time from the hopper to the balance, into the magnet, and out through the reject gate.</summary>
 /// <remarks>The gate rests at reject, so a sample that leaves for any reason but a stored pass goes to the reject bin.</remarks>
 /// <param name="clock">The core's, which runs the field loop during each wait.</param>
+/// <param name="attend">Runs the field loop while a serial device is awaited.</param>
 /// <param name="weighingUncertainty">The balance's standard uncertainty, in grams.</param>
-internal sealed class Feeder(FeederPins pins, LineBoard line, BoardClock clock, double weighingUncertainty)
+internal sealed class Feeder(FeederPins pins, LineBoard line, BoardClock clock, Action attend, double weighingUncertainty)
 {
     private const long StepPulse = 10 * BoardClock.Millisecond;
     private const long PollInterval = 5 * BoardClock.Millisecond;
@@ -48,8 +49,8 @@ internal sealed class Feeder(FeederPins pins, LineBoard line, BoardClock clock, 
             return null;
         }
 
-        var code = line.CodeReader?.Read();
-        Quantity? mass = line.Balance?.Weigh() is > 0 and var grams
+        var code = line.CodeReader?.Read(attend);
+        Quantity? mass = line.Balance?.Weigh(attend) is > 0 and var grams
             ? new(grams, weighingUncertainty, Coverage * weighingUncertainty, "g")
             : null;
         Step();

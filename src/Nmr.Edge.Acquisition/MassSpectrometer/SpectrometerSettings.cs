@@ -49,4 +49,7 @@ public sealed record SpectrometerSettings
     public FieldSettings Field { get; init; } = new();
 
     public string AnalyserName => Analyser == Analyser.Sector ? "sector" : "quadrupole";
+
+    /// <summary>A sector's scan DAC drives a magnet. A quadrupole's may jump.</summary>
+    internal FieldSettings ScanLimits => Analyser == Analyser.Sector ? Field : Field with { CoilLimitVolts = 10, SlewVoltsPerSecond = 1e6 };
 }

@@ -57,8 +57,7 @@ internal sealed class Supervisor : BoardClock, IDisposable
         {
             _multiplier = Dac("multiplier's", wires.MultiplierDac);
             _multiplier?.Write(0);
-            var limits = IsSector ? settings.Field : settings.Field with { CoilLimitVolts = 10, SlewVoltsPerSecond = 1e6 };
-            _scan = Named("scan", () => new Coil(new Ad5761R(wires.ScanDac), limits));
+            _scan = Named("scan", () => new Coil(new Ad5761R(wires.ScanDac), settings.ScanLimits));
             (_energy, _flow) = (Dac("electron energy's", wires.EnergyDac), Dac("flow controller's", wires.FlowDac));
             Thermometer = wires.Thermometer is { } spi ? new Max31865Thermometer(spi, wires.Clock) : null;
             Hall = wires.HallAdc is { } i2c ? new Ads1115Converter(i2c, wires.Clock) : null;

@@ -44,6 +44,16 @@ internal sealed class LoopClock(BoardClock clock, FieldLoop field, LatenessHisto
         _due += (Math.Max(0, Now - _due) / FieldLoop.Period + 1) * FieldLoop.Period;
     }
 
+    /// <summary>Runs one period in the midst of a slow exchange. If the magnet is too hot, it goes on until the coil is off.</summary>
+    public void Attend()
+    {
+        Resume();
+        while (field.HasParts && (_due <= Now || field is { Sensors.HeatFault: not null, Coil.Volts: not 0 }))
+        {
+            Tick(CancellationToken.None);
+        }
+    }
+
     /// <exception cref="InterlockException">The magnet is too hot, or its field cannot be trusted.</exception>
     public void RequireFit()
     {

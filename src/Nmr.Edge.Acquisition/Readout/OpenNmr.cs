@@ -48,7 +48,7 @@ internal sealed class OpenNmr : OpenHardware
         Field = new FieldLoop(_wires, settings.Field, wires.OpenCoil);
         Loop = new LoopClock(_wires.Clock, Field, lateness);
         _spectrometer = new Spectrometer(_console, Loop);
-        _feeder = _line.Feeder is { } pins ? new Feeder(pins, _line, Loop, settings.WeighingUncertainty) : null;
+        _feeder = _line.Feeder is { } pins ? new Feeder(pins, _line, Loop, Loop.Attend, settings.WeighingUncertainty) : null;
         Field.Tick();
     }
 
@@ -101,7 +101,7 @@ internal sealed class OpenNmr : OpenHardware
             Holding = Field.Engaged,
             SetPointTesla = Field.SetPoint,
             CoilVolts = Field.Coil?.Volts,
-            Faults = [.. new[] { fault, Field.Fault, Field.Sensors.HallFault }.OfType<Flag>()],
+            Faults = [.. new[] { fault, Field.Fault, Field.LockFault, Field.Sensors.HallFault }.OfType<Flag>().Distinct()],
         };
 
     public override CoreReply Perform(CoreRequest request, CancellationToken cancellation)

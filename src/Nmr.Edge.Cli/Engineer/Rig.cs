@@ -42,6 +42,9 @@ internal sealed record Rig(
     Func<IEnumerable<Finding>> Check
 )
 {
+    /// <inheritdoc cref="InstrumentSetup.MakeSafe"/>
+    public Func<IEnumerable<Finding>> MakeSafe { get; init; } = Setup.MakeSafe;
+
     /// <summary>Does something with a sequence. What is not the method's mistake is then the configuration's.</summary>
     public static T BlameProbe<T>(Func<T> compile)
     {

@@ -13,12 +13,16 @@ public sealed class SicsBalance
     internal SicsBalance(Stream port) => _link = new SerialLink(port, "balance");
 
     /// <returns>Grams, or null if the balance is silent, unsteady or out of range.</returns>
-    public double? Weigh()
+    public double? Weigh() => Weigh(meanwhile: null);
+
+    /// <param name="meanwhile">Called every few hundredths of a second until it answers.</param>
+    internal double? Weigh(Action? meanwhile)
     {
-        _link.Discard();
+        _link.Discard(meanwhile);
         _link.Write("S\r\n");
         return
-            _link.ReadLine(SettleMilliseconds)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is ["S", "S", var text, var unit]
+            _link.ReadLine(SettleMilliseconds, meanwhile)?.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                is ["S", "S", var text, var unit]
             && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var weight)
             && double.IsFinite(weight)
             ? unit switch

@@ -22,9 +22,9 @@ public static partial class LinuxWires
     public static BoardWires? TryOpen(BoardDevices devices, List<Finding> findings)
     {
         var opening = new Opening(findings);
-        var programmer = opening.Keep("the pulse programmer", devices.PulseProgrammer, "dialout", path => Serial(path, 115_200));
+        var programmer = opening.Programmer(devices);
         var adc = opening.Keep("the ADC", devices.AdcSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
-        var synthesiser = opening.Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
+        var synthesiser = opening.Synthesiser(devices);
         var line = OpenLine(devices, opening, needsGpio: true);
         if (opening.Failed || programmer is null || adc is null || synthesiser is null || line.Gpio is null)
         {
@@ -115,6 +115,36 @@ public static partial class LinuxWires
         SpiDevice? FastSpi(string name, string? at) => opening.Keep(name, at, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000));
     }
 
+    /// <summary>Opens each output that it can, and no input. It adds a finding for each.</summary>
+    /// <param name="withConsole">False for a board that serves beside another console.</param>
+    internal static OutputWires OpenOutputs(BoardDevices devices, bool withConsole, List<Finding> findings)
+    {
+        var opening = new Opening(findings);
+        var line = new LineWires(new MonotonicClock())
+        {
+            CoilDac = opening.Keep("the coil DAC", devices.CoilSpi, "spi", DacSpi),
+            Gpio = (withConsole || !devices.LacksFeeder) && opening.Gpio(devices.GpioChip) is { } gpio ? new GpioController(gpio) : null,
+            HasFeeder = !devices.LacksFeeder,
+            Pins = devices.Pins,
+        };
+        return withConsole
+            ? OutputWires.Of(line) with { PulseProgrammer = opening.Programmer(devices), Synthesiser = opening.Synthesiser(devices) }
+            : OutputWires.Of(line);
+    }
+
+    /// <inheritdoc cref="OpenOutputs(BoardDevices, bool, List{Finding})" path="/summary"/>
+    internal static OutputWires OpenOutputs(MassDevices devices, List<Finding> findings)
+    {
+        var opening = new Opening(findings);
+        return new OutputWires(new MonotonicClock())
+        {
+            Gpio = opening.Gpio(devices.GpioChip) is { } gpio ? new GpioController(gpio) : null,
+            MultiplierDac = opening.Keep("the multiplier's DAC", devices.MultiplierSpi, "spi", DacSpi),
+            CoilDac = opening.Keep("the scan DAC", devices.ScanSpi, "spi", DacSpi),
+            Resting = OutputWires.AllLow(devices.Pins),
+        };
+    }
+
     internal static Stream Serial(string path, int baud)
     {
         RequireDevice(path, "Check the cable, and the name in [board].");
@@ -143,13 +173,15 @@ public static partial class LinuxWires
     internal static I2cDevice I2c(string path, int address) =>
         I2cDevice.Create(new I2cConnectionSettings(Number(TryDevice(path, I2cName(), "An I2C bus is named like /dev/i2c-1."), 1), address));
 
+    private static SpiDevice DacSpi(string path) => Spi(path, SpiMode.Mode2, 10_000_000);
+
     private static LineWires OpenLine(BoardDevices devices, Opening opening, bool needsGpio)
     {
         var line = new LineWires(new MonotonicClock())
         {
             Balance = opening.Keep("the balance", devices.Balance, "dialout", path => Serial(path, devices.BalanceBaud)),
             CodeReader = opening.Keep("the code reader", devices.CodeReader, "dialout", path => Serial(path, devices.CodeReaderBaud)),
-            CoilDac = opening.Keep("the coil DAC", devices.CoilSpi, "spi", path => Spi(path, SpiMode.Mode2, 10_000_000)),
+            CoilDac = opening.Keep("the coil DAC", devices.CoilSpi, "spi", DacSpi),
             Thermometer = opening.Keep("the thermometer", devices.ThermometerSpi, "spi", path => Spi(path, SpiMode.Mode1, 1_000_000)),
             Auxiliary = AuxiliaryChip
                 .All.Select(chip =>
@@ -207,6 +239,12 @@ public static partial class LinuxWires
         public bool Failed { get; private set; }
 
         public void Undo() => _opened.ForEach(device => device.Dispose());
+
+        public Stream? Programmer(BoardDevices devices) =>
+            Keep("the pulse programmer", devices.PulseProgrammer, "dialout", path => Serial(path, 115_200));
+
+        public SpiDevice? Synthesiser(BoardDevices devices) =>
+            Keep("the RF synthesiser", devices.SynthesiserSpi, "spi", path => Spi(path, SpiMode.Mode0, 10_000_000));
 
         public GpioDriver? Gpio(int? chip) =>
             Keep<GpioDriver>("the GPIO chip", $"/dev/gpiochip{chip?.ToString(CultureInfo.InvariantCulture) ?? "*"}", "gpio", _ =>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 
 namespace Nmr.Edge.Hardware.Timing;
@@ -10,8 +11,11 @@ public static class RealTime
 
     private const int MaskBytes = 128;
 
+    /// <summary><c>isolcpus</c> takes these out of the mask that a process inherits, so the mask does not show them.</summary>
+    private const string Isolated = "/sys/devices/system/cpu/isolated";
+
     /// <summary>Takes SCHED_FIFO, locked memory and one processor, each where it may.</summary>
-    /// <param name="processor">Null takes the last that this process may use.</param>
+    /// <param name="processor">Null takes the last isolated one or, with none, the last that this process may use.</param>
     public static IReadOnlyList<Finding> Enter(int? processor = null) =>
         OperatingSystem.IsLinux()
             ?
@@ -28,9 +32,13 @@ public static class RealTime
                     "locked memory",
                     "Set LimitMEMLOCK=infinity in the systemd unit, or memlock in /etc/security/limits.conf."
                 ),
-                Pin(processor ?? LastProcessor()),
+                Pin(processor ?? LastOf(File.Exists(Isolated) ? File.ReadAllText(Isolated) : "") ?? LastProcessor()),
             ]
             : [new Finding("priority", Passed: false, "No real-time scheduling: it needs Linux.")];
+
+    /// <summary>The last of a list in the kernel's form, such as <c>1,4-7</c>. Null if it is empty.</summary>
+    internal static int? LastOf(string list) =>
+        int.TryParse(list.AsSpan(list.LastIndexOfAny([',', '-']) + 1), CultureInfo.InvariantCulture, out var last) ? last : null;
 
     private static int LastProcessor()
     {

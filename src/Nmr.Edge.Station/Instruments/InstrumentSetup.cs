@@ -66,4 +66,8 @@ internal abstract record InstrumentSetup(SharedSettings Shared, bool Simulated)
     /// <summary>Asks each part who it is, for <c>doctor</c>. It sends no RF, and moves nothing.</summary>
     /// <exception cref="BoardException">A twin cannot be reached.</exception>
     internal virtual IEnumerable<Finding> Check() => [];
+
+    /// <summary>Switches off each output that can be reached, for <c>safe</c>. A finding that failed is one that may still be on.</summary>
+    /// <exception cref="BoardException">A twin cannot be reached.</exception>
+    internal virtual IEnumerable<Finding> MakeSafe() => [];
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Acquisition.Consoles.Board;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Boards;
@@ -36,6 +37,14 @@ internal sealed record BoardSetup(SharedSettings Shared, bool Simulated) : NmrSe
         List<Finding> findings = [];
         var wires = DevicesInUse is { } devices ? LinuxWires.TryOpen(devices, findings) : Twin!();
         return [.. findings, .. wires is null ? [] : ChipCheck.Run(wires, Shared.HallProblem)];
+    }
+
+    internal override IEnumerable<Finding> MakeSafe()
+    {
+        List<Finding> findings = [];
+        var wires = DevicesInUse is { } devices ? LinuxWires.OpenOutputs(devices, withConsole: true, findings) : OutputWires.Of(Twin!());
+        findings.SwitchOff(wires, Shared.Core.Field);
+        return findings;
     }
 }
 

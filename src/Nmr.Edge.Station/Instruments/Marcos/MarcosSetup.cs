@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Acquisition.Consoles.Marcos;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.Sequences;
 using Nmr.Edge.Formats.Toml;
 using Nmr.Edge.Hardware;
@@ -50,6 +51,28 @@ internal sealed record MarcosSetup(SharedSettings Shared, bool Simulated, Marcos
             findings.AddRange(ChipCheck.Run(line, Shared.HallProblem));
         }
 
+        return findings;
+    }
+
+    internal override IEnumerable<Finding> MakeSafe()
+    {
+        List<Finding> findings = [];
+        var wires =
+            Twin is not null ? OutputWires.Of(Twin())
+            : DevicesInUse is { } devices ? LinuxWires.OpenOutputs(devices, withConsole: false, findings)
+            : new OutputWires(new MonotonicClock());
+        using var client = Settings.Client();
+        findings.Try(MarcosClient.Unreachable, () =>
+        {
+            client.Connect();
+            return "The console's outputs are low.";
+        });
+        if (Settings.Coil is { } board && findings[^1].Passed)
+        {
+            findings.Park(() => new GradientDac(client, board, Settings.CoilChannel), Shared.Core.Field, wires.Clock);
+        }
+
+        findings.SwitchOff(wires, Shared.Core.Field);
         return findings;
     }
 

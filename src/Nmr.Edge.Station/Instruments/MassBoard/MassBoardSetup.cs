@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Nmr.Edge.Acquisition.Core;
+using Nmr.Edge.Acquisition.Field;
 using Nmr.Edge.Acquisition.MassSpectrometer;
 using Nmr.Edge.Hardware;
 using Nmr.Edge.Hardware.Boards;
@@ -45,6 +46,16 @@ internal sealed record MassBoardSetup(SharedSettings Shared, SpectrometerSetting
         List<Finding> findings = [];
         var wires = Devices is { } devices ? LinuxWires.TryOpen(devices, findings) : Twin!();
         return [.. findings, .. wires is null ? [] : MassChipCheck.Run(wires, Settings)];
+    }
+
+    internal override IEnumerable<Finding> MakeSafe()
+    {
+        List<Finding> findings = [];
+        findings.SwitchOff(
+            Devices is { } devices ? LinuxWires.OpenOutputs(devices, findings) : OutputWires.Of(Twin!()),
+            Settings.ScanLimits
+        );
+        return findings;
     }
 }
 
