@@ -90,6 +90,12 @@ internal sealed class DecayCleaning
             return null;
         }
 
+        // In a record that starts late, a component that has mostly gone cannot be measured. It is still no flaw.
+        if (_tried.Find(fit => fit.Terms == best.Terms + 1 && best.Misfit - fit.Misfit > 2 * TermCost(Count)) is { } more && StartsLate(more))
+        {
+            return new CleanedDecay(more, [], _axis);
+        }
+
         if (_axis.Hum is { } tone)
         {
             best = BestCount(best.Extras with { Hum = [tone] }, MainsHum.At(tone, best.Residuals, best.Basis).Wave) ?? best;
@@ -114,6 +120,13 @@ internal sealed class DecayCleaning
 
         return new CleanedDecay(best, [.. _tried.Where(fit => fit.Extras.Outliers.SequenceEqual(best.Extras.Outliers))], _axis);
     }
+
+    private bool StartsLate(Explanation fit) =>
+        fit.Solution.Terms[0].Time is var fastest
+        && fastest < _curve.Times.Span[0]
+        && fastest > 2 * (_curve.Times.Span[1] - _curve.Times.Span[0])
+        && !FitReview.HasMixedSigns(fit.Solution)
+        && NoiseColour.Of(fit.Residuals, fit.Model.Count) is null;
 
     /// <summary>An account whose terms are not populations must be far better to win, and is then reported as invalid.</summary>
     private static double Standing(Explanation fit) => Score(fit) + (fit.IsSound ? 0 : 20);

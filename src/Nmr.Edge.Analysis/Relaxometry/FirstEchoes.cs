@@ -49,25 +49,27 @@ internal static class FirstEchoes
 
     /// <summary>How much a component that is too fast to be fitted may add to the amplitude. Zero where nothing points to one.</summary>
     /// <remarks>
-    /// One high echo before a second that is right would need a huge component, so it is a spike. A run of them is signal, and so may
-    /// be a single one among few points. Then nine tenths of the component may have gone before it.
+    /// A run of high echoes is signal, and shows how fast it falls. So may a single one be among few points. Before a second echo that
+    /// is right, a high one is a spike if only a component as large as all the rest could explain it.
     /// </remarks>
     public static double Hidden(Explanation fit)
     {
-        if (Dropped(fit.Extras) == 0)
+        if (Dropped(fit.Extras) == 0 || Excess(fit) is not [> 0 and var first, var second, ..] || second > first)
         {
             return 0;
         }
 
-        var excess = Excess(fit);
-        var times = fit.Curve.Times.Span;
-        var factor =
-            excess[1] > 2.5 * Math.Sqrt(fit.Variance)
-                ? Math.Min(10, 1.2 * Math.Pow(excess[0] / excess[1], times[0] / (times[1] - times[0])))
-            : excess.Length < NoiseColour.LeastPoints ? 10
+        var (times, noise) = (fit.Curve.Times, Math.Sqrt(fit.Variance));
+        var growth = Math.Pow(first / Math.Max(second, 2 * noise), times.Span[0] / (times.Span[1] - times.Span[0]));
+        return second > 2.5 * noise ? first * Math.Min(10, 1.5 * growth)
+            : times.Length < NoiseColour.LeastPoints ? first * 10
+            : first * growth is var least && least < fit.Solution.Terms.Sum(term => term.Amplitude) / 4 ? 1.9 * least
             : 0;
-        return excess[0] > excess[1] ? factor * Math.Max(0, excess[0]) : 0;
     }
+
+    /// <summary>By what share a scale that was taken from the first echo is off, where the fit left that echo out.</summary>
+    public static double ScaleError(Explanation fit) =>
+        Dropped(fit.Extras) > 0 ? Math.Abs(Excess(fit)[0] / fit.Model.Whole(fit.Parameters)[0]) : 0;
 
     /// <summary>The count of first points that stand level in one channel while the decay falls, unless the fit left them out.</summary>
     public static int Clipped(RelaxationCurve curve, Explanation fit)

@@ -69,6 +69,12 @@ internal static class FitJudgement
             }
         }
 
+        // An offset follows the floor of a magnitude so well that the residuals show nothing.
+        if (options.Offset && curve.PhaseDegrees is null && IsFloorSized(solution) && TensorPrimitives.Min(curve.Signal.Span) >= 0)
+        {
+            return null;
+        }
+
         var residuals = fitter.Residuals(solution, out var baseline);
         var gain = baseline.Level * solution.DegreesOfFreedom;
         return gain < ProvedConstant
@@ -77,6 +83,9 @@ internal static class FitJudgement
             ? gain
             : null;
     }
+
+    private static bool IsFloorSized(ExponentialSolution solution) =>
+        solution.Constant < 3 * Math.Sqrt(solution.Rss / solution.DegreesOfFreedom);
 
     private static JudgedFit CoverConstant(JudgedFit plain, FitOptions options)
     {
@@ -103,7 +112,7 @@ internal static class FitJudgement
         var asAsked = !given || best.Terms == options.Components;
         var rival = asAsked ? ValuesOf(best, cleaned, options, misshapen) : Refit(cleaned, options) ?? plain.Values;
         JudgedFit judged;
-        if (findings.Count == 0 && asAsked && (cleaned.Colour ?? cleaned.Axis.Colour) is null && best.Terms != plain.Solution.Terms.Count)
+        if (findings.Count == 0 && asAsked && (cleaned.Colour ?? cleaned.Axis.Colour) is null && best.Terms != plain.Solution.Terms.Count && best.IsSound)
         {
             judged = plain;
         }
@@ -165,6 +174,12 @@ internal static class FitJudgement
             return false;
         }
 
+        // A tail that was subtracted is the baseline that was asked for.
+        if (options.SubtractTail > 0 && best.Terms == plain.Solution.Terms.Count && cleaned.Findings(options).All(IsBaseline))
+        {
+            return false;
+        }
+
         var plainIsSound = FitReview.Objection(plain.Solution, plain.Curve.Times.Span) is null;
         if (options.Components is null && (!plainIsSound || plain.Solution.Terms.Count != best.Terms))
         {
@@ -186,6 +201,8 @@ internal static class FitJudgement
         return options.Components is null
             ? gain > 3 || (constantIsSeen && (gain > PlainGain || plain.Values.DistanceTo(corrected) > 1.5))
             : constantIsSeen && options.SubtractTail == 0 && gain > (best.Points < NoiseColour.LeastPoints ? 3 : PlainGain);
+
+        bool IsBaseline((string Cause, Flag) finding) => finding.Cause == Causes.Constant(options.Model);
     }
 
     private static FitValues ValuesOf(Explanation fit, CleanedDecay cleaned, FitOptions options, bool misshapen = false) =>

@@ -32,6 +32,9 @@ public sealed record FitOptions
     /// <summary>An inversion recovery is a magnitude, whose signs must be restored. Where that is plain it is done anyway.</summary>
     public bool Magnitude { get; init; }
 
+    /// <summary>Neither the user nor the file has said what the experiment is.</summary>
+    internal bool IsModelAssumed => _model is null;
+
     /// <summary>These options, with the signal's own model if none was set. No real inversion is perfect, so that one gets an offset.</summary>
     internal FitOptions For(EchoTrain train) =>
         _model is null && RelaxationModels.Of(train) is not RelaxationModel.Cpmg and var model

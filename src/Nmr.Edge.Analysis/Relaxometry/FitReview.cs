@@ -1,3 +1,4 @@
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Numerics.Exponentials;
 using Nmr.Edge.Signals;
 
@@ -88,6 +89,12 @@ internal static class FitReview
 
         return false;
     }
+
+    /// <summary>With an offset, a decay fits any recovery: it rises, or it falls far below zero. Its few or uneven times give it away.</summary>
+    public static bool IsRecovery(ExponentialSolution solution, RelaxationCurve curve) =>
+        solution.Terms.Sum(term => term.Amplitude) is var total
+        && (total < 0 || solution.Constant < -0.35 * total)
+        && (curve.Times.Length < NoiseColour.LeastPoints || !curve.IsEven);
 
     /// <summary>Whether times that were only taken for seconds give a relaxation slower than that of pure, degassed liquids.</summary>
     public static bool IsImpossible(ExponentialSolution solution, RelaxationModel model, IReadOnlyList<Flag> flags) =>

@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.Trust;
+using Nmr.Edge.Numerics;
 using Nmr.Edge.Numerics.Exponentials;
 using Nmr.Edge.Signals;
 
@@ -79,10 +80,25 @@ internal static class FitRivals
             values = values.Covering(Causes.Unresolved, FitValues.Of(more, options, Causes.Unresolved));
         }
 
+        var total = Math.Abs(values.Total.Value);
+        values = values.WideningTotal(Causes.PhaseDrift, 1.5 * LostAcross(cleaned) * total);
+        if (options is { Normalize: true, Model: RelaxationModel.Cpmg })
+        {
+            values = values.WideningTotal(Causes.FirstEchoes, 1.1 * FirstEchoes.ScaleError(best) * total);
+        }
+
         // Nothing says which side of a step had the right gain.
         return best.Extras.Step is { OfGain: true }
-            ? values.WideningTotal(Causes.Step, Math.Abs(best.Parameters[best.Model.StepAt] * values.Total.Value))
+            ? values.WideningTotal(Causes.Step, Math.Abs(best.Parameters[best.Model.StepAt]) * total)
             : values;
+    }
+
+    /// <summary>The share of the signal that a phase which differs from shot to shot has turned away. Few points cannot follow it.</summary>
+    private static double LostAcross(CleanedDecay cleaned)
+    {
+        var (curve, across) = (cleaned.Best.Curve, cleaned.Best.Curve.Across());
+        var excess = Sums.Squares(across) - 4 * across.Length * cleaned.Best.Variance;
+        return across.Length < NoiseColour.LeastPoints && excess > 0 ? excess / (2 * Sums.Squares(curve.Signal.Span)) : 0;
     }
 
     private static FitValues ValuesOf(Explanation fit, CleanedDecay cleaned, FitOptions options) =>

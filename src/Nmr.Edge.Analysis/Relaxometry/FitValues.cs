@@ -39,13 +39,23 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
     {
         var (model, order) = (fit.Model, fit.Order());
         var plain = Of(fit.Solution, fit.Extras.BaselineTerms > 0, fit.Curve.Unit);
-        var variances = UnevenVariances(fit);
+        var variances = UnevenNoise.Variances(fit);
         return new FitValues(
             [.. plain.Components.Zip(order, (part, j) =>
                 new RelaxationComponent(Judge(part.Amplitude, 2 * j), Judge(part.Time, 2 * j + 1)))],
-            Judge(plain.Total, order.Select(j => 2 * j)),
+            options is { Model: RelaxationModel.SaturationRecovery, Offset: false } && plain.Offset is { } start
+                ? Equilibrium(start.Value)
+                : Judge(plain.Total, order.Select(j => 2 * j)),
             plain.Offset is { } offset ? Judge(offset, model.BaselineAt) : null
         );
+
+        // Without an offset the total is the signal at equilibrium. An offset that nobody asked for must not change that meaning.
+        Quantity Equilibrium(double start)
+        {
+            int[] parts = [.. order.Select(j => 2 * j), model.BaselineAt];
+            var u = Math.Sqrt(fit.Variance * Sums.Squares(fit.Sensitivities(parts)));
+            return Judge(new Quantity(plain.Total.Value + start, u, StudentT.Coverage95(fit.Freedom) * u, plain.Total.Unit), parts);
+        }
 
         Quantity Judge(Quantity quantity, params IEnumerable<int> parameters)
         {
@@ -80,8 +90,9 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
 
     /// <summary>Widened to hold what a rival account of the same data gives. Each component is compared with the rival's nearest.</summary>
     public FitValues Covering(string cause, FitValues rival) =>
-        CoveringTotal(cause, rival.Total) with
+        this with
         {
+            Total = Cover(Total, cause, rival.Total),
             Components =
             [
                 .. Components.Zip(Partners(rival), (part, other) =>
@@ -91,7 +102,8 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
             Offset = (Offset, rival.Offset) is ({ } own, { } other) ? Cover(own, cause, other) : Offset,
         };
 
-    public FitValues CoveringTotal(string cause, Quantity rival) => this with { Total = Cover(Total, cause, rival) };
+    public FitValues CoveringTotal(string cause, Quantity rival) =>
+        WideningTotal(cause, Math.Sqrt(Math.Max(0, Math.Pow(Cover(Total, cause, rival).U95, 2) - Total.U95 * Total.U95)));
 
     /// <summary>A rival with the same values, and intervals that are so many times as wide.</summary>
     public FitValues Wider(double factor)
@@ -101,7 +113,15 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
         Quantity Scale(Quantity quantity) => new(quantity.Value, factor * quantity.U, factor * quantity.U95, quantity.Unit);
     }
 
-    public FitValues WideningTotal(string cause, double u95) => this with { Total = Total.Widen(new Doubt(cause, u95)) };
+    /// <summary>What the total may lack lies at the start of the curve, so the fastest component shares the doubt.</summary>
+    public FitValues WideningTotal(string cause, double u95) =>
+        u95 > 0
+            ? this with
+            {
+                Total = Total.Widen(new Doubt(cause, u95)),
+                Components = [Components[0] with { Amplitude = Components[0].Amplitude.Widen(new Doubt(cause, u95)) }, .. Components[1..]],
+            }
+            : this;
 
     /// <summary>The farthest that a rival's values lie from these, in units of these intervals.</summary>
     public double DistanceTo(FitValues rival) =>
@@ -124,40 +144,4 @@ internal readonly record struct FitValues(RelaxationComponent[] Components, Quan
 
     private static Quantity WidenTo(Quantity quantity, string cause, double u95) =>
         u95 > quantity.U95 ? quantity.Widen(new Doubt(cause, Math.Sqrt(u95 * u95 - quantity.U95 * quantity.U95))) : quantity;
-
-    /// <summary>The variance at each point, where the start is noisier than the rest: in a magnitude, or where the gain jitters.</summary>
-    private static double[]? UnevenVariances(Explanation fit)
-    {
-        var (residuals, count) = (fit.Residuals, fit.Residuals.Length);
-        if (count < NoiseColour.LeastPoints || fit.IsExact)
-        {
-            return null;
-        }
-
-        // Differences leave out a misfit and slow noise, and count as about two thirds as many values.
-        double[] steps = [0, .. residuals.Zip(residuals.Skip(1), (a, b) => (b - a) * (b - a))];
-        var usual = steps.Average();
-        var uneven = ((int[])[count / 16, count / 8, count / 4]).Any(early =>
-            early >= 8
-                && steps.Skip(1).Take(early).Average() > steps.Skip(early + 1).Average() * Significance.VarianceRatio(early / 1.5, 3.1)
-        );
-        if (!uneven && !fit.Extras.Floor)
-        {
-            return null;
-        }
-
-        var variances = new double[count];
-        for (var start = 0; start < count;)
-        {
-            var end = Math.Max(16, 2 * start) is var next && next < 0.75 * count ? next : count;
-            var from = Math.Max(1, start);
-
-            // A short stretch gives its variance only roughly, which Student's factor allows for.
-            var allowance = Math.Pow(StudentT.Coverage95(Math.Round((end - from) / 1.5)) / 1.96, 2);
-            variances.AsSpan(start..end).Fill(allowance * fit.Variance * Sums.Total(steps.AsSpan(from..end)) / (end - from) / usual);
-            start = end;
-        }
-
-        return variances;
-    }
 }

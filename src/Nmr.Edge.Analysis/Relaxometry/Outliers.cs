@@ -32,6 +32,7 @@ internal static class Outliers
         {
             var worst = Array.IndexOf(sizes, sizes.Max());
             var others = Math.Sqrt(Math.Max(0, fit.Rss - sizes[worst] * sizes[worst]) / (fit.Freedom - 1));
+            others = worst < 0 ? others : Math.Max(others, AmongEquals(fit, sizes, worst));
             var limit = Significance.Student(fit.Freedom - 1, Significance.Largest(count) - 0.4);
             return worst >= 0 && sizes[worst] > limit * others ? [(worst, sizes[worst] / others)] : [];
         }
@@ -82,6 +83,22 @@ internal static class Outliers
     /// <summary>The noise, from the median difference of neighbours.</summary>
     private static double Scatter(double[] values) =>
         Median([.. values.Zip(values.Skip(1), (a, b) => Math.Abs(b - a))]) / (MedianSize * Math.Sqrt(2));
+
+    /// <summary>The scatter of the other points whose signal is about as strong, since the noise may grow with the signal.</summary>
+    private static double AmongEquals(Explanation fit, double[] sizes, int point)
+    {
+        var signal = fit.Model.Relaxing(fit.Parameters);
+        var (residual, spread) = (fit.Residuals[point] / Math.Max(1 - fit.Basis.Leverages()[point], 1e-3), new double[sizes.Length]);
+        spread[point] = residual;
+
+        // What the others' residuals would be without this point.
+        var without = fit.Residuals.Zip(fit.Basis.Outside(spread), (whole, part) => Math.Abs(whole - part)).ToArray();
+        double[] equals =
+        [
+            .. without.Where((_, i) => i != point && !fit.Extras.Outliers.Contains(i) && signal[i] / signal[point] is > 0.5 and < 2),
+        ];
+        return equals.Length < 3 ? 0 : Math.Sqrt(equals.Sum(size => size * size) / (equals.Length - 1));
+    }
 
     private static bool StandsAlone(double[] residuals, int point) =>
         Math.Abs(residuals[point] - Median(Around(residuals, point, Neighbours))) > 0.6 * Math.Abs(residuals[point]);

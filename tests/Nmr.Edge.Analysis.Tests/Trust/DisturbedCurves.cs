@@ -19,7 +19,7 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
             var (delays, left) =
                 (Synthetic.Delays(random.Next(12, 33), slow / 100, slow * 8), flaw == "clean recovery" ? 0 : Between(0.02, 0.25));
             var recovery = Synthetic.Curve(delays, t => 1 - (1 - left) * Math.Exp(-t / slow), noise, random.Next());
-            return new DisturbedCurve(new EchoTrain(delays, recovery), RelaxationModel.SaturationRecovery, [slow]) { Amplitude = 1 - left };
+            return new DisturbedCurve(new EchoTrain(delays, recovery), RelaxationModel.SaturationRecovery, [slow]);
         }
 
         var count = 250 << random.Next(3);
@@ -137,12 +137,10 @@ internal sealed record DisturbedCurve(EchoTrain Train, RelaxationModel Model, do
         }
     }
 
-    public double Amplitude { get; private init; } = 1;
-
     /// <summary>For the amplitude and the longest time, whether the interval misses the truth. A wrong count of components misses the time.</summary>
     public (bool Amplitude, bool Time) Misses(RelaxationFit fit) =>
         (
-            Outside(fit.Amplitude, Amplitude),
+            Outside(fit.Amplitude, 1),
             Times.Length > 0 && (fit.Components.Count != Times.Length || Outside(fit.Components[^1].Time, Times[^1]))
         );
 
