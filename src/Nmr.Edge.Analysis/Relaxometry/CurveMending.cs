@@ -116,11 +116,19 @@ internal sealed class CurveMending
         return sum / Math.Sqrt(posed.Problem.NoiseVariance);
     }
 
+    /// <summary>Noise alone can put many times its own size into the fastest bins, so their sum is judged by its own uncertainty.</summary>
+    private static bool HasFastPart(PosedCurve posed)
+    {
+        var (fast, sharpest) = (2 * posed.Times.Span[1], posed.Problem.Sharpest);
+        return Between(posed, 0, fast) is > 6 and var size
+            && size > 3.5 * sharpest.Sensitivity([.. posed.Grid.Times.ToArray().Select(time => time <= fast ? 1.0 : 0)]);
+    }
+
     /// <summary>A high first echo hides in the fastest bins. A magnitude's floor hides in the slowest, and is never negative.</summary>
     private bool MayHideFlaw(PosedCurve posed) =>
         _options.Model == RelaxationModel.Cpmg
         && (
-            Between(posed, 0, 2 * posed.Times.Span[1]) > 6
+            HasFastPart(posed)
             || (
                 Curve.PhaseDegrees is null
                 && TensorPrimitives.Min(posed.Signal.Span) is >= 0 and var least
@@ -246,7 +254,10 @@ internal sealed class CurveMending
             Rivals.Add((cause, Best, freed, !isDecay || (gain > Proved && levelled) ? 1 : UsualShare(constant)));
         }
 
-        _hasBaseline |= isDecay && (gain > Possible || (gain > RuledOut && constant * Math.Sqrt(times.Length) > 6 * sums.Noise));
+        // On a long, quiet curve, a constant far under the noise is not worth the search for its slope.
+        var slight = !_examined && times.Length >= ManyPoints && gain <= Proved && Math.Abs(constant) < 0.5 * sums.Noise;
+        _hasBaseline |=
+            isDecay && !slight && (gain > Possible || (gain > RuledOut && constant * Math.Sqrt(times.Length) > 6 * sums.Noise));
     }
 
     /// <summary>A baseline need not be level. A distribution would follow its slope, so exponentials measure it.</summary>

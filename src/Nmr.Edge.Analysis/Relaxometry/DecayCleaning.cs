@@ -91,7 +91,10 @@ internal sealed class DecayCleaning
         }
 
         // In a record that starts late, a component that has mostly gone cannot be measured. It is still no flaw.
-        if (_tried.Find(fit => fit.Terms == best.Terms + 1 && best.Misfit - fit.Misfit > 2 * TermCost(Count)) is { } more && StartsLate(more))
+        if (
+            _tried.Find(fit => fit.Terms == best.Terms + 1 && best.Misfit - fit.Misfit > 2 * TermCost(Count)) is { } more
+            && StartsLate(more)
+        )
         {
             return new CleanedDecay(more, [], _axis);
         }
@@ -122,7 +125,9 @@ internal sealed class DecayCleaning
     }
 
     private bool StartsLate(Explanation fit) =>
-        fit.Solution.Terms[0].Time is var fastest
+        _options.Model == RelaxationModel.Cpmg
+        && Count >= NoiseColour.LeastPoints
+        && fit.Solution.Terms[0].Time is var fastest
         && fastest < _curve.Times.Span[0]
         && fastest > 2 * (_curve.Times.Span[1] - _curve.Times.Span[0])
         && !FitReview.HasMixedSigns(fit.Solution)
@@ -153,7 +158,15 @@ internal sealed class DecayCleaning
         {
             // A constant that was asked for stays, so there the floor is only a rival.
             var floored = BestCount(extras with { BaselineTerms = 0, Floor = true }, hum);
-            yield return hasBaseline ? null : floored;
+            if (!hasBaseline)
+            {
+                yield return floored;
+            }
+            else if (floored is not null && Standing(floored) < Standing(best))
+            {
+                // A step or a tone would only stand in for it.
+                yield break;
+            }
         }
 
         if (_curve.IsEven && extras.Hum.Length < MostTones && MainsHum.Strongest(best.Residuals, best.Basis) is { } tone)

@@ -112,7 +112,13 @@ internal static class FitJudgement
         var asAsked = !given || best.Terms == options.Components;
         var rival = asAsked ? ValuesOf(best, cleaned, options, misshapen) : Refit(cleaned, options) ?? plain.Values;
         JudgedFit judged;
-        if (findings.Count == 0 && asAsked && (cleaned.Colour ?? cleaned.Axis.Colour) is null && best.Terms != plain.Solution.Terms.Count && best.IsSound)
+        if (
+            findings.Count == 0
+            && asAsked
+            && (cleaned.Colour ?? cleaned.Axis.Colour) is null
+            && best.Terms != plain.Solution.Terms.Count
+            && best.IsSound
+        )
         {
             judged = plain;
         }

@@ -1,4 +1,5 @@
 using Nmr.Edge.Analysis.Trust;
+using Nmr.Edge.Numerics;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
@@ -32,9 +33,10 @@ internal static class Outliers
         {
             var worst = Array.IndexOf(sizes, sizes.Max());
             var others = Math.Sqrt(Math.Max(0, fit.Rss - sizes[worst] * sizes[worst]) / (fit.Freedom - 1));
-            others = worst < 0 ? others : Math.Max(others, AmongEquals(fit, sizes, worst));
             var limit = Significance.Student(fit.Freedom - 1, Significance.Largest(count) - 0.4);
-            return worst >= 0 && sizes[worst] > limit * others ? [(worst, sizes[worst] / others)] : [];
+            return worst >= 0 && sizes[worst] > limit * others && StandsOutOfEquals(fit, worst, sizes[worst])
+                ? [(worst, sizes[worst] / others)]
+                : [];
         }
 
         // The usual size is itself only estimated, by a median, which has about a third of the degrees of freedom.
@@ -84,11 +86,11 @@ internal static class Outliers
     private static double Scatter(double[] values) =>
         Median([.. values.Zip(values.Skip(1), (a, b) => Math.Abs(b - a))]) / (MedianSize * Math.Sqrt(2));
 
-    /// <summary>The scatter of the other points whose signal is about as strong, since the noise may grow with the signal.</summary>
-    private static double AmongEquals(Explanation fit, double[] sizes, int point)
+    /// <summary>Compares a point with those whose signal is about as strong, since the noise may grow with the signal.</summary>
+    private static bool StandsOutOfEquals(Explanation fit, int point, double size)
     {
         var signal = fit.Model.Relaxing(fit.Parameters);
-        var (residual, spread) = (fit.Residuals[point] / Math.Max(1 - fit.Basis.Leverages()[point], 1e-3), new double[sizes.Length]);
+        var (residual, spread) = (fit.Residuals[point] / Math.Max(1 - fit.Basis.Leverages()[point], 1e-3), new double[signal.Length]);
         spread[point] = residual;
 
         // What the others' residuals would be without this point.
@@ -97,7 +99,8 @@ internal static class Outliers
         [
             .. without.Where((_, i) => i != point && !fit.Extras.Outliers.Contains(i) && signal[i] / signal[point] is > 0.5 and < 2),
         ];
-        return equals.Length < 3 ? 0 : Math.Sqrt(equals.Sum(size => size * size) / (equals.Length - 1));
+        return equals.Length < 4
+            || size > Significance.Student(equals.Length - 1, 3) * Math.Sqrt(Sums.Squares(equals) / (equals.Length - 1));
     }
 
     private static bool StandsAlone(double[] residuals, int point) =>

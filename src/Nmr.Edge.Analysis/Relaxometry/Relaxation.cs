@@ -59,7 +59,10 @@ public static class Relaxation
         var signalToNoise = Math.Max(Math.Abs(fit.ValueAt(times[0])), Math.Abs(fit.ValueAt(times[^1]))) / noise;
 
         List<Flag> flags = [.. curve.Flags];
-        Raise(FitFlags.WrongModel, wrongShape || (options is { IsModelAssumed: true, Offset: true } && FitReview.IsRecovery(solution, curve)));
+        Raise(
+            FitFlags.WrongModel,
+            wrongShape || (options is { IsModelAssumed: true, Offset: true } && FitReview.IsRecovery(solution, curve))
+        );
         Raise(FitReview.Objection(solution, times));
         Raise(FitReview.WindowFlag(solution, times));
         Raise(FitFlags.MixedSigns, FitReview.HasMixedSigns(solution));

@@ -6,7 +6,7 @@ namespace Nmr.Edge.Analysis.Relaxometry;
 /// <summary>Noise that is larger where the signal is: in a magnitude, or where the gain differs from shot to shot.</summary>
 internal static class UnevenNoise
 {
-    /// <summary>In χ²: even noise gains this much about twice in a hundred curves.</summary>
+    /// <summary>In χ²: even noise gains this much about twice in a hundred curves. A third of it earns a small allowance.</summary>
     private const double Proved = 4.5;
 
     /// <summary>The variance at each point, or null where it is the same at all.</summary>
@@ -55,8 +55,9 @@ internal static class UnevenNoise
 
         // The variance now rests on the strong points alone, so on about half as many.
         var allowance = Math.Pow(StudentT.Coverage95(fit.Freedom / 2) / StudentT.Coverage95(fit.Freedom), 2);
-        return (even.Misfit - best.Misfit) * fit.Freedom / kept.Length > Proved
-            ? Array.ConvertAll(best.Variances, variance => allowance * variance)
+        var gain = (even.Misfit - best.Misfit) * fit.Freedom / kept.Length;
+        return gain > Proved ? Array.ConvertAll(best.Variances, variance => allowance * variance)
+            : gain > Proved / 3 ? Array.ConvertAll(best.Variances, variance => Math.Min(allowance * variance, 1.5 * fit.Variance))
             : null;
 
         (double Misfit, double[] Variances) Try(double ratio)
