@@ -147,7 +147,8 @@ internal static class BrukerReader
         JcampFile.Parse(InputFile.Load(path)) is [var block, ..] ? block : throw new InputException(path, "the file holds no parameters.");
 
     private static bool IsBinary(InputFile file) =>
-        file.Content.Span[..Math.Min(file.Content.Length, 4096)] is var start && start.IndexOf("\0\0"u8) >= 0 || start.Contains((byte)0xFF);
+        file.Content.Span[..Math.Min(file.Content.Length, 4096)] is var start
+        && (start.IndexOf("\0\0"u8) >= 0 || start.Contains((byte)0xFF) || start.ContainsAnyInRange((byte)1, (byte)8));
 
     private static string Name(InputFile file) => Path.GetFileName(file.Path).ToLowerInvariant();
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Nmr.Edge.Signals;
 
@@ -78,8 +79,26 @@ internal sealed partial record ColumnName(ColumnRole Role, double? UnitsPerSecon
         var unit =
             role == ColumnRole.Time || mayBeTime ? words.Select(Duration.UnitsPerSecond).LastOrDefault(found => found is not null) : null;
         var isBareUnit = mayBeTime && unit is not null && !header.Any(char.IsDigit);
-        return new ColumnName(isBareUnit ? ColumnRole.Time : role, unit) { IsBareUnit = isBareUnit };
+        return new ColumnName(isBareUnit ? ColumnRole.Time : role, unit / FactorOf(header)) { IsBareUnit = isBareUnit };
     }
+
+    private static double FactorOf(string header)
+    {
+        var plain = string.Concat(header.Select(letter => "⁰¹²³⁴⁵⁶⁷⁸⁹".IndexOf(letter) is >= 0 and var digit ? $"{digit}" : $"{letter}"));
+        var groups = Factor().Match(plain.Replace('⁻', '-').Replace('−', '-')).Groups;
+        var factor =
+            groups["power"].Success ? Math.Pow(10, int.Parse(groups["power"].ValueSpan, CultureInfo.InvariantCulture))
+            : groups["times"].Success ? double.Parse(groups["times"].ValueSpan, CultureInfo.InvariantCulture)
+            : 1;
+        return factor > 0 ? factor : 1;
+    }
+
+    /// <summary>A factor that belongs to the unit, as in "(10^-3 s)", "/ 1e-3 s" or "[x10 us]".</summary>
+    [GeneratedRegex(
+        @"[(\[/]\s*(?:(?:[x×*]\s*)?(?:10\^|1e|10(?=-))(?<power>-?[0-9]{1,2})|[x×*]\s*(?<times>[0-9]{1,6}(?:\.[0-9]{1,6})?))\s*\p{L}+\s*[)\]]?\s*$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Factor();
 
     /// <summary>A leading S or H is a quantity, not seconds or hours, and M(t) is a function of time, not a time.</summary>
     [GeneratedRegex(@"^[SH]\b|(?<=[\p{L}0-9])\(t\)")]

@@ -56,6 +56,30 @@ public class FitFlawTests
         Assert.False(Fit(t => 0.6 * Math.Exp(-Math.Pow(t / 0.004, 2)) + 0.4 * Math.Exp(-t / 0.2)).IsValid);
 
     [Fact]
+    public void A_component_that_only_the_first_echo_shows_is_covered_by_the_amplitude_that_the_table_prints()
+    {
+        var fit = Fit(t => 0.15 * Math.Exp(-t / 0.0013) + 0.85 * Math.Exp(-t / 0.1));
+        Holds(1, fit.Amplitude);
+        Holds(1 - fit.Components.Skip(1).Sum(part => part.Amplitude.Value), fit.Components[0].Amplitude);
+    }
+
+    [Fact]
+    public void A_component_that_has_mostly_gone_before_a_late_start_is_named_and_no_flaw_is_invented()
+    {
+        var fit = Fit(t => 0.7 * Math.Exp(-t / 0.015) + 0.3 * Math.Exp(-t / 0.15), new FitOptions { Skip = 10 });
+        Assert.Equal(["time-outside-window"], Names(fit));
+    }
+
+    [Fact]
+    public void A_recovery_is_no_decay_with_an_offset_unless_the_model_is_given()
+    {
+        var delays = Synthetic.Delays(16, 0.01, 5);
+        var recovery = new EchoTrain(delays, Synthetic.Curve(delays, t => 1 - 2 * Math.Exp(-t / 0.5), 0.005));
+        Assert.Contains("wrong-model", Names(Relaxation.Fit(recovery, new FitOptions { Offset = true })));
+        Assert.True(Relaxation.Fit(recovery, new FitOptions { Offset = true, Model = RelaxationModel.Cpmg }).IsValid);
+    }
+
+    [Fact]
     public void A_clipped_start_is_invalid_and_the_advice_mends_it()
     {
         var train = new EchoTrain(
@@ -90,6 +114,7 @@ public class FitFlawTests
         var fit = Relaxation.Fit(recovery, new FitOptions { Model = RelaxationModel.SaturationRecovery });
         Holds(0.0045, Assert.Single(fit.Components).Time);
         Assert.Equal(["offset-fitted"], Names(fit));
+        Holds(1, fit.Amplitude);
     }
 
     [Fact]

@@ -128,6 +128,7 @@ public class StoredFileTests
     }
 
     /// <summary>Every value of the first is in the second, which may have more fields.</summary>
+    /// <param name="tolerance">Above zero for what is worked out afresh. An interval may then have grown, if it names the cause.</param>
     private static void AssertHolds(JsonElement printed, JsonElement read, string path, double tolerance = 0)
     {
         switch (printed.ValueKind, read.ValueKind)
@@ -136,7 +137,11 @@ public class StoredFileTests
                 foreach (var field in printed.EnumerateObject())
                 {
                     Assert.True(read.TryGetProperty(field.Name, out var value), $"{path}.{field.Name} is gone.");
-                    AssertHolds(field.Value, value, $"{path}.{field.Name}", tolerance);
+                    var isWidened = tolerance > 0 && field.Name is "u" or "u95" && read.TryGetProperty("widened_by", out _);
+                    if (!isWidened || value.GetDouble() < field.Value.GetDouble())
+                    {
+                        AssertHolds(field.Value, value, $"{path}.{field.Name}", tolerance);
+                    }
                 }
 
                 break;
