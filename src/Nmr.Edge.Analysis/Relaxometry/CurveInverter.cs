@@ -127,6 +127,13 @@ internal sealed class CurveInverter(InversionOptions options)
         InversionReview.Window(flags, curve.Times.Span, grid.Times.Span, sums.Amplitudes, peaks.Exists(peak => grid.IsEdge(peak.Summit)));
         InversionReview.Precision(flags, total, logMean, sums.Noise);
         InversionReview.Shape(flags, total, sums.Noise, isMap: false);
+
+        // What was never saturated is in no bin, but it is part of the signal at equilibrium, which the total is without an offset.
+        if (options is { Model: RelaxationModel.SaturationRecovery, Offset: false } && best.HasConstant)
+        {
+            total = DistributionValues.Reaching(total, Causes.Constant(options.Model), total.Value + sums.Offset("").Value);
+        }
+
         if (options is { Model: RelaxationModel.InversionRecovery, Offset: false } && InversionReview.IsImperfect(_efficiency.Of(curve)))
         {
             flags.Add(InversionReview.NeedsEfficiency);

@@ -71,7 +71,7 @@ internal sealed class DistributionCoverage
             var found = inverters[key].Invert(drawn.Train);
             if (coverage.Count(found))
             {
-                coverage.Add("total", found.Total, drawn.Amplitude);
+                coverage.Add("total", found.Total, 1);
                 if (drawn.Times is [var only])
                 {
                     coverage.Add("mean", found.LogMean, only);
