@@ -186,6 +186,32 @@ public class ChromatogramTrustTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void Limits_that_start_on_a_peaks_top_give_an_invalid_area()
+    {
+        var peaks = PeakIntegration.Find(Run(time => [(57, 1000 + 5e4 * Peak(time, 60))]).TotalIon(), new() { Limits = [(61, 75)] }).Peaks;
+        Assert.Contains(peaks[^1].Flags, flag => flag is { Name: "negative-area", Invalidates: true });
+    }
+
+    [Fact]
+    public void A_saturated_top_that_ripples_is_still_invalid()
+    {
+        // The true height is 1e5 / (2 √2π), which is 19,947.
+        var run = Run(time => [(57, 1000 + Math.Min(1e5 * Peak(time, 60), 9000 * (1 + 0.015 * Math.Sin(3 * time))))]);
+        var peaks = PeakIntegration.Find(run.TotalIon()).Peaks;
+        Assert.NotEmpty(peaks);
+        Assert.All(peaks, peak => Assert.Contains(peak.Flags, flag => flag.Name == "flat-top"));
+    }
+
+    [Fact]
+    public void A_small_rider_does_not_take_over_its_parents_tail()
+    {
+        var run = Run(time => [(57, 1000 + 2e5 * MassData.Peak(time, 60, 1.2, 3.6) + 8e3 * MassData.Peak(time, 70, 1.2, 3.6))]);
+        var areas = PeakIntegration.Find(run.TotalIon()).Peaks.Select(peak => peak.Area.Value).ToList();
+        Assert.Equal(2, areas.Count);
+        Expect.Near(8e3, areas[1], 0.1);
+    }
+
+    [Fact]
     public void A_match_weighs_the_root_of_the_intensity_by_the_mass_or_by_its_root()
     {
         MassSpectrum query = new(new double[] { 30, 120 }, new double[] { 100, 25 }),

@@ -65,6 +65,11 @@ internal static class MassFlags
         "The compound's window holds peaks of like size. The nearest was taken, and may be another compound. Narrow the window."
     );
 
+    public static readonly Flag NegativeArea = Flag.Invalid(
+        "negative-area",
+        "The line between the limits lies above the trace, so the area is negative. Put both limits on the baseline."
+    );
+
     public static readonly Flag OutsideCalibration = Flag.Warning("extrapolated", "The amount lies outside the standards' range.");
 
     public static readonly Flag NoInternalStandard = Flag.Invalid(

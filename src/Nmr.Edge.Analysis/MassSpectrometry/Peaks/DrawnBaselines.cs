@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.MassSpectrometry;
@@ -79,10 +80,11 @@ internal static class DrawnBaselines
         var apex = TensorPrimitives.IndexOfMax<double>(own);
         var (width, noise) = (Maxima.Width(own, apex, own[apex] / 2, 0, own.Length - 1), whole.Noise.Near(first + apex, whole.Width));
         var saturated = saturation.Of(whole, new Outline(first, first + apex, last, width), (first, last), own[apex], noise);
+        area = area.Widen(new Doubt("wandering baseline", area.U95 * ExcessNoise(whole, last - first, noise)));
         var seconds = width * (times[^1] - times[0]) / (last - first);
         var peak = new ChromatographicPeak(times[apex], from, to, own[apex], area, seconds, own[apex] / noise, PeakSplit.None)
         {
-            Flags = saturated is null ? [] : [saturated],
+            Flags = saturated is not null ? [saturated] : area.Value < -2 * area.U95 ? [MassFlags.NegativeArea] : [],
         };
         return (peak, new PeakRegion(times, bottom, top));
     }
@@ -97,6 +99,12 @@ internal static class DrawnBaselines
             IsDrawn = true,
         };
     }
+
+    /// <summary>Smooth noise hides from neighbouring points. This is what points further apart show beyond it, in its own units.</summary>
+    private static double ExcessNoise(PreparedTrace whole, int points, double noise) =>
+        Math.Min(points / 4 + 1, whole.Count / 16) is > 1 and var lag && TraceNoise.AtLag(whole.Values, lag) / noise is > 1.3 and var ratio
+            ? Math.Sqrt(1.3 * ratio * ratio - 1)
+            : 0;
 
     /// <summary>The line between a peak's limits, which move in as far as they must for it not to cut through a flank.</summary>
     private static (Outline, double[]) Tangent(PreparedTrace trace, PeakOutlines found, List<Outline> group, Outline outline)

@@ -57,6 +57,9 @@ internal sealed class Saturation
     {
         var part = trace.Recorded[group.Start..(group.End + 1)];
         var own = (peak.Start - group.Start)..(peak.End - group.Start + 1);
+
+        // In coarse steps, the top of any peak has equal values.
+        noise = Math.Max(noise, CommonStep(part));
         if ((height > 100 * noise && trace.IsClipped(peak.Start, peak.End, peak.Width)) || IsLevelTop(part, own, _highest, noise))
         {
             return MassFlags.FlatTop;
@@ -93,6 +96,14 @@ internal sealed class Saturation
         }
     }
 
+    /// <summary>The gap by which many of the levels are apart, or zero.</summary>
+    private static double CommonStep(double[] values)
+    {
+        var levels = values.Distinct().Order().ToList();
+        var gaps = levels.Zip(levels.Skip(1), (low, high) => (float)(high - low)).CountBy(gap => gap);
+        return gaps.Where(gap => gap.Value >= Math.Max(4, levels.Count / 5)).Select(gap => gap.Key).DefaultIfEmpty().Min();
+    }
+
     private static double Tallest(MassSpectrum scan) => scan.Count == 0 ? 0 : TensorPrimitives.Max(scan.Intensities.Span);
 
     /// <summary>Just under a power of two, where a converter's count or a vendor's packed number ends.</summary>
@@ -111,7 +122,12 @@ internal sealed class Saturation
         var (top, height) = (values[apex], values[apex] - values.Min());
         var width = Maxima.Width(values, apex, top - height / 2, 0, values.Length - 1);
         return (height > 100 * noise && IsLevel(Level))
-            || (top > highest - 0.1 * height && height > 25 * noise && IsLevel(Math.Max(Level, 4.5 * noise / height)));
+            || (top > highest - 0.1 * height && height > 25 * noise && (IsLevel(Math.Max(Level, 4.5 * noise / height)) || IsBroad()));
+
+        // A plateau may ripple or sag. Two fused peaks with no deeper dip between them reach 0.58 and 0.67 of their width at these depths.
+        bool IsBroad() => width >= 4 && (ShareAt(0.05) > 0.62 || ShareAt(0.1) > 0.72);
+
+        double ShareAt(double depth) => Maxima.Width(values, apex, top - depth * height, 0, values.Length - 1) / width;
 
         bool IsLevel(double share)
         {

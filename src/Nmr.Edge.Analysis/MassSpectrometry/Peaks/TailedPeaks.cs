@@ -8,7 +8,8 @@ namespace Nmr.Edge.Analysis.MassSpectrometry;
 /// <param name="Rss">Weighted.</param>
 internal sealed record TailedPeaks(double[][] Curves, double[] Doubts, double Rss)
 {
-    private const double ShortestTail = 0.03;
+    private const double ShortestTail = 0.03,
+        RiderHeight = 0.4;
 
     /// <summary>Neighbours from one column have much the same shape, so each has its own only if the data clearly ask for it.</summary>
     /// <param name="peaks">Each one's place and height, and the places between which it lies.</param>
@@ -22,6 +23,14 @@ internal sealed record TailedPeaks(double[][] Curves, double[] Doubts, double Rs
         var count = peaks.Count;
         double[] data = [.. values.Zip(weights, (value, weight) => value * weight)];
         var (form, best) = ((PeakShape)PeakShapes.Tailing, Shared(PeakShapes.Tailing, -0.15, 0.35, 0.25));
+
+        // From a short tail, a rider may slide under its parent and stand in for the rest of that tail.
+        if (peaks.Any(peak => peak.Height < RiderHeight))
+        {
+            var riding = peaks.SelectMany(peak => new[] { peak.Height < RiderHeight ? peak.Height / 5 : peak.Height, peak.Place - 0.3 });
+            best = Solve([.. riding, 0.25, 0.7], form) is var other && other.Rss < best.Rss / 2 ? other : best;
+        }
+
         var mayFront = best.Parameters[^1] < 3 * ShortestTail;
         best = Freed(best, form);
 

@@ -199,7 +199,7 @@ internal static class ChromatogramCommand
             var (apexes, net) = hasScans && found.Peaks.Count > 0
                 ? (run.ScansAt(found.Peaks.Select(peak => peak.Time)), run.SpectraOf(found.Peaks))
                 : ([], []);
-            var sum = found.Peaks.Sum(peak => peak.Area.Value);
+            var sum = found.Peaks.Sum(peak => Math.Max(0, peak.Area.Value));
             return
             [
                 .. found.Peaks.Select(
