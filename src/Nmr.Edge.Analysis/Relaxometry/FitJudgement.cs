@@ -12,7 +12,8 @@ internal readonly record struct JudgedFit(RelaxationCurve Curve, ExponentialSolu
 internal static class FitJudgement
 {
     /// <summary>A baseline that gains this much χ² is examined in full.</summary>
-    private const double ProvedConstant = 12;
+    private const double ProvedConstant = 12,
+        ProvedSlope = 14;
 
     /// <summary>A correction that lowers the residual sum by this factor is beyond doubt.</summary>
     public const double PlainGain = 1.3;
@@ -78,7 +79,7 @@ internal static class FitJudgement
         var residuals = fitter.Residuals(solution, out var baseline);
         var gain = baseline.Level * solution.DegreesOfFreedom;
         return gain < ProvedConstant
-            && baseline.Sloping * solution.DegreesOfFreedom < Math.Max(FitRivals.PossibleSlope, gain + 3)
+            && baseline.Sloping * solution.DegreesOfFreedom < ProvedSlope
             && QuickScreen.IsWhite(residuals, solution.ResidualCorrelation, times.Length - solution.DegreesOfFreedom)
             ? gain
             : null;
@@ -90,7 +91,7 @@ internal static class FitJudgement
     private static JudgedFit CoverConstant(JudgedFit plain, FitOptions options)
     {
         using var fitter = new ExponentialFitter(plain.Curve.Times.Span, plain.Curve.Signal.Span, options.Model.Shape(offset: true));
-        return !options.Offset && fitter.Fit(plain.Solution.Terms.Count) is { } freed && FitRivals.IsComparable(freed)
+        return !options.Offset && fitter.FitFrom(plain.Solution) is { } freed && FitRivals.IsComparable(freed)
             ? plain with
             {
                 Values = plain.Values.Covering(Causes.Constant(options.Model), FitValues.Of(freed, hasOffset: true, plain.Curve.Unit)),

@@ -12,7 +12,7 @@ internal static class FitRivals
     public const double PossibleConstant = 5.5;
 
     /// <summary>The same for a baseline that slopes.</summary>
-    public const double PossibleSlope = 9.5;
+    private const double PossibleSlope = 9.5;
 
     /// <summary>The same for one more component, which has two parameters.</summary>
     private const double PossibleTerm = 8;

@@ -45,7 +45,13 @@ internal static class Doubts
         var variance = quantity.U * quantity.U + added / (NormalFactor * NormalFactor);
         return new Quantity(quantity.Value, Math.Sqrt(variance), Math.Sqrt(quantity.U95 * quantity.U95 + added), quantity.Unit)
         {
-            WidenedBy = Shares([.. quantity.DoubtsOf(), .. doubts], variance),
+            // The commonest case costs a fit as much again if it is grouped and sorted.
+            WidenedBy =
+                quantity.WidenedBy.Count == 0
+                && doubts is [var only]
+                && added / (NormalFactor * NormalFactor * variance) is >= LeastShare and var share
+                    ? [new Widening(only.Name, Math.Min(1, share))]
+                    : Shares([.. quantity.DoubtsOf(), .. doubts], variance),
         };
     }
 

@@ -65,6 +65,13 @@ public sealed class ExponentialFitter : IDisposable
             || !(ExtraTerm.LargestShare(Lay(_curve, solution), _model, solution) * _curve.Count < 2 * Math.Log(_curve.Count) - 2);
     }
 
+    /// <summary>The minimum nearest to another model's fit of the same curve, with no search. Null if there is none.</summary>
+    internal ExponentialSolution? FitFrom(ExponentialSolution other)
+    {
+        ObjectDisposedException.ThrowIf(_curve is null, this);
+        return Descend(_curve, other.Scaled);
+    }
+
     /// <summary>A decay's residuals, on a scale of their own. They last until the fitter is next used.</summary>
     /// <param name="baseline">The shares of their sum of squares that a baseline would take. Zero where a constant is fitted.</param>
     internal ReadOnlySpan<double> Residuals(ExponentialSolution solution, out (double Level, double Sloping) baseline)
