@@ -4,7 +4,7 @@ using Nmr.Edge.Signals;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
-/// <summary>A curve with its flaws found: phase drift, outliers, a baseline or a magnitude's floor, hum, a step, and the noise's colour.</summary>
+/// <summary>A curve with its flaws found: phase drift, outliers, a baseline or a floor, hum, a step, and the noise's colour.</summary>
 /// <remarks>Up to three exponentials stand for the signal here, whatever is fitted to it afterwards.</remarks>
 /// <param name="Best">The account that explains most for its cost. Its curve has the drift removed.</param>
 /// <param name="Tried">Every account that was tried on the same points.</param>

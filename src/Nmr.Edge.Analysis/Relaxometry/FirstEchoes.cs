@@ -3,7 +3,9 @@ using Nmr.Edge.Numerics;
 
 namespace Nmr.Edge.Analysis.Relaxometry;
 
-/// <summary>Judges the start of a decay. The amplitude rests on it, and it is where a train settles and where a fast component hides.</summary>
+/// <summary>
+/// Judges the start of a decay. The amplitude rests on it, and it is where a train settles and where a fast component hides.
+/// </summary>
 internal static class FirstEchoes
 {
     /// <summary>A train has settled after so many echoes. A longer shortfall is the curve's own shape.</summary>

@@ -90,7 +90,9 @@ internal static class FitReview
         return false;
     }
 
-    /// <summary>With an offset, a decay fits any recovery: it rises, or it falls far below zero. Its few or uneven times give it away.</summary>
+    /// <summary>
+    /// With an offset, a decay fits any recovery: it rises, or it falls far below zero. Its few or uneven times give it away.
+    /// </summary>
     public static bool IsRecovery(ExponentialSolution solution, RelaxationCurve curve) =>
         solution.Terms.Sum(term => term.Amplitude) is var total
         && (total < 0 || solution.Constant < -0.35 * total)

@@ -93,7 +93,9 @@ internal static class FitRivals
             : values;
     }
 
-    /// <summary>The share of the signal that a phase which differs from shot to shot has turned away. Few points cannot follow it.</summary>
+    /// <summary>
+    /// The share of the signal that a phase which differs from shot to shot has turned away. Few points cannot follow it.
+    /// </summary>
     private static double LostAcross(CleanedDecay cleaned)
     {
         var (curve, across) = (cleaned.Best.Curve, cleaned.Best.Curve.Across());

@@ -61,7 +61,9 @@ internal static class Outliers
         return [.. found.Where(outlier => sizes[outlier.Point] > 0.5 * largest).OrderByDescending(outlier => outlier.Size)];
     }
 
-    /// <summary>A copy in which each spike has its neighbours' median. It needs no fit, but does not judge the points at the ends.</summary>
+    /// <summary>
+    /// A copy in which each spike has its neighbours' median. It needs no fit, but does not judge the points at the ends.
+    /// </summary>
     public static double[] Flattened(ReadOnlySpan<double> values)
     {
         var (given, flat) = (values.ToArray(), values.ToArray());

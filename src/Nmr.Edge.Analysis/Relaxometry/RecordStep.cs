@@ -14,7 +14,9 @@ internal sealed record RecordStep(int Point, bool OfGain)
     /// <summary>What a step must gain in χ², since it is the best of as many places as there are points.</summary>
     public static double Cost(int points) => 2 * Math.Log(points) + 6;
 
-    /// <summary>The step of each kind that would explain most of the residuals, with a guess at what it adds, if that is worth a fit.</summary>
+    /// <summary>
+    /// The step of each kind that would explain most of the residuals, with a guess at what it adds, if that is worth a fit.
+    /// </summary>
     public static IEnumerable<(RecordStep Step, double[] Wave)> Strongest(Explanation fit)
     {
         var count = fit.Residuals.Length;
@@ -71,7 +73,9 @@ internal sealed record RecordStep(int Point, bool OfGain)
         return best;
     }
 
-    /// <summary>A step can stand in for part of any smooth misfit. A real one is there, at about its size, between near neighbours.</summary>
+    /// <summary>
+    /// A step can stand in for part of any smooth misfit. A real one is there, at about its size, between near neighbours.
+    /// </summary>
     private static bool IsSudden(double[] residuals, int point, double size)
     {
         var reach = Math.Min(Math.Clamp(residuals.Length / 40, Margin, 50), Math.Min(point, residuals.Length - point));

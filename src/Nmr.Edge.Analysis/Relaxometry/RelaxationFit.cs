@@ -22,7 +22,9 @@ public sealed record RelaxationFit
     /// <summary>Shortest time first.</summary>
     public IReadOnlyList<RelaxationComponent> Components { get; internal init; } = [];
 
-    /// <summary>The sum of the components' amplitudes. It includes the offset of an imperfect saturation, where none was asked for.</summary>
+    /// <summary>
+    /// The sum of the components' amplitudes. It includes the offset of an imperfect saturation, where none was asked for.
+    /// </summary>
     public Quantity? Amplitude { get; internal init; }
 
     public Quantity? Offset { get; internal init; }
