@@ -202,6 +202,16 @@ public class ChromatogramTrustTests(ITestOutputHelper output)
         Assert.All(peaks, peak => Assert.Contains(peak.Flags, flag => flag.Name == "flat-top"));
     }
 
+    [Theory]
+    [InlineData(0.05, 9)]
+    [InlineData(0.15, 12)]
+    public void A_weak_and_slow_tail_is_in_its_peaks_interval(double share, double seconds)
+    {
+        var run = Run(time => [(57, 1000 + 1e5 * ((1 - share) * Peak(time, 80) + share * MassData.Peak(time, 80, 2, seconds)))]);
+        var area = Assert.Single(PeakIntegration.Find(run.TotalIon()).Peaks).Area;
+        Assert.InRange(area.U95, Math.Abs(area.Value - 1e5), share * 1e5);
+    }
+
     [Fact]
     public void A_small_rider_does_not_take_over_its_parents_tail()
     {

@@ -29,6 +29,7 @@ internal sealed class BaselineDoubts
     public BaselineDoubts(PreparedTrace trace, PeakOutlines found, bool[] isBaseline, double[] raised, int first, int last)
     {
         (_trace, _found, _first, _last) = (trace, found, first, last);
+        LostTail = WeakTail.Share(trace, found, isBaseline, first, last);
         _unseen = found.Lifted[first..(last + 1)];
         var (before, after) = (Side(first, -1), Side(last, 1));
         var noise = _noise = trace.SmoothNoiseNear((first + last) / 2);
@@ -65,6 +66,9 @@ internal sealed class BaselineDoubts
                     .TakeWhile(i => i >= 0 && i < trace.Count && isBaseline[i]),
             ];
     }
+
+    /// <inheritdoc cref="WeakTail.Share" path="/summary"/>
+    public double LostTail { get; }
 
     /// <summary>For the area between two points of the group.</summary>
     public Doubt[] Between(int start, int end)

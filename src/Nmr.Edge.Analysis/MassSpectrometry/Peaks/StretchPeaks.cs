@@ -117,6 +117,7 @@ internal sealed class StretchPeaks(
             [
                 .. Bounded(baseline.Between(outline.Start, outline.End), part, group, area / interval, interval),
                 Doubt.Covering("tail of a larger peak", area, IsDroppedRider() ? interval * Skimmed().Sum() : area),
+                new("long tail", baseline.LostTail * area),
                 new("wandering baseline", blanks.Near(outline.Apex, expected) * points * interval),
             ];
         var quantity = PeakIntegration
