@@ -219,6 +219,19 @@ public sealed class SpectrumTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_line_of_another_shape_gets_an_interval_that_holds_its_area()
+    {
+        // The hyperbolic secant has the area of π times its scale, and wings that no mixture of the two shapes has.
+        var random = new Random(1);
+        double[] ppm = [.. Enumerable.Range(0, 2000).Select(k => 10 - k / 200.0)];
+        var spectrum = new Spectrum(ppm, Array.ConvertAll(ppm, x => 1 / Math.Cosh((x - 5) / 0.05) + 0.0005 * random.Normal()));
+        var found = SpectrumAnalysis.Analyse(spectrum, new() { Regions = [new(new(5.5, 4.5)) { Deconvolve = true, Lines = 1 }] });
+        var area = found.Areas[0].Area.GetValueOrDefault();
+        Assert.Equal("shape of the lines", area.WidenedBy[0].Name);
+        Assert.InRange(area.U95, Math.Abs(area.Value - 0.05 * Math.PI), 0.2 * area.Value);
+    }
+
+    [Fact]
     public void Denoising_changes_the_spectrum_but_not_the_areas_or_their_uncertainty()
     {
         var (fid, options) = (Fuel.Record(Fuel.Clean(), 0.5), new SpectrumOptions { Regions = FuelRegions });

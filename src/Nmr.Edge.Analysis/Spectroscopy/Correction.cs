@@ -8,7 +8,8 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// </summary>
 internal sealed class Correction
 {
-    public const string BroadDoubt = "broad line or baseline",
+    public const string CutDoubt = "FID cut short",
+        BroadDoubt = "broad line or baseline",
         SolventDoubt = "suppressed solvent";
     private const string PhaseDoubt = "choice of phase";
 
@@ -249,7 +250,7 @@ internal sealed class Correction
         {
             var calm = PeakPicker.WithoutRipple(chosen.Real, Raw.Oversampling);
             TensorPrimitives.Subtract(calm, chosen.Real, calm);
-            yield return ("FID cut short", calm);
+            yield return (CutDoubt, calm);
         }
 
         // With no empty part, the baseline may lie anywhere from zero to the lowest valley.

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Nmr.Edge.Analysis.Trust;
 using Nmr.Edge.Numerics;
 using Nmr.Edge.Signals;
 
@@ -23,6 +24,7 @@ internal sealed class Deconvolution
     private readonly (int Start, int Length) _points;
     private readonly int _spectrumPoints;
     private readonly double _scale,
+        _shapeShare,
         _first,
         _step;
 
@@ -41,6 +43,13 @@ internal sealed class Deconvolution
         _solution = LineSearch.Run(_model, data, whiteVariance / _scale / _scale, region.Lines, thorough: true);
         DegreesOfFreedom = data.Length - _solution.Parameters.Count;
         Misfit = Math.Sqrt(_solution.Rss / DegreesOfFreedom) * _scale / Math.Max(noise, 1e-9 * _scale);
+
+        // What the lines miss beyond the noise lies under them, over about three times their width. It is taken as a share of their area.
+        var fitted = new double[data.Length];
+        _model.Evaluate([.. _solution.Parameters], fitted, []);
+        var (held, height) = (fitted.Sum() - data.Length * fitted.Min(), fitted.Max() - fitted.Min());
+        var isSeen = Misfit * Misfit > Significance.VarianceRatio(DegreesOfFreedom / 4.0, 3) && held > 0;
+        _shapeShare = isSeen ? Math.Min(1, 1.3 * Math.Sqrt(_solution.Rss * (1 - 1 / (Misfit * Misfit)) * 3 * held / height) / held) : 0;
     }
 
     public int DegreesOfFreedom { get; }
@@ -69,7 +78,10 @@ internal sealed class Deconvolution
                 Linearised(_scale * parameters[at], at, [1, 0, 0, 0], _scale),
                 Linearised(2 * _step * parameters[at + 2], at, [0, 0, 1, 0], 2 * _step),
                 parameters[at + 3],
-                Linearised(_scale * _step * area, at, gradient, _scale * _step)
+                Linearised(_scale * _step * area, at, gradient, _scale * _step) with
+                {
+                    ShapeDoubt = _shapeShare * Math.Abs(_scale * _step * area),
+                }
             );
         }
 
@@ -84,7 +96,7 @@ internal sealed class Deconvolution
                 TensorPrimitives.MultiplyAdd(jacobian.AsSpan(j * _points.Length, _points.Length), factor * unit / _scale, inside, inside);
             }
 
-            return new Estimate(value, weights, PerShift: 0, Inflation: Math.Max(1, Misfit));
+            return new Estimate(value, weights, PerShift: 0, Inflation: Math.Max(1, Misfit)) { IsFitted = true };
         }
     }
 }

@@ -10,6 +10,12 @@ namespace Nmr.Edge.Analysis.Spectroscopy;
 /// <param name="Inflation">By how much a model's misfit widens its uncertainty.</param>
 internal sealed record Estimate(double Value, double[] Weights, double PerShift, double Inflation = 1)
 {
+    /// <summary>It comes from fitted lines, and not from a sum of points.</summary>
+    public bool IsFitted { get; init; }
+
+    /// <summary>How far a fitted line's wrong shape may put it off. Unlike noise, that does not average out.</summary>
+    public double ShapeDoubt { get; init; }
+
     /// <summary>Each point stands for the stretch halfway to its neighbours, and counts as far as that lies in the range.</summary>
     public static Estimate Integral(Spectrum spectrum, ShiftRange range)
     {
@@ -51,7 +57,11 @@ internal sealed record Estimate(double Value, double[] Weights, double PerShift,
         var weights = new double[Weights.Length];
         TensorPrimitives.Multiply(Weights, byThis, weights);
         TensorPrimitives.MultiplyAdd(other.Weights, byOther, weights, weights);
-        return new Estimate(value, weights, byThis * PerShift + byOther * other.PerShift, Math.Max(Inflation, other.Inflation));
+        return new Estimate(value, weights, byThis * PerShift + byOther * other.PerShift, Math.Max(Inflation, other.Inflation))
+        {
+            IsFitted = IsFitted || other.IsFitted,
+            ShapeDoubt = Math.Abs(byThis * ShapeDoubt) + Math.Abs(byOther * other.ShapeDoubt),
+        };
     }
 }
 
@@ -80,13 +90,20 @@ internal sealed record SpectrumDoubt(Background Background)
         var u = double.Hypot(estimate.Inflation * Math.Sqrt(variance), estimate.PerShift * ShiftDoubt);
         var u95 = u * StudentT.Coverage95(Math.Min(1e6, Math.Floor(Background.DegreesOfFreedom)));
 
+        // A window keeps the sums but broadens the lines, so it is no rival of a fit. Ringing shows in a fit's residuals.
+        var others = Rivals.Where(rival => !estimate.IsFitted || rival.Name != Correction.CutDoubt);
+
         // Noise alone parts two readings by about u, and that is in the interval already.
-        var rivals = Rivals.GroupBy(
+        var rivals = others.GroupBy(
             rival => rival.Name,
             rival => TensorPrimitives.Dot<double>(estimate.Weights, rival.Difference),
             (name, moves) => new Doubt(name, BeyondRival * Math.Sqrt(Math.Max(0, moves.Max(move => move * move) - u * u)))
         );
         var solvent = Solvent.Select(part => new Doubt(Correction.SolventDoubt, TensorPrimitives.Dot<double>(estimate.Weights, part)));
-        return new Quantity(estimate.Value, u, u95, unit).Widen([.. rivals, .. solvent]);
+        return new Quantity(estimate.Value, u, u95, unit).Widen([
+            .. rivals,
+            .. solvent,
+            new Doubt("shape of the lines", estimate.ShapeDoubt),
+        ]);
     }
 }

@@ -149,7 +149,10 @@ internal static class SpectrumFlags
         );
 
     public static Flag Misfit(ShiftRange region) =>
-        Flag.Warning("structured-residuals", $"The lines fitted within {region} ppm leave more than noise, so their areas may be biased.");
+        Flag.Warning(
+            "structured-residuals",
+            $"The lines fitted within {region} ppm leave more than noise, so their intervals were widened."
+        );
 
     public static Flag DeadTime(int points) =>
         Flag.Warning("dead-time", $"The FID starts {points} points late. They were predicted from the rest.");
