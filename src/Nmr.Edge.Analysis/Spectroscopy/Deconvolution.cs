@@ -43,13 +43,7 @@ internal sealed class Deconvolution
         _solution = LineSearch.Run(_model, data, whiteVariance / _scale / _scale, region.Lines, thorough: true);
         DegreesOfFreedom = data.Length - _solution.Parameters.Count;
         Misfit = Math.Sqrt(_solution.Rss / DegreesOfFreedom) * _scale / Math.Max(noise, 1e-9 * _scale);
-
-        // What the lines miss beyond the noise lies under them, over about three times their width. It is taken as a share of their area.
-        var fitted = new double[data.Length];
-        _model.Evaluate([.. _solution.Parameters], fitted, []);
-        var (held, height) = (fitted.Sum() - data.Length * fitted.Min(), fitted.Max() - fitted.Min());
-        var isSeen = Misfit * Misfit > Significance.VarianceRatio(DegreesOfFreedom / 4.0, 3) && held > 0;
-        _shapeShare = isSeen ? Math.Min(1, 1.3 * Math.Sqrt(_solution.Rss * (1 - 1 / (Misfit * Misfit)) * 3 * held / height) / held) : 0;
+        _shapeShare = Misfit * Misfit > Significance.VarianceRatio(DegreesOfFreedom / 4.0, 3) ? ShapeShare(data) : 0;
     }
 
     public int DegreesOfFreedom { get; }
@@ -98,5 +92,21 @@ internal sealed class Deconvolution
 
             return new Estimate(value, weights, PerShift: 0, Inflation: Math.Max(1, Misfit)) { IsFitted = true };
         }
+    }
+
+    /// <summary>The share by which the areas may be off, where the lines have not the model's shape.</summary>
+    private double ShapeShare(double[] data)
+    {
+        var fitted = new double[data.Length];
+        _model.Evaluate([.. _solution.Parameters], fitted, []);
+        var (held, height) = (fitted.Sum() - data.Length * fitted.Min(), fitted.Max() - fitted.Min());
+        var whole = _solution
+            .Parameters.Skip(LineModel.BaselineParameters)
+            .Chunk(_model.PerLine)
+            .Sum(line => LineModel.Area(line[0], line[2], line[3]).Area);
+
+        // What is missed beyond the noise lies within about three widths. Wings that the fit infers beyond the data may not be there.
+        var missed = Math.Sqrt(_solution.Rss * (1 - 1 / (Misfit * Misfit)) * 3 * held / height);
+        return held > 0 && whole > 0 ? Math.Min(1, Math.Max(1.3 * missed / held, 1.1 * (whole - data.Sum()) / whole)) : 0;
     }
 }
