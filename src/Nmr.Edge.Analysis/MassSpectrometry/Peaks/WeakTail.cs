@@ -1,7 +1,7 @@
 namespace Nmr.Edge.Analysis.MassSpectrometry;
 
-/// <summary>A weak and slow tail, as active sites in a column give. The baseline's curve follows it, and so takes it from its peak.</summary>
-/// <remarks>It shows as signal above a straight line from before the peak to far after it, while the trace before the peak keeps to that line.</remarks>
+/// <summary>A weak and slow tail, as active sites in a column give. The baseline follows it, and takes it from its peak.</summary>
+/// <remarks>It lies above a line from before the peak to far after it, while the trace before the peak keeps to that line.</remarks>
 internal static class WeakTail
 {
     /// <summary>In peak widths: how much free baseline is needed on each side, and how much is used.</summary>
